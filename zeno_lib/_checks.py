@@ -1,0 +1,51 @@
+"""Argument checks. Each error names the argument, what was expected and what was found."""
+
+import difflib
+import math
+import numbers
+import reprlib
+from collections.abc import Iterable
+from typing import Any
+
+
+class InputError(ValueError):
+    """Input that zeno refuses. The message is one line, fit to show without a traceback."""
+
+
+def refuse(name: str, expected: str, found: object) -> InputError:
+    """The error for an argument whose value is not what was expected."""
+    return InputError(f"{name}: expected {expected}, found {reprlib.repr(found)}")
+
+
+def suggestion(value: object, known: Iterable[str]) -> str:
+    """The nearest known name or, if none is near, all of them."""
+    names = list(known)
+    nearest = difflib.get_close_matches(str(value).lower()[:100], names, n=1)
+    return f"did you mean {nearest[0]!r}?" if nearest else f"expected one of {', '.join(names)}"
+
+
+def choice(name: str, value: object, known: Iterable[str]) -> str:
+    names = list(known)
+    if isinstance(value, str) and value in names:
+        return value
+    raise InputError(f"{name}: unknown name {reprlib.repr(value)}; {suggestion(value, names)}")
+
+
+def real(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not abs(value) < 1e300:
+        raise refuse(name, "a finite number", value)
+    if not low <= float(value) <= high:
+        raise refuse(name, f"a number from {low:g} to {high:g}", value)
+    return float(value)
+
+
+def positive(name: str, value: Any) -> float:
+    if real(name, value) <= 0:
+        raise refuse(name, "a positive number", value)
+    return float(value)
+
+
+def integer(name: str, value: Any, low: int, high: int) -> int:
+    if real(name, value) != int(value) or not low <= value <= high:
+        raise refuse(name, f"a whole number from {low} to {high:,}", value)
+    return int(value)

@@ -1,0 +1,1 @@
+"""Order conditions: what a sequence does, whatever the Hamiltonian."""

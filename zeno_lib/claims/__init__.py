@@ -1,0 +1,1 @@
+"""Claims and their verdicts, computed from stored datasets."""

@@ -1,0 +1,1 @@
+"""Searches for sequences and fields."""

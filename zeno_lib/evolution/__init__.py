@@ -1,0 +1,1 @@
+"""Errors of a run, in doubles, in ball arithmetic or for one state."""

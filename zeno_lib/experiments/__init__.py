@@ -1,0 +1,1 @@
+"""The simulations behind the claims. Each function turns its settings into one dataset."""

@@ -1,0 +1,1 @@
+"""What the Snakemake workflow calls: configuration, storage and jobs."""

@@ -1,0 +1,1 @@
+"""From a tolerance to a sequence, a step count and a schedule."""

@@ -1,0 +1,1 @@
+"""Reflection sequences and control fields."""

@@ -1,0 +1,1 @@
+"""Hamiltonians and the subspaces to protect."""

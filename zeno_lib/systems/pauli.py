@@ -1,0 +1,106 @@
+"""Sums of Pauli strings. Qubit 0 is the leftmost letter of a label and the leftmost Kronecker factor."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from zeno_lib._checks import InputError
+from zeno_lib._limits import MAX_DENSE_DIMENSION, MAX_QUBITS
+
+_FLIPS = str.maketrans("IXYZ", "0110")
+_SIGNS = str.maketrans("IXYZ", "0011")
+
+
+def masks(label: str) -> tuple[int, int]:
+    """The bits of a basis index that a string flips, and those that set its sign."""
+    return int(label.translate(_FLIPS), 2), int(label.translate(_SIGNS), 2)
+
+
+def commute(first: str, second: str) -> bool:
+    return sum(a != b and "I" not in (a, b) for a, b in zip(first, second, strict=True)) % 2 == 0
+
+
+def parity(indices: np.ndarray, mask: int) -> np.ndarray:
+    """(−1) to the number of bits that each index shares with `mask`."""
+    return 1 - 2 * (np.bitwise_count(indices & mask) & 1).astype(np.int8)
+
+
+def check_qubits(qubits: int) -> None:
+    if not 1 <= qubits <= MAX_QUBITS:
+        raise InputError(f"expected 1 to {MAX_QUBITS} qubits, found {qubits}")
+
+
+@dataclass(frozen=True)
+class PauliSum:
+    """Σ coefficient × string, held without a matrix.
+
+    `terms` maps labels of `qubits` letters to coefficients. `indexed` marks a sum written by qubit
+    index (`Z0`), which says nothing of later qubits and may be padded to a larger system.
+    """
+
+    terms: Mapping[str, complex]
+    qubits: int
+    indexed: bool = False
+
+    @classmethod
+    def from_labels(cls, terms: Iterable[tuple[str, complex]]) -> "PauliSum":
+        """From (`"XIZ"`, coefficient) pairs. Repeated labels add up."""
+        total: dict[str, complex] = {}
+        qubits = 0
+        for label, coefficient in terms:
+            qubits = qubits or len(label)
+            check_qubits(len(label))
+            if len(label) != qubits or set(label) - set("IXYZ"):
+                raise InputError(f"expected a label of {qubits} letters from IXYZ, found {label!r}")
+            total[label] = total.get(label, 0) + complex(coefficient)
+        if not total:
+            raise InputError("expected at least one Pauli term, found none")
+        return cls(total, qubits)
+
+    @classmethod
+    def from_indexed(cls, terms: Iterable[tuple[Mapping[int, str], complex]]) -> "PauliSum":
+        """From (`{0: "X", 2: "Z"}`, coefficient) pairs, on as many qubits as the highest index needs."""
+        listed = list(terms)
+        qubits = 1 + max((index for letters, _ in listed for index in letters), default=0)
+        check_qubits(qubits)
+        labelled = [("".join(letters.get(i, "I") for i in range(qubits)), c) for letters, c in listed]
+        return cls(cls.from_labels(labelled).terms, qubits, indexed=True)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return 2**self.qubits, 2**self.qubits
+
+    def padded(self, qubits: int) -> "PauliSum":
+        return PauliSum({label.ljust(qubits, "I"): c for label, c in self.terms.items()}, qubits)
+
+    def actions(self) -> Iterator[tuple[int, int, complex]]:
+        """Each term as (flip, sign, weight): (term @ v)[i] = weight × parity(i, sign) × v[i ^ flip]."""
+        for label, coefficient in self.terms.items():
+            yield *masks(label), coefficient * (1, -1j, -1, 1j)[label.count("Y") % 4]
+
+    def diagonal(self) -> np.ndarray:
+        """The real part of the matrix's diagonal."""
+        indices = np.arange(self.shape[0], dtype=np.int32)
+        total = np.zeros(self.shape[0])
+        for flip, sign, weight in self.actions():
+            if not flip:
+                total += weight.real * parity(indices, sign)
+        return total
+
+    def __matmul__(self, vectors: np.ndarray) -> np.ndarray:
+        indices = np.arange(self.shape[0], dtype=np.int32)
+        total = np.zeros(vectors.shape, complex)
+        for flip, sign, weight in self.actions():
+            total += (weight * parity(indices, sign) * vectors[indices ^ flip].T).T
+        return total
+
+    def toarray(self) -> np.ndarray:
+        size = self.shape[0]
+        if size > MAX_DENSE_DIMENSION:
+            raise InputError(f"a dense matrix may have {MAX_DENSE_DIMENSION} rows at most, found {size}")
+        indices = np.arange(size)
+        matrix = np.zeros(self.shape, complex)
+        for flip, sign, weight in self.actions():
+            matrix[indices, indices ^ flip] += weight * parity(indices, sign)
+        return matrix
