@@ -1,0 +1,79 @@
+"""What the text formats share: characters, lines, numbers and the place of an error."""
+
+import cmath
+import re
+import reprlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from zeno_lib._checks import InputError
+from zeno_lib._limits import MAX_QUBITS
+
+# Not Unicode's NFKC, which would turn 10² into 102.
+_PLAIN = str.maketrans(
+    dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-")
+    | dict.fromkeys("\u00a0\u2002\u2003\u2007\u2009\u200a\u202f\u3000", " ")
+    | dict.fromkeys("\u200b\u200e\u200f\u2060\ufeff\x1a", "")
+    | dict.fromkeys("×·⋅", "*")
+    | dict.fromkeys("“”", '"')
+    | {chr(0x2080 + digit): str(digit) for digit in range(10)}
+    | {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)}  # full-width ASCII
+)
+_LINE = re.compile(r"\S[^\n]*")
+_COMMENT = re.compile(r'^"?(?:[#%!]|//)|(?<=\s)(?:[#%]|//)')
+_FORTRAN_AND_MATLAB = str.maketrans("dDi", "eej")
+
+
+def plain(text: str) -> str:
+    """The text with typographic minus signs, spaces, quotes and digits in their ASCII forms."""
+    return text.translate(_PLAIN)
+
+
+def content_lines(text: str) -> Iterator[tuple[int, str]]:
+    """The number and stripped text of each line that holds more than a comment."""
+    line, position = 1, 0
+    for match in _LINE.finditer(text):
+        line += text.count("\n", position, match.start())
+        position = match.end()
+        if content := _COMMENT.split(match[0], maxsplit=1)[0].rstrip():
+            yield line, content
+
+
+def number(text: str) -> complex:
+    """A finite number written as `1.5`, `1.5D-3`, `1+2j`, `1+2i` or `(1+2j)`."""
+    try:
+        value = complex(text)
+    except ValueError:
+        try:
+            value = complex(text.replace("+-", "-").translate(_FORTRAN_AND_MATLAB))
+        except ValueError:
+            value = cmath.nan
+    if not cmath.isfinite(value) or "_" in text:
+        found = reprlib.repr(text) if text else "an empty cell"
+        raise InputError(f"expected a finite number, found {found}")
+    return value
+
+
+def whole(text: str, name: str, low: int, high: int) -> int:
+    if not (text.isdecimal() and len(text) < 20 and low <= int(text) <= high):
+        raise InputError(f"expected {name} from {low} to {high:,}, found {reprlib.repr(text)}")
+    return int(text)
+
+
+def add_letter(letters: dict[int, str], qubit: str, letter: str) -> None:
+    """Put one more factor into a Pauli string that is written by qubit index."""
+    index = whole(qubit, "a qubit index", 0, MAX_QUBITS - 1)
+    if index in letters:
+        raise InputError(f"qubit {index} appears twice in one term")
+    if letter.upper() not in ("I", "X", "Y", "Z"):
+        raise InputError(f"expected one of the letters IXYZ, found {reprlib.repr(letter)}")
+    letters[index] = letter.upper()
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Put a file name or a line number before the message of any refusal inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
