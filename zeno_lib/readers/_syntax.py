@@ -20,7 +20,8 @@ _PLAIN = str.maketrans(
     | {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)}  # full-width ASCII
 )
 _LINE = re.compile(r"\S[^\n]*")
-_COMMENT = re.compile(r'^"?(?:[#%!]|//)|(?<=\s)(?:[#%]|//)')
+_HASH = r"#(?!N/A|(?:DIV/0|NUM|REF|VALUE)!|NAME\?)"  # a spreadsheet's error value is not a comment
+_COMMENT = re.compile(rf'^"?(?:{_HASH}|[%!]|//|```)|(?<=\s)(?:{_HASH}|%|//)')
 _FORTRAN_AND_MATLAB = str.maketrans("dDi", "eej")
 
 

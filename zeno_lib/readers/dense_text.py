@@ -16,6 +16,7 @@ _PADDING = ' \t,;|"'
 _NUMERIC = re.compile(r'(?=.*?(?:\d|nan|inf))(?:nan|inf|[\d\s.,;|"()+\-edij])++', re.IGNORECASE)
 _SPACED_COMPLEX = re.compile(r"(?<=[\d.]) ++([+-]) ++(?=[\d.,]*+(?:[eE][+-]?\d++)?[ij])")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_BRACKETED = re.compile(r"\([\d.,]++\)")
 _OCTAVE = re.compile(r"^# type: .*(?:sparse|diagonal|permutation)", re.MULTILINE)
 
 Line = tuple[int, str]
@@ -106,10 +107,18 @@ def _check_commas(rows: list[Row], separator: str | None) -> None:
         raise InputError(f"{place} may mark decimals or an imaginary part; write 1.2 or 1+2j")
 
 
+def _number(cell: str) -> complex:
+    if cell.startswith("(") and _BRACKETED.fullmatch(cell):
+        raise InputError(
+            f"{reprlib.repr(cell)} may be a spreadsheet's negative number; write its sign instead"
+        )
+    return number(cell.replace(",", "."))
+
+
 def _numbers(row: Row, first: Row) -> np.ndarray:
     line, cells = row
     with located(f"line {line}"):
-        values = np.array([number(cell.replace(",", ".")) for cell in cells], complex)
+        values = np.array([_number(cell) for cell in cells], complex)
         if len(cells) != len(first[1]):
             raise InputError(f"expected {len(first[1])} numbers as on line {first[0]}, found {len(cells)}")
     return values

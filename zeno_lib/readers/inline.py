@@ -24,8 +24,8 @@ _TOKEN = re.compile(
     r"(?P<number>(?:\d++\.?\d*+|\.\d++)(?:[eE][+-]?\d++)?(?:[jJ]|i(?!\w))?)"
     r"|(?P<indexed>[IXYZixyz]_?\d++)|(?P<label>[IXYZixyz]++(?!\w))|(?P<bracket>\[[^\[\]]*+\])|\w++|\S"
 )
-_PAULI = re.compile(r"(?<![a-z])[ixyz]++(?![a-z])|\[\s*+\]|Operator:", re.IGNORECASE)
-_ROW = re.compile(r'[-+("]*+[\d.][\d.+\-eEdDij)"]*+[\s,;|]++[-+("]*+[\d.ij][^xyzXYZI\[]*+')
+_PAULI = re.compile(r"(?<![a-z])(?!(?<=[\d.])i\b)[ixyz]++(?![a-z])|\[\s*+\]|Operator:", re.IGNORECASE)
+_ROW = re.compile(r'[\s,;|"]*+[-+(]*+[\d.][\d.+\-eEdDij)"]*+[\s,;|]++[-+("]*+[\d.ij][^xyzXYZI\[]*+')
 _PATH = re.compile(r"\\|^[/~]|\.\.?/|/$|^\.++$|\.(?!(?:[eE]\d++|j|[IXYZ]++\d*+|[xyz]\d++)$)[^\W\d]\w*+$")
 _FORMULA = re.compile(r"[+=(\[]|^-|\s-|^[\d.]++\s|^\d*+\.\d|^[^\W\d]\d++\s++[^\W\d]\d")
 _HINTS = {
@@ -134,6 +134,7 @@ class _Parser:
             while operation and self.token in ("+", "-"):
                 term.coefficient *= -1 if self.token == "-" else 1
                 self.advance()
+            term.line = self.line
             if self.kind in ("number", "("):
                 doubtful |= self.token.endswith("i") and not depth
                 inner = self.number_or_group(depth)

@@ -16,7 +16,7 @@ from zeno_lib.readers.matrices import DenseMatrix, check_shape, dense
 from zeno_lib.systems.pauli import PauliSum, check_qubits
 
 _START = re.compile(r"""\s*+(?:\{|\[\s*+(?:[\[{("']|\]?\s*+\Z))""")
-_COMMENT_LINE = re.compile(r"^[ \t]*+(?:#|//).*", re.MULTILINE)
+_COMMENT_LINE = re.compile(r"^[ \t]*+(?:#|//|```).*", re.MULTILINE)
 _STRUCTURE = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[\[{,]\s*+|[\]}]')
 
 

@@ -11,7 +11,7 @@ from zeno_lib._checks import InputError, choice
 from zeno_lib.readers._syntax import content_lines, located, number, whole
 from zeno_lib.readers.matrices import DenseMatrix, SparseArray, check_shape, dense, sparse
 
-_BANNER = re.compile(r"^[ \t]*+%%?MatrixMarket(.*)", re.IGNORECASE | re.MULTILINE)
+_BANNER = re.compile(r"(?:%MatrixMarket|MatrixMarket(?= matrix [ac]))(.*)", re.IGNORECASE)
 _NUMBERS_PER_VALUE = {"real": 1, "double": 1, "integer": 1, "unsigned-integer": 1, "complex": 2, "pattern": 0}
 _MIRRORS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
     "symmetric": np.positive,
