@@ -32,7 +32,8 @@ def choice(name: str, value: object, known: Iterable[str]) -> str:
 
 
 def real(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not abs(value) < 1e300:
+    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if not (is_number and abs(value) < 1e300):
         raise refuse(name, "a finite number", value)
     if not low <= float(value) <= high:
         raise refuse(name, f"a number from {low:g} to {high:g}", value)
