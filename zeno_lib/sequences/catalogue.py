@@ -1,0 +1,102 @@
+"""Every sequence that has a name."""
+
+import json
+import re
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+from zeno_lib._checks import InputError, choice, integer, refuse
+from zeno_lib._limits import MAX_SUZUKI_ORDER
+from zeno_lib.algebra.roots import Root
+from zeno_lib.sequences import families
+from zeno_lib.sequences.sequence import Sequence
+
+FORMAT_VERSION = 1
+PAPER = "Dizaji, Kim, Marvian, Arenz"
+
+# Prefix: durations from the number, the largest number, the listed numbers, the source.
+FAMILIES = {
+    "suzuki": (families.suzuki, MAX_SUZUKI_ORDER, (2, 4, 6, 8), f"Suzuki 1991; {PAPER}"),
+    "udd": (families.uhrig, 10_000, (1, 2, 3, 4, 5, 6), f"Uhrig 2007; {PAPER}"),
+    "cpmg": (families.cpmg, 10_000, (4, 8, 16), "Carr-Purcell-Meiboom-Gill spacing"),
+}
+SIMPLE = {"standard": ["1"], "echo": ["1/2", "1/2"]}
+
+# Rough starting points that select a root. The durations themselves are solved for.
+COMPACT = {
+    f"compact{order}": {
+        "order": order,
+        "mode": "projective",
+        "structure": "symmetric",
+        "source": PAPER,
+        "durations": half + half[::-1],
+    }
+    for order, half in ((3, ["0.7", "-0.2"]), (4, ["0.13", "0.46", "-0.09"]))
+}
+
+
+def read_entries(path: Path) -> dict[str, dict[str, Any]]:
+    """The sequences of a sequence file, by name."""
+    stored = json.loads(path.read_text(encoding="utf-8"))
+    integer(f"{path}: format_version", stored.get("format_version"), 1, FORMAT_VERSION)
+    return stored["sequences"]
+
+
+@cache
+def published() -> dict[str, dict[str, Any]]:
+    return read_entries(Path(__file__).with_name("published.json"))
+
+
+@cache
+def searched() -> dict[str, dict[str, Any]]:
+    return read_entries(Path(__file__).with_name("searched.json"))
+
+
+def root(entry: dict[str, Any]) -> Root:
+    return Root(entry["durations"], entry["order"], entry["mode"], entry["structure"])
+
+
+def from_entry(name: str, entry: dict[str, Any]) -> Sequence:
+    """The exact solution of the order conditions that an entry's decimals point to."""
+    solution = root(entry)
+    return Sequence._derived(name, solution.enclose, entry["source"], solution.approximate())
+
+
+def sequence_names() -> list[str]:
+    """The catalogue. `sequence` also takes `suzuki`, `udd` and `cpmg` with other numbers."""
+    numbered = [f"{prefix}{n}" for prefix, (_, _, listed, _) in FAMILIES.items() for n in listed]
+    return [*SIMPLE, *COMPACT, *numbered, *published(), *searched()]
+
+
+def sequence(name: str) -> Sequence:
+    """A sequence by name.
+
+    >>> sequence("suzuki4")
+    Sequence('suzuki4', 10 reflections, elapsed 1.901, needs −H)
+    """
+    if not isinstance(name, str):
+        raise refuse("sequence", "a name", name)
+    return _named(name)
+
+
+@cache
+def _named(name: str) -> Sequence:
+    match = re.fullmatch(r"([a-z]+)([0-9]{1,30})", name)
+    if match and match[1] in FAMILIES:
+        build, largest, _, source = FAMILIES[match[1]]
+        number = integer(f"sequence {name}", int(match[2]), 1, largest)
+        if match[1] == "suzuki" and number % 2:
+            other = "compact3" if number == 3 else f"suzuki{number + 1}"
+            raise InputError(f"sequence: Suzuki orders are even, found {name!r}; use {other!r}")
+        return Sequence._derived(name, partial(build, number), source)
+    choice("sequence", name, sequence_names())
+    if name in SIMPLE:
+        return Sequence._derived(name, Sequence(SIMPLE[name])._enclose, PAPER)
+    return from_entry(name, (COMPACT | published() | searched())[name])
+
+
+def as_sequence(value: Any) -> Sequence:
+    if not isinstance(value, Sequence | str):
+        raise refuse("sequence", "a Sequence or its name", value)
+    return value if isinstance(value, Sequence) else sequence(value)
