@@ -1,1 +1,1 @@
-"""Searches for sequences and fields."""
+"""Searches for sequences and fields, and the term that forward time cannot cancel."""
