@@ -1,0 +1,63 @@
+"""Higher-order quantum Zeno sequences. The names listed here are the public interface; see docs/api.md.
+
+They load on first use, so that the workflow and the launcher start quickly.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from zeno_lib._version import __version__ as __version__
+
+if TYPE_CHECKING:
+    from zeno_lib.algebra.order import order as order
+    from zeno_lib.discovery.search import search as search
+    from zeno_lib.evolution.distances import diamond_distance as diamond_distance
+    from zeno_lib.evolution.sweeps import sweep as sweep
+    from zeno_lib.pipeline.storage import load_result as load_result
+    from zeno_lib.planning.export import export as export
+    from zeno_lib.planning.plans import plan as plan
+    from zeno_lib.readers.load import load_operator as load_operator
+    from zeno_lib.sequences.catalogue import sequence as sequence
+    from zeno_lib.sequences.catalogue import sequence_names as sequence_names
+    from zeno_lib.sequences.field_catalogue import field as field
+    from zeno_lib.sequences.field_catalogue import field_names as field_names
+    from zeno_lib.sequences.fields import Field as Field
+    from zeno_lib.sequences.sequence import Sequence as Sequence
+    from zeno_lib.systems.models import model as model
+    from zeno_lib.systems.system import System as System
+    from zeno_lib.theory.bounds import bound as bound
+    from zeno_lib.theory.bounds import commutator_sum as commutator_sum
+    from zeno_lib.theory.magnus import magnus_terms as magnus_terms
+
+_HOMES = {
+    "Field": "sequences.fields",
+    "Sequence": "sequences.sequence",
+    "System": "systems.system",
+    "bound": "theory.bounds",
+    "commutator_sum": "theory.bounds",
+    "diamond_distance": "evolution.distances",
+    "export": "planning.export",
+    "field": "sequences.field_catalogue",
+    "field_names": "sequences.field_catalogue",
+    "load_operator": "readers.load",
+    "load_result": "pipeline.storage",
+    "magnus_terms": "theory.magnus",
+    "model": "systems.models",
+    "order": "algebra.order",
+    "plan": "planning.plans",
+    "search": "discovery.search",
+    "sequence": "sequences.catalogue",
+    "sequence_names": "sequences.catalogue",
+    "sweep": "evolution.sweeps",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

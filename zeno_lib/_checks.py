@@ -21,7 +21,7 @@ def suggestion(value: object, known: Iterable[str]) -> str:
     """The nearest known name or, if none is near, all of them."""
     names = list(known)
     nearest = difflib.get_close_matches(str(value).lower()[:100], names, n=1)
-    return f"did you mean {nearest[0]!r}?" if nearest else f"expected one of {', '.join(names)}"
+    return f"did you mean {nearest[0]!r}?" if nearest else f"expected one of: {', '.join(names) or 'none'}"
 
 
 def choice(name: str, value: object, known: Iterable[str]) -> str:

@@ -36,11 +36,11 @@ COMPACT = {
 }
 
 
-def read_entries(path: Path) -> dict[str, dict[str, Any]]:
-    """The sequences of a sequence file, by name."""
+def read_entries(path: Path, section: str = "sequences") -> dict[str, dict[str, Any]]:
+    """One section of a sequence or field file, by name."""
     stored = json.loads(path.read_text(encoding="utf-8"))
     integer(f"{path}: format_version", stored.get("format_version"), 1, FORMAT_VERSION)
-    return stored["sequences"]
+    return stored.get(section, {})
 
 
 @cache

@@ -32,11 +32,7 @@ def decompose(value: Any, dimension: int) -> Kick:
     from scipy.linalg import schur
     from scipy.sparse.csgraph import connected_components
 
-    unitary = operators.dense(operators.matching("kick", value, dimension))
-    defect = np.abs(unitary.conj().T @ unitary - np.eye(dimension)).max()
-    if defect > operators.ROUNDING:
-        raise InputError(f"kick: expected a unitary, found U†U − 1 of size {defect:.3g}")
-    triangle, vectors = schur(unitary, output="complex")
+    triangle, vectors = schur(operators.unitary("kick", value, dimension), output="complex")
     values = np.diag(triangle)
     count, labels = connected_components(np.abs(values[:, None] - values) < DEGENERATE)
     if count == 1:

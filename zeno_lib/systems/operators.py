@@ -66,6 +66,11 @@ def _entries(operator: Operator) -> np.ndarray:
     return operator if isinstance(operator, np.ndarray) else operator.data
 
 
+def size(operator: Operator) -> int:
+    """The multiplications in one product with a vector."""
+    return _entries(operator).size * (operator.shape[0] if isinstance(operator, PauliSum) else 1)
+
+
 def hermitian(name: str, operator: Operator) -> Operator:
     """The Hermitian part, if the rest is no more than the rounding of printed entries."""
     scale = np.abs(_entries(operator)).max(initial=0)
@@ -96,6 +101,14 @@ def matching(name: str, value: Any, dimension: int) -> Operator:
             f"{name}: expected dimension {dimension}, the size of the Hamiltonian, found {operator.shape[0]}"
         )
     return operator
+
+
+def unitary(name: str, value: Any, dimension: int | None = None) -> np.ndarray:
+    matrix = dense(as_operator(name, value) if dimension is None else matching(name, value, dimension))
+    defect = np.abs(matrix.conj().T @ matrix - np.eye(len(matrix))).max()
+    if defect > ROUNDING:
+        raise InputError(f"{name}: expected a unitary, found U†U − 1 of size {defect:.3g}")
+    return matrix
 
 
 def dense(operator: Operator) -> np.ndarray:

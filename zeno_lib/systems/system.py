@@ -57,6 +57,7 @@ class System:
         self.dimension: int = self._operator.shape[0]
         self._kick = None if kick is None else kicks.decompose(kick, self.dimension)
         self._stated = None if self._kick else subspace.build(given[0], forms[given[0]], self.dimension)
+        self._engines: dict[Any, Any] = {}  # what each back end has worked out about this system
 
     def __repr__(self) -> str:
         return f"System(dimension={self.dimension}, ranks={self.ranks})"

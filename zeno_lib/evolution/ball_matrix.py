@@ -1,0 +1,56 @@
+"""python-flint's complex ball matrices behind NumPy's operators."""
+
+from typing import Any
+
+import numpy as np
+from flint import acb, acb_mat, arb
+
+# Radii below the range of doubles are rounded up to this.
+TINY = 1e-305
+
+
+class BallMatrix:
+    def __init__(self, entries: Any) -> None:
+        self.entries = (
+            acb_mat(entries.astype(complex).tolist()) if isinstance(entries, np.ndarray) else entries
+        )
+
+    def __matmul__(self, other: "BallMatrix") -> "BallMatrix":
+        return BallMatrix(self.entries * other.entries)
+
+    def __add__(self, other: "BallMatrix") -> "BallMatrix":
+        return BallMatrix(self.entries + other.entries)
+
+    def __sub__(self, other: "BallMatrix") -> "BallMatrix":
+        return BallMatrix(self.entries - other.entries)
+
+    def __mul__(self, factor: Any) -> "BallMatrix":
+        return BallMatrix(self.entries * factor)
+
+    def conj(self) -> "BallMatrix":
+        return BallMatrix(self.entries.conjugate())
+
+    @property
+    def T(self) -> "BallMatrix":
+        return BallMatrix(self.entries.transpose())
+
+    def evolution(self) -> "BallMatrix":
+        """exp(−i × self)."""
+        return BallMatrix((self.entries * acb(0, -1)).exp())
+
+    def bound(self) -> Any:
+        """An upper bound on the spectral norm of any Hermitian matrix in the ball."""
+        return max(sum(map(abs, row), arb(0)).upper() for row in self.entries.tolist())
+
+    def widened(self, radius: Any) -> "BallMatrix":
+        rows, columns = self.entries.nrows(), self.entries.ncols()
+        return self + BallMatrix(
+            acb_mat(rows, columns, [acb(arb(0, radius), arb(0, radius))] * (rows * columns))
+        )
+
+    def doubles(self) -> tuple[np.ndarray, float]:
+        """The midpoints, and a bound on the spectral norm of their distance from any matrix in the ball."""
+        listed = self.entries.entries()
+        middles = np.array([complex(entry) for entry in listed]).reshape(self.entries.nrows(), -1)
+        radius = float(max(entry.rad() for entry in listed))
+        return middles, 1.01 * len(listed) ** 0.5 * (radius + TINY) if np.isfinite(middles).all() else np.inf

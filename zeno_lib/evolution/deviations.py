@@ -1,0 +1,32 @@
+"""Products of matrices held as their deviation D from the identity.
+
+Round-off is then relative to D, not to 1, and does not grow with the number of steps. A matrix is anything
+with `@`, `+`, `conj()` and `T`.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+_Item = TypeVar("_Item")
+
+
+def then(first: Any, second: Any) -> Any:
+    """(1 + second)(1 + first) − 1."""
+    return first + second + second @ first
+
+
+def then_with_leak(first: tuple[Any, Any], second: tuple[Any, Any]) -> tuple[Any, Any]:
+    """The same for measured runs (D, S), where S = P − M†M is kept as a sum of positive terms."""
+    (deviation, lost), (following, lost_later) = first, second
+    half = lost_later + lost_later @ deviation
+    return then(deviation, following), lost + half + deviation.conj().T @ half
+
+
+def repeat(item: _Item, count: int, join: Callable[[_Item, _Item], _Item]) -> _Item:
+    """`item` joined to itself `count` times, by repeated squaring."""
+    total = item
+    for bit in f"{count:b}"[1:]:
+        total = join(total, total)
+        if bit == "1":
+            total = join(total, item)
+    return total

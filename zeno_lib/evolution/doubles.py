@@ -1,0 +1,109 @@
+"""The back end in doubles. H is diagonalised once, and only deviations from the identity are carried."""
+
+from functools import cached_property
+
+import numpy as np
+
+from zeno_lib.evolution.dyson import Periods
+from zeno_lib.evolution.run import Run
+from zeno_lib.sequences.pulses import Pulse
+from zeno_lib.systems.system import EPS, System
+
+
+class Doubles:
+    """Matrices are arrays in the adapted basis. Under measurement they hold only the block of P."""
+
+    def __init__(self, system: System) -> None:
+        self._system, self._rank = system, system.ranks[0]
+        self._energies, vectors = np.linalg.eigh(system._centred)
+        # Any loss of orthogonality would enter at every reflection. One Newton–Schulz step removes it.
+        self._vectors = vectors + vectors @ (np.eye(len(vectors)) - vectors.conj().T @ vectors) / 2
+        self._norm = float(np.abs(self._energies).max())
+        self._adjoint = np.ascontiguousarray(self._vectors.conj().T)
+        self._blocks: dict[int, tuple[np.ndarray, np.ndarray]] = {}
+        self._faults: dict[Pulse, np.ndarray] = {}
+        self._periods: Periods | None = None
+
+    @cached_property
+    def _reflection(self) -> np.ndarray:
+        """R in the eigenbasis of H."""
+        return 2 * self._adjoint[:, : self._rank] @ self._vectors[: self._rank] - np.eye(len(self._energies))
+
+    def _reflect(self, columns: np.ndarray) -> np.ndarray:
+        if 3 * self._rank > len(columns):
+            return self._reflection @ columns
+        return self._adjoint[:, : self._rank] @ (2 * (self._vectors[: self._rank] @ columns)) - columns
+
+    def _fault(self, pulse: Pulse) -> np.ndarray:
+        """K, in the eigenbasis of H, such that the pulse is R(1 + K)."""
+        if pulse not in self._faults:
+            identity = np.eye(len(self._energies))
+            outside = (identity - self._reflection) / 2
+            fault = np.expm1(1j * np.pi * pulse.over_rotation) * outside
+            if pulse.width:
+                angles, vectors = np.linalg.eigh(
+                    np.diag(pulse.width * self._energies) - pulse.angle * outside
+                )
+                fault = self._reflection @ (vectors * np.exp(-1j * angles)) @ vectors.conj().T - identity
+            self._faults[pulse] = fault
+        return self._faults[pulse]
+
+    def _columns(self, run: Run, count: int) -> np.ndarray:
+        """The first `count` columns of W − 1, for a step that is closed or whose columns lie in P."""
+        frames = [np.ascontiguousarray(self._adjoint[:, :count])]
+        frames.append(
+            frames[0] if run.measured else frames[0] * np.where(np.arange(count) < self._rank, 1, -1)
+        )
+        deviation, change = np.zeros_like(frames[0]), np.empty_like(frames[0])
+        for j, factors in enumerate(np.expm1(-1j * np.outer(run.free_times(), self._energies))):
+            np.add(deviation, frames[j % 2], out=change)
+            change *= factors[:, None]
+            deviation += change
+            if j < run.reflections:
+                if not run.pulse.ideal:
+                    deviation += self._fault(run.pulse) @ (deviation + frames[j % 2])
+                deviation = self._reflect(deviation)
+        return self._vectors @ deviation
+
+    def step(self, run: Run) -> np.ndarray:
+        if not run.driven:
+            return self._columns(run, len(self._energies))
+        if self._periods is None or self._periods.field is not run.source:
+            self._periods = Periods(run.source, self._system._centred, self._rank, self._norm)
+        return self._periods.deviation(run.length)
+
+    def measured_step(self, run: Run) -> tuple[np.ndarray, np.ndarray]:
+        columns = self._columns(run, self._rank)
+        return columns[: self._rank], columns[self._rank :]
+
+    def ideal(self, run: Run) -> np.ndarray:
+        size = self._rank if run.measured else len(self._energies)
+        if size not in self._blocks:
+            self._blocks[size] = np.linalg.eigh((self._system._centred * self._system._inside)[:size, :size])
+        energies, vectors = self._blocks[size]
+        return (vectors * np.expm1(-1j * run.time * energies)) @ vectors.conj().T
+
+    def even(self, matrix: np.ndarray) -> np.ndarray:
+        return matrix * self._system._inside
+
+    def column(self, run: Run, state: np.ndarray) -> np.ndarray:
+        adapted = self._system._basis.conj().T @ state
+        return adapted[: self._rank if run.measured else None, None]
+
+    def doubles(self, matrix: np.ndarray) -> tuple[np.ndarray, float]:
+        return matrix, 0.0
+
+    def noise(self, run: Run) -> float:
+        """An estimate of the round-off in the whole run, with a margin that the tests check against balls."""
+        reach = run.time * self._norm
+        if run.driven:
+            error = run.source._phase_error
+            open_cycle = run.steps * (error + EPS) if run.source._excess else 0
+            roundings, inherited = 2 * reach, 2 * error * reach + open_cycle
+        else:
+            faults = run.reflections * (4 if run.pulse.width else np.pi * abs(run.pulse.over_rotation))
+            farthest = self._norm * np.abs(np.cumsum(run.free_times())).max()
+            carried = run.reflections * min(2, farthest + faults)
+            roundings, inherited = run.elapsed * self._norm + run.steps * (carried + faults), 0
+        roundings += min(1, reach) * np.log2(2 * run.steps)
+        return float(EPS * (8 + np.sqrt(len(self._energies))) * roundings + inherited)

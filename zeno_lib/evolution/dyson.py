@@ -1,0 +1,93 @@
+"""Driven evolution in doubles: the Dyson series in the frame of the field, by Gauss collocation.
+
+The terms do not depend on the period, so one series serves every step count.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from functools import reduce
+
+import numpy as np
+
+from zeno_lib._checks import InputError
+from zeno_lib.evolution.deviations import then
+from zeno_lib.sequences.fields import Field
+from zeno_lib.sequences.panels import NODES, PARTIAL_SUMS, WEIGHTS
+
+MAX_REACH = 1e4  # T‖H‖
+CACHE_BYTES = 2**28
+
+
+def parts(field: Field, reach: float, half: bool = False) -> Iterator[tuple[float, np.ndarray, int]]:
+    """(width, Φ at the nodes, terms needed) for stretches short enough at T‖H‖ = `reach`."""
+    if reach > MAX_REACH:
+        raise InputError(f"steps: expected a period with T‖H‖ up to {MAX_REACH:g}, found {reach:.3g}")
+    covered = 0.0
+    for panel in field._panels:
+        if half and covered >= 0.5:
+            break
+        covered += panel.width
+        count = max(1, math.ceil(panel.width * reach))
+        size = panel.width * reach / count
+        orders = next(n for n in range(1, 30) if size**n / math.factorial(n + 1) < 1e-17)
+        for phases in panel.parts(count):
+            yield panel.width / count, phases, orders
+
+
+def terms(
+    act: Callable[[np.ndarray], np.ndarray], first: np.ndarray, width: float, orders: int
+) -> Iterator[np.ndarray]:
+    """The time-ordered integrals of 1, 2, … factors of H̃ over one stretch.
+
+    `act` applies H̃ at each node to the values there; `first` is its result on the starting value.
+    """
+    values = first
+    for order in range(1, orders + 1):
+        flat = values.reshape(NODES, -1).view(float)
+        yield ((width * WEIGHTS) @ flat).view(complex).reshape(first.shape[1:])
+        if order < orders:
+            values = act(((width * PARTIAL_SUMS) @ flat).view(complex).reshape(first.shape))
+
+
+def matrix_terms(
+    hamiltonian: np.ndarray, rank: int, width: float, phases: np.ndarray, orders: int
+) -> np.ndarray:
+    """`terms` for H in the adapted basis, started from the identity."""
+    toggled = np.repeat(hamiltonian[None], NODES, axis=0)
+    toggled[:, :rank, rank:] *= np.exp(1j * phases)[:, None, None]
+    toggled[:, rank:, :rank] *= np.exp(-1j * phases)[:, None, None]
+    return np.array(list(terms(toggled.__matmul__, toggled, width, orders)))
+
+
+class Periods:
+    """U(T) − 1 for one field and one Hamiltonian of norm `norm`, in the adapted basis."""
+
+    def __init__(self, field: Field, hamiltonian: np.ndarray, rank: int, norm: float) -> None:
+        self.field, self._rank, self._norm = field, rank, norm or 1.0
+        self._unit = hamiltonian / self._norm
+        self._reach, self._series = -1.0, list[np.ndarray]()
+
+    def _stretches(self, reach: float) -> Iterator[np.ndarray]:
+        if reach <= self._reach:
+            yield from self._series
+            return
+        kept, size = [], 0
+        for part in parts(self.field, reach, half=self.field._symmetric):
+            series = matrix_terms(self._unit, self._rank, *part)
+            size += series.nbytes
+            kept += [series] if size < CACHE_BYTES else []
+            yield series
+        if size < CACHE_BYTES and reach <= 16:
+            self._reach, self._series = reach, kept
+
+    def deviation(self, period: float) -> np.ndarray:
+        reach = period * self._norm
+        # For a symmetric field, the second half is the adjoint of the first half at −T.
+        factors = np.array([[-1j * reach], [1j * reach]])[: 1 + self.field._symmetric]
+        sums = (np.tensordot(factors ** np.arange(1, len(s) + 1), s, 1) for s in self._stretches(reach))
+        halves = reduce(then, sums)
+        total = then(halves[0], halves[1].conj().T) if self.field._symmetric else halves[0]
+        if self.field._excess:
+            turn = np.expm1(-1j * self.field._excess) * (np.arange(len(total)) < self._rank)
+            total = then(total, np.diag(turn))
+        return total

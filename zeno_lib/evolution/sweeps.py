@@ -1,0 +1,113 @@
+"""Errors along a list of step counts, as a labelled dataset."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from zeno_lib._checks import InputError, choice, integer, positive, refuse
+from zeno_lib._limits import MAX_STEPS
+from zeno_lib._progress import Progress
+from zeno_lib.evolution.evaluate import check, check_precision, evaluate
+from zeno_lib.evolution.measure import Point, Probe
+from zeno_lib.evolution.run import Run, as_source
+from zeno_lib.sequences.pulses import Pulse
+from zeno_lib.systems import operators, subspace
+from zeno_lib.systems.system import System
+
+POINT_VARIABLES = {
+    "error": "distance from Zeno dynamics",
+    "uncertainty": "bound on the numerical error in error",
+    "failure_probability": "probability that a measurement fails",
+    "failure_uncertainty": "bound on the numerical error in failure_probability",
+    "resolved": "error and failure_probability each have six good digits",
+    "exact": "the error is zero",
+    "bits": "working precision",
+}
+LONG_NAMES = POINT_VARIABLES | {
+    "steps": "number of steps N",
+    "operations": "reflections plus measurements",
+    "elapsed": "laboratory time, with evolution under -H counted as positive",
+}
+
+
+def make_probe(system: System, mode: str, state: Any, distance: str = "norm") -> Probe:
+    trace = choice("distance", distance, ("norm", "trace")) == "trace"
+    if trace and (state is None or mode == "projective"):
+        raise InputError("distance: 'trace' needs a state, and a mode without measurements")
+    if state is None:
+        return Probe()
+    if isinstance(state, str | int | np.integer):
+        index, state = subspace.basis_index("state", state, system.dimension), np.zeros(system.dimension)
+        state[index] = 1
+    return Probe(operators.unit_vector("state", state, system.dimension), trace or mode == "randomized")
+
+
+def point_variables(dimension: str, points: Sequence[Point]) -> dict[str, Any]:
+    return {
+        name: (dimension, [getattr(point, name) for point in points], {"long_name": long_name})
+        for name, long_name in POINT_VARIABLES.items()
+    }
+
+
+def operations(system: System, run: Run) -> float:
+    return run.steps if system._kick else run.operations
+
+
+def sweep(
+    system: System,
+    sequence: Any,
+    mode: str = "projective",
+    time: float = 1.0,
+    steps: Iterable[int] | int = (1, 4, 16, 64, 256),
+    *,
+    precision: str | int = "auto",
+    state: Any = None,
+    distance: str = "norm",
+    over_rotation: float = 0.0,
+    width: float = 0.0,
+) -> xr.Dataset:
+    """The error of a sequence, or in control mode a field, at each number of `steps`.
+
+    - `precision`: `"auto"` raises it until each point has six good digits, or marks the point not `resolved`.
+      Also `"double"`, or a number of bits of ball arithmetic.
+    - `state`: a vector or a basis state. The error is then its 2-norm distance from the ideal state; in
+      randomized mode, or with `distance="trace"`, the trace distance.
+    - `over_rotation`, `width`: each reflection turns by π(1 + over_rotation) and lasts `width`.
+
+    >>> result = sweep(System("ZZ + 0.5*XI", reflection="ZZ"), "suzuki4", steps=[16, 32])
+    >>> round(float(result.error[0] / result.error[1]))
+    16
+    """
+    source, pulse = as_source(sequence, mode), Pulse(over_rotation, width)
+    listed = list(steps) if isinstance(steps, Iterable) and not isinstance(steps, str) else [steps]
+    if not listed:
+        raise refuse("steps", "at least one step count", steps)
+    counts = [
+        integer("steps", np.asarray(n).item() if hasattr(n, "shape") else n, 1, MAX_STEPS) for n in listed
+    ]
+    runs = [Run(source, mode, positive("time", time), count, pulse) for count in counts]
+    check_precision(precision)
+    for run in runs:
+        check(system, run)
+    probe = make_probe(system, mode, state, distance)
+
+    points, progress = {}, Progress(f"sweep of {source.name}", len(set(counts)))
+    for run in sorted(set(runs), key=lambda run: run.steps):
+        points[run.steps] = evaluate(system, run, precision, probe)
+        progress.advance()
+    variables = point_variables("steps", [points[count] for count in counts])
+    variables["operations"] = "steps", [operations(system, run) for run in runs]
+    variables["elapsed"] = "steps", [run.elapsed for run in runs]
+    attributes = {"sequence": source.name, "mode": mode, "time": float(time), "precision": str(precision)}
+    attributes |= {"backward": int(runs[0].backward), "over_rotation": over_rotation, "width": width}
+    return labelled(xr.Dataset(variables, {"steps": counts}, attributes), LONG_NAMES)
+
+
+def labelled(dataset: xr.Dataset, long_names: dict[str, str]) -> xr.Dataset:
+    """Give each variable and coordinate its long name."""
+    for name, variable in dataset.variables.items():
+        if name in long_names:
+            variable.attrs["long_name"] = long_names[str(name)]
+    return dataset

@@ -1,0 +1,76 @@
+"""Every field that has a name."""
+
+import inspect
+from collections.abc import Callable
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+from flint import arb, ctx
+
+from zeno_lib._checks import choice, integer, real
+from zeno_lib.sequences.catalogue import PAPER, as_sequence, read_entries
+from zeno_lib.sequences.fields import Field, HarmonicField, PiecewiseField, pulse_train
+
+
+def bessel_root(index: int) -> Any:
+    """A ball around the index-th positive root of J₀, by Newton's method and a change of sign."""
+    radius = arb(2) ** -ctx.prec
+    with ctx.workprec(ctx.prec + 64 + 8 * index):
+        root = (arb.pi() * (index - 0.25)).mid()
+        for _ in range(ctx.prec.bit_length() + 2):
+            root = (root + root.bessel_j(0) / root.bessel_j(1)).mid()
+        if not (root - radius).bessel_j(0) * (root + radius).bessel_j(0) < 0:
+            raise ArithmeticError("the root of J₀ did not converge")
+        return root + arb(0, radius)
+
+
+def _constant() -> Field:
+    return PiecewiseField("constant", lambda: [(arb(1), 2 * arb.pi())], PAPER)
+
+
+def _sine(amplitude: float | None = None, root: int = 1) -> Field:
+    if amplitude is None:
+        index = integer("root", root, 1, 100)
+        return HarmonicField("sine", lambda: [bessel_root(index)], PAPER)
+    value = real("amplitude", amplitude, -1000, 1000)
+    return HarmonicField("sine", lambda: [arb(value)], PAPER)
+
+
+def _pulses(sequence: Any = "suzuki2", width: float = 1e-3) -> Field:
+    return pulse_train(as_sequence(sequence), width)
+
+
+@cache
+def stored() -> dict[str, dict[str, Any]]:
+    return read_entries(Path(__file__).with_name("fields.json"), "fields")
+
+
+def from_entry(name: str, entry: dict[str, Any]) -> Field:
+    return HarmonicField(name, lambda: [arb(a) for a in entry["harmonics"]], entry["source"])
+
+
+def field_names() -> list[str]:
+    """The fields that a plan ranks. `field` also makes `pulses`."""
+    return ["constant", "sine", *stored()]
+
+
+def field(name: str, **parameters: Any) -> Field:
+    """A field by name.
+
+    - `constant`: φ = 2π/T.
+    - `sine`: φ = α(2π/T) sin(2πt/T), with α the `root`-th root of J₀ or a stated `amplitude`.
+    - `pulses`: square π pulses of a `width` at the reflections of a `sequence`.
+    - the other `field_names()`, which a search found.
+
+    >>> field("sine")
+    Field('sine', peak 15.11/T)
+    """
+    builders: dict[str, Callable[..., Field]] = {"constant": _constant, "sine": _sine, "pulses": _pulses}
+    if name not in list(builders):
+        builders |= {key: partial(from_entry, key, entry) for key, entry in stored().items()}
+    build = builders[choice("field", name, builders)]
+    for key in parameters:
+        choice(f"parameter of {name}", key, inspect.signature(build).parameters)
+    with ctx.workprec(128):
+        return build(**parameters)

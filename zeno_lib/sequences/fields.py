@@ -1,0 +1,133 @@
+"""Periodic control fields φ(t), which multiply P."""
+
+import math
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from flint import arb
+
+from zeno_lib._checks import InputError, positive, real, refuse
+from zeno_lib.sequences import panels
+from zeno_lib.sequences.pulses import free_times, overlap
+from zeno_lib.sequences.sequence import Sequence
+
+SAMPLES = np.linspace(0, 1, 2**14 + 1)
+
+
+class Field:
+    """`function(τ)` is T φ(τT) for τ from 0 to 1, so that the phase Φ is the same for every period T.
+
+    Jumps and narrow pulses are found by sampling at a spacing of 2⁻¹⁶. List the edges of any narrower pulse
+    in `breakpoints`.
+
+    >>> Field(lambda tau: 2 * np.pi + 0 * tau).operations
+    2.0
+    """
+
+    source = ""
+    _symmetric = False  # Φ(1 − τ) = Φ(τ), and the panels meet at ½
+
+    def __init__(
+        self, function: Callable[[Any], Any], name: str = "custom", *, breakpoints: Iterable[float] = ()
+    ) -> None:
+        if not callable(function):
+            raise refuse("field", "a function of the fraction of the period", function)
+        self.name = str(name)
+        self._function = function
+        self._edges = sorted({0.0, 1.0, *(real("breakpoints", edge, 0, 1) for edge in breakpoints)})
+
+    def __repr__(self) -> str:
+        return f"Field({self.name!r}, peak {self.peak:.4g}/T)"
+
+    def __call__(self, fractions: Any) -> np.ndarray:
+        """T φ at each fraction of the period."""
+        points = np.asarray(fractions, float)
+        try:
+            values = np.asarray(self._function(points))
+        except (TypeError, ValueError):  # written for one number at a time
+            values = np.asarray(None)
+        if values.shape != points.shape or values.dtype == object:
+            values = np.array([self._function(point) for point in points.ravel().tolist()]).reshape(
+                points.shape
+            )
+        if values.dtype.kind not in "biuf" or not np.isfinite(values).all():
+            raise InputError(f"field: expected finite real values from {self.name}, found others")
+        return values.astype(float)
+
+    @cached_property
+    def peak(self) -> float:
+        """The largest T|φ|."""
+        middles = np.cumsum([p.width for p in self._panels]) - [p.width / 2 for p in self._panels]
+        return float(np.abs(self(np.concatenate([SAMPLES[:-1], middles]))).max())
+
+    @cached_property
+    def operations(self) -> float:
+        """∫|φ|dt/π over a period: the number of reflections that have the same pulse area."""
+        grid = np.linspace(-1, 1, 1025)
+        turns = [np.diff(np.polynomial.legendre.legval(grid, panel.series)) for panel in self._panels]
+        return round(float(np.abs(turns).sum()) / np.pi, 4)
+
+    @cached_property
+    def _resolved(self) -> tuple[list[panels.Panel], float]:
+        return panels.from_function(self, self._edges)
+
+    @property
+    def _panels(self) -> list[panels.Panel]:
+        return self._resolved[0]
+
+    @property
+    def _phase_error(self) -> float:
+        return self._resolved[1]
+
+    @cached_property
+    def _excess(self) -> float:
+        """Φ(T) modulo 2π. An excess that is lost in the error of Φ counts as none."""
+        excess = math.remainder(self._panels[-1].series.sum(), 2 * np.pi)
+        return 0.0 if abs(excess) <= 16 * self._phase_error else excess
+
+
+class HarmonicField(Field):
+    """Φ = Σ aₙ(1 − cos 2πnτ). `harmonics` gives the aₙ as balls, at the working precision."""
+
+    _symmetric = True
+
+    def __init__(self, name: str, harmonics: Callable[[], list[Any]], source: str) -> None:
+        self._harmonics, self.source = harmonics, source
+        amplitudes = np.array([float(a) for a in harmonics()])
+        rates = 2 * np.pi * np.arange(1, len(amplitudes) + 1)
+        super().__init__(lambda tau: np.sin(np.multiply.outer(tau, rates)) @ (amplitudes * rates), name)
+
+    @cached_property
+    def _resolved(self) -> tuple[list[panels.Panel], float]:
+        return panels.from_function(self, [0, 0.5, 1], probes=SAMPLES[1::64])
+
+
+class PiecewiseField(Field):
+    """Constant over each of `pieces`: (width, change of Φ) as balls, at the working precision."""
+
+    def __init__(self, name: str, pieces: Callable[[], list[tuple[Any, Any]]], source: str) -> None:
+        self._pieces, self.source = pieces, source
+        self._values = [(float(width), float(turn)) for width, turn in pieces() if width > 0]
+        widths, turns = np.transpose(self._values)
+        ends = np.cumsum(widths)[:-1]
+        super().__init__(lambda tau: (turns / widths)[np.searchsorted(ends, tau, side="right")], name)
+
+    @cached_property
+    def _resolved(self) -> tuple[list[panels.Panel], float]:
+        return panels.from_pieces(self._values), 4e-16 * sum(turn for _, turn in self._values)
+
+
+def pulse_train(sequence: Sequence, width: float) -> Field:
+    """A square π pulse for each reflection of the kick step. `width` is a fraction of the period."""
+    closed = sequence.reflections % 2 == 1
+    if sequence.backward or overlap(sequence.durations, closed, 1, positive("width", width)):
+        raise InputError(f"field: pulses need forward durations with room for a width of {width:g}")
+
+    def pieces() -> list[tuple[Any, Any]]:
+        gaps = free_times(np.array(sequence._balls()), closed, arb(1), width)
+        train = [piece for gap in gaps for piece in ((gap, arb(0)), (arb(width), arb.pi()))]
+        return train if closed else train[:-1]
+
+    return PiecewiseField(f"pulses of {sequence.name}", pieces, sequence.source)

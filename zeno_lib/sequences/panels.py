@@ -1,0 +1,74 @@
+"""One period of a field, cut into panels on which its phase Φ is a polynomial."""
+
+import itertools
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from zeno_lib._checks import InputError
+
+NODES = 24
+MAX_PANELS = 20_000
+MAX_TURN = 8.0  # radians of Φ on one panel
+NARROWEST = 2.0**-50
+# Every panel must also fit these samples, so that no pulse falls between its nodes.
+PROBES = (np.arange(2**16) + 0.5) / 2**16
+
+POINTS, _weights = legendre.leggauss(NODES)
+_TO_SERIES = np.linalg.inv(legendre.legvander(POINTS, NODES - 1))
+# From values at the nodes of a panel of width 1: the integral over it, and the integrals up to each node.
+WEIGHTS = _weights / 2
+PARTIAL_SUMS = legendre.legvander(POINTS, NODES) @ legendre.legint(_TO_SERIES, lbnd=-1) / 2
+
+
+@dataclass(frozen=True)
+class Panel:
+    """`series` is Φ in Legendre polynomials over the panel."""
+
+    width: float
+    series: np.ndarray
+
+    def parts(self, count: int) -> Iterator[np.ndarray]:
+        """Φ at the nodes of each of `count` equal parts."""
+        for part in range(count):
+            yield legendre.legval((POINTS + 1 + 2 * part) / count - 1, self.series)
+
+
+def from_pieces(pieces: Iterable[tuple[float, float]]) -> list[Panel]:
+    """From (width, change of Φ) pairs, over each of which the field is constant."""
+    panels, phase = [], 0.0
+    for width, turn in pieces:
+        panels.append(Panel(width, np.array([phase + turn / 2, turn / 2])))
+        phase += turn
+    return panels
+
+
+def from_function(
+    function: Callable[[np.ndarray], np.ndarray], edges: Iterable[float], probes: np.ndarray = PROBES
+) -> tuple[list[Panel], float]:
+    """Bisect until Φ′ is resolved. Also returns an estimate of the error in Φ."""
+    probed = function(probes)
+    pending = list(itertools.pairwise(edges))[::-1]
+    panels: list[Panel] = []
+    phase = error = 0.0
+    while pending:
+        start, end = pending.pop()
+        width = end - start
+        rims = np.nextafter([start, end], [end, start])
+        values = function(np.concatenate([start + width * (POINTS + 1) / 2, rims]))
+        series = _TO_SERIES @ values[:NODES]
+        inside = slice(*np.searchsorted(probes, rims))
+        fitted = legendre.legval(2 * (np.concatenate([probes[inside], rims]) - start) / width - 1, series)
+        misfit = width * np.abs(fitted - np.concatenate([probed[inside], values[NODES:]])).max()
+        turn = width * np.abs(values).max()
+        if (misfit > 1e-13 * (1 + turn) or turn > MAX_TURN) and width > NARROWEST:
+            pending += [(start + width / 2, end), (start, start + width / 2)]
+            continue
+        panels.append(Panel(width, legendre.legint(series * width / 2, k=phase, lbnd=-1)))
+        phase += series[0] * width
+        error += misfit / 8 + 4e-16 * turn
+        if len(panels) > MAX_PANELS:
+            raise InputError(f"field: too rough or too strong to resolve in {MAX_PANELS:,} panels")
+    return panels, error
