@@ -1,0 +1,68 @@
+"""Error against operations, for many sequences on one system."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from zeno_lib._progress import Progress
+from zeno_lib.evolution import balls
+from zeno_lib.evolution.evaluate import evaluate
+from zeno_lib.evolution.measure import SIX_DIGITS, Point, Probe
+from zeno_lib.evolution.run import Run
+from zeno_lib.evolution.sweeps import LONG_NAMES, labelled, point_variables
+from zeno_lib.planning.step_search import DIGITS_BUDGET
+from zeno_lib.systems.system import System
+
+
+def _curve(
+    system: System, first: Run, probe: Probe, operations: float, ratio: float
+) -> Iterator[tuple[Run, Point]]:
+    counts = np.unique(np.round(first.steps * ratio ** np.arange(int(np.log(1e9) / np.log(ratio)))))
+    for steps in counts.astype(int).tolist():
+        run = replace(first, steps=steps)
+        if (
+            not run.feasible
+            or (run.operations > operations and steps > first.steps)
+            or steps > 64 * operations
+        ):
+            return
+        dear = balls.cost(system, run, 128) > DIGITS_BUDGET
+        point = evaluate(system, run, "double" if dear else "auto", probe, _error_resolved)
+        yield run, point
+        if point.error <= point.uncertainty:
+            return
+
+
+def _error_resolved(point: Point) -> bool:
+    return point.exact or point.uncertainty <= SIX_DIGITS * point.error
+
+
+def curves(
+    system: System, runs: Iterable[Run], probe: Probe, operations: float, ratio: float = 2
+) -> xr.Dataset:
+    """Each run at step counts that grow by `ratio`, until it costs `operations` or is lost in round-off.
+
+    Here `resolved` speaks of the error alone. Curves end at different `point`s; the rest is NaN.
+    """
+    listed = list(runs)
+    rows, progress = [], Progress("curves", len(listed))
+    for first in listed:
+        pairs = list(_curve(system, first, probe, operations, ratio))
+        points = [point for _, point in pairs]
+        variables = point_variables("point", points)
+        row = xr.Dataset({key: variables[key] for key in ("error", "uncertainty", "exact", "bits")})
+        row["resolved"] = "point", [_error_resolved(point) for point in points]
+        row["steps"] = "point", [run.steps for run, _ in pairs]
+        row["operations"] = "point", [run.operations for run, _ in pairs]
+        rows.append(row.astype(float).assign_coords(point=np.arange(len(pairs))))
+        progress.advance()
+    names = xr.Variable("sequence", [run.source.name for run in listed])
+    table = xr.concat(rows, "sequence", join="outer").assign_coords(sequence=names)
+    table["resolved"], table["exact"] = table.resolved == 1, table.exact == 1
+    table["backward"] = "sequence", [run.backward for run in listed]
+    names_of = {"resolved": "error has six good digits", "backward": "needs evolution under -H"}
+    return labelled(
+        table, LONG_NAMES | names_of | {"sequence": "sequence or field", "point": "place on the curve"}
+    )

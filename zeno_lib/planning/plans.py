@@ -1,0 +1,194 @@
+"""Which sequence, at how many steps, meets a tolerance most cheaply."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from zeno_lib._checks import InputError, choice, positive, refuse
+from zeno_lib._progress import Progress
+from zeno_lib.evolution.evaluate import check
+from zeno_lib.evolution.measure import Point, Probe
+from zeno_lib.evolution.run import MODES, Run, as_source
+from zeno_lib.evolution.sweeps import LONG_NAMES, labelled, make_probe, point_variables
+from zeno_lib.planning.step_search import Goal, StepSearch
+from zeno_lib.sequences.catalogue import sequence_names
+from zeno_lib.sequences.field_catalogue import field_names
+from zeno_lib.sequences.pulses import Pulse
+from zeno_lib.systems.system import System
+
+# Above this dimension a plan follows one state, unless it is asked for the worst.
+WORST_CASE_DIMENSION = 512
+# Above this dimension a sequence is dropped once it costs twice as much as the cheapest.
+FULL_TABLE_DIMENSION = 256
+MAX_LARGE_OPERATIONS = 2**14
+
+PLAN_NAMES = LONG_NAMES | {
+    "sequence": "sequence or field, cheapest first",
+    "met": "the goal is met at steps, and missed one step earlier",
+    "status": "met, or why not",
+    "backward": "needs evolution under -H",
+    "reflections": "reflections in one step",
+    "peak": "largest amplitude of the field",
+    "best_error": "least error found with these pulses",
+    "best_steps": "steps at best_error",
+    "floor": "best_error is a true minimum: more steps do worse or have no room",
+}
+
+
+def choose_probe(system: System, mode: str, state: Any) -> tuple[Probe, str]:
+    """What a plan's errors refer to, and the words for it."""
+    if not isinstance(system, System):
+        raise refuse("system", "a System", system)
+    name = state if isinstance(state, str) else None
+    if name == "worst" or (state is None and system.dimension <= WORST_CASE_DIMENSION):
+        return Probe(accuracy=1e-7), "the worst state"
+    if state is None or name == "random":
+        vector = system._subspace.project(
+            np.random.default_rng(0).normal(size=(system.dimension, 2)) @ [1, 1j]
+        )
+        return make_probe(system, mode, vector / np.linalg.norm(vector)), "one random state in P"
+    return make_probe(system, mode, state), "the stated state"
+
+
+def candidates(mode: str, sequences: Iterable[Any] | None, backward: bool) -> list[Any]:
+    if sequences is None:
+        sequences = field_names() if choice("mode", mode, MODES) == "control" else sequence_names()
+    if isinstance(sequences, str) or not np.iterable(sequences):
+        sequences = [sequences]
+    sources = [as_source(source, mode) for source in sequences]
+    names = [source.name for source in sources]
+    if len(set(names)) < len(names):
+        raise refuse("sequences", "distinct names", names)
+    if not isinstance(backward, bool | np.bool_):
+        raise refuse("backward", "True or False", backward)
+    allowed = [source for source in sources if backward or not getattr(source, "backward", False)]
+    if not allowed:
+        raise refuse("sequences", "at least one that is allowed", names)
+    return allowed
+
+
+def plan(
+    system: System,
+    time: float = 1.0,
+    tolerance: float = 1e-6,
+    mode: str = "projective",
+    backward: bool = True,
+    *,
+    max_failure: float | None = None,
+    over_rotation: float = 0.0,
+    width: float = 0.0,
+    state: Any = None,
+    sequences: Iterable[Any] | None = None,
+) -> xr.Dataset:
+    """For each sequence, the steps at which error + uncertainty first falls to `tolerance`; cheapest first.
+
+    Rows that cannot meet it come last, with `met` false and the least error found. `summary`, an attribute,
+    gives the answer in a sentence.
+
+    - `backward=False` leaves out sequences that need −H. `sequences` replaces the catalogue.
+    - `max_failure` is a ceiling on the failure probability.
+    - `over_rotation` and `width` are as in `sweep`, and add `best_error`, `best_steps` and `floor`.
+    - `state` is as in `sweep`, or `"worst"` or `"random"`. The default is the worst state up to 512 levels,
+      and a seeded random state in P above.
+
+    >>> system = System("ZZ + 0.1*XI", reflection="ZZ")
+    >>> table = plan(system, time=10, tolerance=1e-3, sequences=["standard", "echo"])
+    >>> table.sequence.values.tolist(), bool(table.met.all())
+    (['echo', 'standard'], True)
+    """
+    ceiling = math.inf if max_failure is None else positive("max_failure", max_failure)
+    goal, pulse = Goal(positive("tolerance", tolerance), ceiling), Pulse(over_rotation, width)
+    runs = [
+        Run(source, mode, positive("time", time), 1, pulse)
+        for source in candidates(mode, sequences, backward)
+    ]
+    probe, subject = choose_probe(system, mode, state)
+    if system._kick:
+        raise InputError("system: a plan needs a single subspace P, found a general kick")
+    check(system, replace(runs[0], pulse=Pulse()))
+
+    searches = [StepSearch(system, run, probe, goal) for run in runs]
+    _explore(searches, system.dimension > FULL_TABLE_DIMENSION)
+    table = _table(searches, goal, pulse)
+    table.attrs = {"time": float(time), "tolerance": float(tolerance), "mode": mode, "max_failure": ceiling}
+    table.attrs |= {"over_rotation": float(over_rotation), "width": float(width), "state": subject}
+    table.attrs |= {"dimension": system.dimension, "rank": system.rank, "precision": "auto"}
+    table.attrs |= {"norm": system.norm, "beta": system.beta, "coupling": system.coupling}
+    table.attrs["summary"] = summary(table)
+    return table
+
+
+def _explore(searches: list[StepSearch], prune: bool) -> None:
+    allowance = 16.0 if prune else math.inf
+    while True:
+        progress = Progress(f"plan, up to {allowance:g} operations" if prune else "plan", len(searches))
+        for search in searches:
+            search.advance(allowance)
+            progress.advance()
+        cheapest = min((s.run(s.met).operations for s in searches if s.met), default=math.inf)
+        if allowance >= min(2 * cheapest, MAX_LARGE_OPERATIONS) or all(s.finished for s in searches):
+            break
+        allowance = min(2 * allowance, 2 * cheapest)
+    progress = Progress("plan, last step", len(searches))
+    for search in searches:
+        search.refine()
+        progress.advance()
+
+
+def _status(search: StepSearch, point: Point, goal: Goal) -> str:
+    if search.met:
+        return "met"
+    if not search.finished:
+        return "dropped as too dear"
+    if search.best is None:
+        return "pulses overlap"
+    if search.floor:
+        return "limited by pulses" if point.error > goal.tolerance else "fails too often"
+    return "limited by round-off" if point.uncertainty > point.error / 10 else "out of reach"
+
+
+def _table(searches: list[StepSearch], goal: Goal, pulse: Pulse) -> xr.Dataset:
+    missing = Point(np.nan, np.nan, np.nan, np.nan)
+    rows, points = [], []
+    for search in searches:
+        steps = search.met or search.best
+        points.append(search.reported(steps) if steps else missing)
+        run = search.run(steps or 1)
+        row = {"met": bool(search.met), "status": _status(search, points[-1], goal), "steps": steps or 0}
+        row |= {"operations": run.operations if steps else 0, "elapsed": run.elapsed if steps else np.nan}
+        row |= {"backward": run.backward}
+        row |= {"peak": run.source.peak / run.length} if run.driven else {"reflections": run.reflections}
+        if not pulse.ideal:
+            least = search.reported(search.best) if search.best else missing
+            row |= {"best_error": least.error, "best_steps": search.best or 0, "floor": search.floor}
+        rows.append(row)
+    variables = {key: ("sequence", [row[key] for row in rows]) for key in rows[0]}
+    names = [search.run(1).source.name for search in searches]
+    table = xr.Dataset(variables | point_variables("sequence", points), {"sequence": names})
+    ranking = np.lexsort((table.error, table.operations.where(table.met, np.inf)))
+    return labelled(table.isel(sequence=ranking), PLAN_NAMES)
+
+
+def summary(table: xr.Dataset) -> str:
+    """The recommendation in one sentence."""
+    row, driven = table.isel(sequence=0), table.mode == "control"
+    goal = f"an error of {table.tolerance:g}"
+    if math.isfinite(table.max_failure):
+        goal += f" with a failure probability of at most {table.max_failure:g}"
+    if not row.steps:
+        return f"No sequence reaches {goal}: none has room for its pulses within the time."
+    steps, plural = int(row.steps), "s" * (int(row.steps) > 1)
+    run = f"{row.sequence.item()} with {steps:,} {'period' if driven else 'step'}{plural}"
+    error = f"an error of {float(row.error):.3g} for {table.state}"
+    if not row.met:
+        kind = "field" if driven else "sequence"
+        return f"No {kind} was found to reach {goal}: the nearest is {run}, at {error} ({row.status.item()})."
+    if row.exact:
+        return f"Use {run}: it is exact for this system."
+    count = float(row.operations)
+    cost = f"a pulse area of {count:,.4g}π" if driven else f"{count:,.0f} operation{'s' * (count != 1)}"
+    return f"Use {run}: {cost} for {error}{', and it needs evolution under −H' * bool(row.backward)}."
