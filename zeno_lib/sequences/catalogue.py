@@ -53,6 +53,11 @@ def searched() -> dict[str, dict[str, Any]]:
     return read_entries(Path(__file__).with_name("searched.json"))
 
 
+def not_found() -> dict[str, dict[str, Any]]:
+    """The stored searches that ended without a root."""
+    return read_entries(Path(__file__).with_name("searched.json"), "not_found")
+
+
 def root(entry: dict[str, Any]) -> Root:
     return Root(entry["durations"], entry["order"], entry["mode"], entry["structure"])
 

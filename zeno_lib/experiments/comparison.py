@@ -1,0 +1,16 @@
+"""Every sequence of the catalogue on one system."""
+
+import xarray as xr
+
+from zeno_lib.evolution.measure import Probe
+from zeno_lib.evolution.run import Run
+from zeno_lib.experiments.tables import Settings
+from zeno_lib.planning.curves import curves
+from zeno_lib.sequences.catalogue import sequence, sequence_names
+from zeno_lib.systems.models import model
+
+
+def operations(settings: Settings) -> xr.Dataset:
+    system = model("random", dimension=settings["dimension"], rank=settings["rank"], seed=settings["seed"])
+    runs = [Run(sequence(name), "projective", settings["time"], 1) for name in sequence_names()]
+    return curves(system, runs, Probe(), settings["operations"], ratio=1.4)
