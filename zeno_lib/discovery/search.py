@@ -145,6 +145,7 @@ def search(
     seed: int = 0,
     starts: int = 200,
     hops: int = 0,
+    spread: float = 12.0,
     tuning: dict[str, Any] | None = None,
 ) -> Sequence:
     """The sequence of least error found with this order and number of reflections, at any precision.
@@ -159,7 +160,7 @@ def search(
         raise refuse("symmetric", "True or False", symmetric)
     structure = "symmetric" if symmetric else "general"
     problem = {"order": order, "reflections": reflections, "mode": mode, "structure": structure}
-    outcome = run(problem | {"seed": seed, "starts": starts, "hops": hops, "tuning": tuning})
+    outcome = run(problem | {"seed": seed, "starts": starts, "hops": hops, "spread": spread, "tuning": tuning})
     if outcome["entry"] is None:
         counts = f"{outcome['conditions']} conditions on {outcome['unknowns']} unknowns"
         remedy = "reflections" if outcome["conditions"] > outcome["unknowns"] else "starts or reflections"
