@@ -44,7 +44,9 @@ def test_mixtures_against_maximisation_over_states(literal, count, size):
     assert zeno.diamond_distance(unitaries, np.eye(3)) == pytest.approx(expected, rel=1e-5)
 
 
-@pytest.mark.parametrize(("name", "time"), [("standard", 1.0), ("echo", 2.0), ("suzuki2", 3.0), ("udd3", 30.0)])
+@pytest.mark.parametrize(
+    ("name", "time"), [("standard", 1.0), ("echo", 2.0), ("suzuki2", 3.0), ("udd3", 30.0)]
+)
 def test_randomized_mode_needs_only_the_even_kraus_operator(literal, name, time):
     case = literal.random(3, 1, seed=4)
     run, ideal = case.run(zeno.sequence(name).durations, "kick", time, 2), case.ideal("kick", time)

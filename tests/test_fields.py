@@ -94,7 +94,9 @@ def test_the_integrator_does_not_step_over_one_narrow_pulse(literal):
 def test_breakpoints_reveal_a_pulse_below_the_sampling():
     system, (function, edges) = zeno.model("random", dimension=3), square(0.25, 2.0**-30)
     driven = zeno.sweep(system, zeno.Field(function, breakpoints=edges), "control", steps=4)
-    assert driven.error.item() == pytest.approx(zeno.sweep(system, "suzuki2", "kick", steps=4).error.item(), 1e-5)
+    assert driven.error.item() == pytest.approx(
+        zeno.sweep(system, "suzuki2", "kick", steps=4).error.item(), 1e-5
+    )
 
 
 @pytest.mark.parametrize("name", ["echo", "suzuki2", "udd3"])
@@ -107,7 +109,9 @@ def test_narrowing_pulse_trains_approach_the_kicks(literal, name):
 
 
 def test_an_open_cycle_is_not_exact_without_coupling():
-    result = zeno.sweep(zeno.System("Z", reflection="Z"), zeno.Field(lambda tau: 0.1), "control", steps=[1, 5])
+    result = zeno.sweep(
+        zeno.System("Z", reflection="Z"), zeno.Field(lambda tau: 0.1), "control", steps=[1, 5]
+    )
     np.testing.assert_allclose(result.error, 2 * np.sin(0.05 * result.steps))
 
 

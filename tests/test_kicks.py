@@ -25,7 +25,9 @@ def test_general_kick_follows_its_definition(literal, angles):
     case, basis = literal.random(), unitary_group.rvs(5, random_state=3)
     values, state, steps = np.exp(1j * np.array(angles)), case.state(), [1, 2, 7, 100]
     kick = basis * values @ basis.conj().T
-    inside = basis @ (basis.conj().T @ case.h @ basis * (abs(values - values[:, None]) < 1e-9)) @ basis.conj().T
+    inside = (
+        basis @ (basis.conj().T @ case.h @ basis * (abs(values - values[:, None]) < 1e-9)) @ basis.conj().T
+    )
     power = np.linalg.matrix_power
     gaps = [power(kick @ expm(-2j * case.h / n), n) - power(kick, n) @ expm(-2j * inside) for n in steps]
     system = zeno.System(case.h, kick=kick)

@@ -30,12 +30,16 @@ def test_chains():
     np.testing.assert_allclose(ising.hamiltonian, -2 * (Z[0] @ Z[1] + Z[1] @ Z[2]) - 0.5 * sum(X))
     np.testing.assert_allclose(2 * ising.projector - np.eye(8), Z[0])
     bonds = sum(X[i] @ X[i + 1] + Y[i] @ Y[i + 1] + 0.3 * Z[i] @ Z[i + 1] for i in range(2))
-    np.testing.assert_allclose(zeno.model("heisenberg", qubits=3, exchange=2, anisotropy=0.3).hamiltonian, 2 * bonds)
+    np.testing.assert_allclose(
+        zeno.model("heisenberg", qubits=3, exchange=2, anisotropy=0.3).hamiltonian, 2 * bonds
+    )
     assert zeno.model("ising", qubits=3, exchange=0, field=0).dimension == 8
 
 
 def test_disorder_is_a_bounded_field_along_z():
-    added = zeno.model("ising", qubits=3, disorder=0.2).hamiltonian - zeno.model("ising", qubits=3).hamiltonian
+    added = (
+        zeno.model("ising", qubits=3, disorder=0.2).hamiltonian - zeno.model("ising", qubits=3).hamiltonian
+    )
     fields = np.array([np.trace(added @ z).real / 8 for z in Z])
     np.testing.assert_allclose(added, np.tensordot(fields, Z, 1), atol=1e-15)
     assert abs(fields).max() <= 0.2 and len(set(fields)) == 3

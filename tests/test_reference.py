@@ -11,9 +11,7 @@ from scipy.stats import unitary_group
 import zeno_lib as zeno
 
 ROWS = list(csv.DictReader((Path(__file__).parent / "data/reference_errors.csv").read_text().splitlines()))
-FOUR_LEVEL = (
-    np.array([[2, 1 - 1j, 2, 1j], [1 + 1j, -1, 1 + 2j, -1], [2, 1 - 2j, 3, 1], [-1j, -1, 1, -2]]) / 4
-)
+FOUR_LEVEL = np.array([[2, 1 - 1j, 2, 1j], [1 + 1j, -1, 1 + 2j, -1], [2, 1 - 2j, 3, 1], [-1j, -1, 1, -2]]) / 4
 X, Z, ONE = np.array([[0, 1], [1, 0]]), np.diag([1, -1]), np.eye(2)
 
 
@@ -27,7 +25,9 @@ def test_reference_row(row, rotated):
     if rotated:
         u = unitary_group.rvs(4, random_state=1)
         h, p = u @ h @ u.conj().T, u @ p @ u.conj().T
-    result = zeno.sweep(zeno.System(h, p), row["sequence"], row["mode"], float(row["time"]), int(row["steps"]))
+    result = zeno.sweep(
+        zeno.System(h, p), row["sequence"], row["mode"], float(row["time"]), int(row["steps"])
+    )
     tolerance = 1e-4 if row["mode"] in ("randomized", "control") else 1e-6
     assert result.resolved.item()
     for name in ("error", "failure_probability"):
@@ -48,11 +48,11 @@ def test_doubles_lie_within_their_uncertainty_of_balls(literal, seed):
     if seed % 7 == 0 and mode != "control":
         options |= {"over_rotation": 1e-7, "width": 1e-6 * options["time"] / options["steps"][1]}
     name = str(rng.choice(names))
-    rough, fine = (zeno.sweep(system, name, mode, precision=bits, **options) for bits in ("double", 256))
+    rough, fine = (zeno.sweep(system, name, mode, precision=bits, **options) for bits in ("double", 112))
     assert (abs(rough.error - fine.error) <= rough.uncertainty + fine.uncertainty).all()
     slack = rough.failure_uncertainty + fine.failure_uncertainty
     assert (abs(rough.failure_probability - fine.failure_probability) <= slack).all()
-    assert (rough.uncertainty < 1e-9).all()
+    assert (rough.uncertainty < 1e-9).all() and (fine.uncertainty < 1e-20 + 1e-9 * fine.error).all()
 
 
 def in_mpmath(mode, steps):

@@ -24,7 +24,11 @@ def test_suzuki_is_the_product_formula_for_the_two_halves(literal, order):
 
     def formula(order, t):
         if order == 2:
-            return expm(-0.25j * t * case.h) @ expm(-0.5j * t * case.r @ case.h @ case.r) @ expm(-0.25j * t * case.h)
+            return (
+                expm(-0.25j * t * case.h)
+                @ expm(-0.5j * t * case.r @ case.h @ case.r)
+                @ expm(-0.25j * t * case.h)
+            )
         u = 1 / (4 - 4 ** (1 / (order - 1)))
         outer = np.linalg.matrix_power(formula(order - 2, u * t), 2)
         return outer @ formula(order - 2, (1 - 4 * u) * t) @ outer

@@ -1,6 +1,6 @@
 """Following one state, and its agreement with the back ends that form operators."""
 
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 import pytest
@@ -33,14 +33,14 @@ SYSTEMS = {
     "diagonal string": lambda: zeno.model("ising", qubits=3, disorder=0.3),
     "string": lambda: zeno.System("XYZ + 0.3*ZIX - 0.6*IYI + 0.2*XXI + 2*III", reflection="-XZI"),
     "code": lambda: zeno.model("heisenberg", qubits=3, disorder=1, stabilizers=["XXI", "IXZ"]),
-    "vectors": lambda: zeno.System(sparse.diags([[1, 2]] * 2, [-1, 1]), vectors=[[1, 1j, 2]]),
+    "vectors": lambda: zeno.System(sparse.diags([[1.0, 2.0]] * 2, [-1, 1]), vectors=[[1, 1j, 2]]),
     "printed reflection": lambda: zeno.System("Y + 0.4*X", reflection="0.7071067812*X + 0.7071067812*Z"),
 }
 
 
 def matrix(terms):
-    strings = (reduce(sparse.kron, [sparse.csr_array(PAULIS[x]) for x in label]) for label, _ in terms)
-    return sum(c * string.tocsr() for (_, c), string in zip(terms, strings, strict=True))
+    kron = partial(sparse.kron, format="csr")  # the default format stores the zeros of every factor
+    return sum(c * reduce(kron, [sparse.csr_array(PAULIS[x]) for x in label]) for label, c in terms)
 
 
 def random_state(size):
@@ -86,7 +86,9 @@ def test_state_errors_follow_their_definitions(literal, precision):
     state, system = case.state(), zeno.System(case.h, case.p)
 
     def sweep(mode, **options):
-        return zeno.sweep(system, zeno.Sequence(durations), mode, 2, 3, state=state, precision=precision, **options)
+        return zeno.sweep(
+            system, zeno.Sequence(durations), mode, 2, 3, state=state, precision=precision, **options
+        )
 
     kept = case.run(durations, "projective", 2, 3) @ state
     measured = sweep("projective")
@@ -103,7 +105,9 @@ def test_state_errors_follow_their_definitions(literal, precision):
 def test_compiled_product_against_kronecker_products(qubits):
     rng = np.random.default_rng(qubits)
     labels = ["".join(rng.choice(list(letters), qubits)) for letters in ["IXYZ", "IIIXZ", "IIX", "IZ"] * 6]
-    labels += [("I" * i + pair).ljust(qubits, "I")[:qubits] for i in range(qubits) for pair in ("X", "XX", "YY")]
+    labels += [
+        ("I" * i + pair).ljust(qubits, "I")[:qubits] for i in range(qubits) for pair in ("X", "XX", "YY")
+    ]
     terms, vector = list(zip(labels, rng.normal(size=len(labels)), strict=True)), random_state(2**qubits)
     operator, expected = PauliSum.from_labels(terms), matrix(terms) @ vector
     np.testing.assert_allclose(product(operator)(vector), expected, atol=1e-14)

@@ -31,7 +31,7 @@ def test_modes_follow_their_definitions(literal, size, rank, rotated, durations,
 def test_standard_sequence_on_a_qubit_has_its_closed_form():
     steps = np.array([1, 10, 10**6, 10**12])
     result = zeno.sweep(zeno.System("X", states=[0]), "standard", steps=steps)
-    logarithm = steps * np.log1p(-np.sin(1 / steps) ** 2)
+    logarithm = steps * np.log1p(-(np.sin(1 / steps) ** 2))
     np.testing.assert_allclose(result.error, -np.expm1(logarithm / 2), rtol=1e-6)
     np.testing.assert_allclose(result.failure_probability, -np.expm1(logarithm), rtol=1e-6)
 
@@ -61,8 +61,8 @@ def test_result_is_labelled_and_shows_backward_evolution(system):
 
 def test_points_lost_in_round_off_are_marked(system):
     steps = 2 ** np.arange(13)
-    rough = zeno.sweep(system, "suzuki8", "kick", 4.0, steps, precision="double")
-    fine = zeno.sweep(system, "suzuki8", "kick", 4.0, steps)
+    rough = zeno.sweep(system, "suzuki8", "kick", 8.0, steps, precision="double")
+    fine = zeno.sweep(system, "suzuki8", "kick", 8.0, steps)
     good = (abs(rough.error / fine.error - 1) < 1e-6).values
     assert fine.resolved.all() and rough.resolved[0] and not good[-5:].any()
     assert not rough.resolved[~good].any() and not rough.exact.any()

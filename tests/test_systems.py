@@ -8,8 +8,8 @@ from scipy.sparse.linalg import eigsh
 import zeno_lib as zeno
 
 ONE, X, Y, Z = np.eye(2), np.array([[0, 1], [1, 0]]), np.array([[0, -1j], [1j, 0]]), np.diag([1, -1])
-H = np.kron(Z, X) + 0.5 * np.kron(Y, ONE) - 0.25 * np.kron(X, Y)
-QISKIT = SparsePauliOp(["ZX", "YI", "XY"], [1, 0.5, -0.25])
+H = np.kron(Z, X) + 0.5 * np.kron(Y, ONE) - 0.25 * np.kron(X, Y) + 0.75 * np.kron(Z, Z)
+QISKIT = SparsePauliOp(["ZX", "YI", "XY", "ZZ"], [1, 0.5, -0.25, 0.75])
 BELL = np.array([[1, 0, 0, 1], [0, 1, 1, 0]]) / np.sqrt(2)
 
 
@@ -25,8 +25,8 @@ BELL = np.array([[1, 0, 0, 1], [0, 1, 1, 0]]) / np.sqrt(2)
         qutip.Qobj(H).to("dia"),
         QISKIT,
         Operator(QISKIT),
-        "ZX + 0.5*YI - 0.25*XY",
-        "Z0 X1 + 0.5 Y0 - 0.25 X0 Y1",
+        "ZX + 0.5*YI - 0.25*XY + 0.75*ZZ",
+        "Z0 X1 + 0.5 Y0 - 0.25 X0 Y1 + 0.75 Z0 Z1",
     ],
     ids=lambda value: type(value).__name__,
 )

@@ -7,6 +7,8 @@ with `@`, `+`, `conj()` and `T`.
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+import numpy as np
+
 _Item = TypeVar("_Item")
 
 
@@ -30,3 +32,17 @@ def repeat(item: _Item, count: int, join: Callable[[_Item, _Item], _Item]) -> _I
         if bit == "1":
             total = join(total, item)
     return total
+
+
+def exp_change(diagonal: np.ndarray, added: np.ndarray, size: float) -> np.ndarray:
+    """exp(A + B) − exp(A) for a diagonal A, with round-off relative to B. `size` bounds ‖A‖ + ‖B‖."""
+    halvings = int(2 * size).bit_length()
+    a, b = diagonal / 2**halvings, added / 2**halvings
+    term, power, change = b, a, b
+    for k in range(2, 18):
+        term, power = (a[:, None] * term + b @ term + b * power) / k, power * a / k
+        change = change + term
+    for doubled in range(halvings):
+        plain = np.exp(a * 2**doubled)
+        change = (plain[:, None] + plain) * change + change @ change
+    return change

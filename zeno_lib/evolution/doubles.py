@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
+from zeno_lib.evolution.deviations import exp_change
 from zeno_lib.evolution.dyson import Periods
 from zeno_lib.evolution.run import Run
 from zeno_lib.sequences.pulses import Pulse
@@ -37,15 +38,13 @@ class Doubles:
     def _fault(self, pulse: Pulse) -> np.ndarray:
         """K, in the eigenbasis of H, such that the pulse is R(1 + K)."""
         if pulse not in self._faults:
-            identity = np.eye(len(self._energies))
-            outside = (identity - self._reflection) / 2
-            fault = np.expm1(1j * np.pi * pulse.over_rotation) * outside
+            outside = np.arange(len(self._energies)) >= self._rank
+            fault = np.diag(np.expm1(1j * np.pi * pulse.over_rotation) * outside)
             if pulse.width:
-                angles, vectors = np.linalg.eigh(
-                    np.diag(pulse.width * self._energies) - pulse.angle * outside
-                )
-                fault = self._reflection @ (vectors * np.exp(-1j * angles)) @ vectors.conj().T - identity
-            self._faults[pulse] = fault
+                turn, drift = 1j * pulse.angle * outside, -1j * pulse.width * self._system._centred
+                change = exp_change(turn, drift, pulse.angle + pulse.width * self._norm)
+                fault += np.where(outside[:, None], -change, change)
+            self._faults = {pulse: self._adjoint @ fault @ self._vectors}
         return self._faults[pulse]
 
     def _columns(self, run: Run, count: int) -> np.ndarray:
@@ -101,7 +100,9 @@ class Doubles:
             open_cycle = run.steps * (error + EPS) if run.source._excess else 0
             roundings, inherited = 2 * reach, 2 * error * reach + open_cycle
         else:
-            faults = run.reflections * (4 if run.pulse.width else np.pi * abs(run.pulse.over_rotation))
+            faults = run.reflections * (
+                4 * run.pulse.width * self._norm + np.pi * abs(run.pulse.over_rotation)
+            )
             farthest = self._norm * np.abs(np.cumsum(run.free_times())).max()
             carried = run.reflections * min(2, farthest + faults)
             roundings, inherited = run.elapsed * self._norm + run.steps * (carried + faults), 0

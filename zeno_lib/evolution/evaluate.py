@@ -16,7 +16,7 @@ from zeno_lib.evolution.measure import Point, Probe, measure
 from zeno_lib.evolution.run import Run
 from zeno_lib.evolution.states import States
 from zeno_lib.systems import operators
-from zeno_lib.systems.system import System
+from zeno_lib.systems.system import System, as_system
 
 LADDER = (128, 256, 512, 1152, 2304)
 # A rung that needs more 128-bit multiplications than this, some ten seconds' worth, is too costly.
@@ -31,17 +31,26 @@ def check_precision(precision: Any) -> None:
         raise refuse("precision", "'auto', 'double' or a number of bits", precision)
 
 
-def check(system: System, run: Run) -> None:
-    if not isinstance(system, System):
-        raise refuse("system", "a System", system)
-    if system._kick and (run.mode != "kick" or run.source.reflections):
+def check(system: System, run: Run, probe: Probe | None = None) -> None:
+    """Refuse a run that makes no sense and, given the `probe`, one that is too large."""
+    if as_system(system)._kick and (run.mode != "kick" or run.source.reflections or not run.pulse.ideal):
         raise InputError(
-            "system: a general kick runs as 'standard' in kick mode; for other sequences state reflection="
+            "system: a general kick runs as 'standard' in kick mode, with ideal pulses; "
+            "for anything else state reflection="
         )
     if not run.feasible:
         raise InputError(
             f"width: pulses of {run.pulse.width:g} overlap in {run.steps} steps of {run.source.name}"
         )
+    if probe and probe.state is None:
+        operators.check_dense(system.dimension)
+    elif probe and follows_state(system, run) and not _uncoupled(system, run):
+        engine(system, States).check(run)
+
+
+def _uncoupled(system: System, run: Run) -> bool:
+    ideal_cycle = run.pulse.ideal and not (run.driven and run.source._excess)
+    return ideal_cycle and system._residual_coupling is not None
 
 
 def engine(system: System, kind: type, bits: int = 53) -> Any:
@@ -69,12 +78,9 @@ def evaluate(
     enough: Callable[[Point], bool] = lambda point: point.resolved,
 ) -> Point:
     """With `"auto"`, precision rises until the point is good `enough` or the next rung is too costly."""
-    check(system, run)
-    if probe.state is None:
-        operators.check_dense(system.dimension)
-    ideal_cycle = run.pulse.ideal and not (run.driven and run.source._excess)
-    if ideal_cycle and system._residual_coupling is not None:
-        bound = 4 * run.elapsed * system._residual_coupling
+    check(system, run, probe)
+    if _uncoupled(system, run):
+        bound = 4 * run.elapsed * (system._residual_coupling or 0.0)
         point = Point(0.0, bound, 0.0, bound**2 * run.measured, uncoupled=True)
     elif not isinstance(precision, str):
         if not balls.supported(system, run) or system.dimension > MAX_BALL_DIMENSION:

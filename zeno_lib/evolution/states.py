@@ -17,7 +17,12 @@ from zeno_lib.systems.matrix_free import Product, product
 from zeno_lib.systems.pauli import PauliSum, commute
 from zeno_lib.systems.system import EPS, System
 
-MAX_TERMS = 10**7
+MAX_REACH = 1e7  # t‖H‖, which is about the number of products with H
+MAX_DRIVEN_DIMENSION = 2**20  # a field is integrated on about a hundred vectors at once
+
+
+def _segments(run: Run) -> int:
+    return run.steps * (len(run.source._panels) if run.driven else run.reflections + 1)
 
 
 def chebyshev(times: Product, interval: tuple[float, float], time: float, vector: np.ndarray) -> np.ndarray:
@@ -26,8 +31,6 @@ def chebyshev(times: Product, interval: tuple[float, float], time: float, vector
 
     centre, radius = (interval[1] + interval[0]) / 2, (interval[1] - interval[0]) / 2 or 1.0
     reach = abs(time) * radius
-    if reach > MAX_TERMS:
-        raise InputError(f"time: expected t‖H‖ up to {MAX_TERMS:g} for one state, found {reach:.3g}")
     orders = np.arange(int(reach + 12 * reach ** (1 / 3) + 20))
     bessel = jv(orders, time * radius)
     weights = 2 * np.exp(-1j * time * centre) * np.array([1, -1j, -1, 1j])[orders % 4] * bessel
@@ -124,12 +127,24 @@ class States:
     def noise(self, segments: float, elapsed: float) -> float:
         return 8 * EPS * (segments + 2 * elapsed * max(map(abs, self._interval)) + 2)
 
+    def check(self, run: Run) -> None:
+        if _segments(run) > MAX_STATE_SEGMENTS:
+            raise InputError(
+                f"steps: expected up to {MAX_STATE_SEGMENTS:,} segments for one state, found {_segments(run):,}"
+            )
+        reach = run.elapsed * (self._interval[1] - self._interval[0]) / 2
+        if reach > MAX_REACH:
+            raise InputError(f"time: expected t‖H‖ up to {MAX_REACH:g} for one state, found {reach:.3g}")
+        if run.driven and self._system.dimension > MAX_DRIVEN_DIMENSION:
+            raise InputError(
+                f"system: expected a dimension up to {MAX_DRIVEN_DIMENSION:,} in control mode, "
+                f"found {self._system.dimension:,}"
+            )
+
     def measure(self, run: Run, probe: Probe) -> tuple[float, ...]:
         """As `measure.measure`."""
-        segments = run.steps * (len(run.source._panels) if run.driven else run.reflections + 1)
-        if segments > MAX_STATE_SEGMENTS:
-            raise InputError(f"steps: one state is followed through {MAX_STATE_SEGMENTS:,} segments at most")
-        noise = self.noise(segments * (4 if run.pulse.width else 1), run.elapsed)
+        self.check(run)
+        noise = self.noise(_segments(run) * (4 if run.pulse.width else 1), run.elapsed)
         if run.driven:
             noise += run.source._phase_error * (run.steps + 2 * run.time * max(map(abs, self._interval)))
         ideal, state = self.ideal(probe, run.time, run.measured), np.asarray(probe.state)

@@ -1,20 +1,21 @@
 """Errors along a list of step counts, as a labelled dataset."""
 
 from collections.abc import Iterable, Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from zeno_lib._checks import InputError, choice, integer, positive, refuse
-from zeno_lib._limits import MAX_STEPS
+from zeno_lib._limits import MAX_STEPS, MAX_SWEEP_POINTS
 from zeno_lib._progress import Progress
 from zeno_lib.evolution.evaluate import check, check_precision, evaluate
 from zeno_lib.evolution.measure import Point, Probe
 from zeno_lib.evolution.run import Run, as_source
 from zeno_lib.sequences.pulses import Pulse
 from zeno_lib.systems import operators, subspace
-from zeno_lib.systems.system import System
+from zeno_lib.systems.system import System, as_system
 
 POINT_VARIABLES = {
     "error": "distance from Zeno dynamics",
@@ -55,6 +56,18 @@ def operations(system: System, run: Run) -> float:
     return run.steps if system._kick else run.operations
 
 
+def _counts(steps: Any) -> list[int]:
+    several = np.iterable(steps) and not isinstance(steps, str)
+    listed = list(islice(steps, MAX_SWEEP_POINTS + 1)) if several else [steps]
+    if not listed:
+        raise refuse("steps", "at least one step count", steps)
+    if len(listed) > MAX_SWEEP_POINTS:
+        raise InputError(f"steps: expected 1 to {MAX_SWEEP_POINTS:,} step counts, found more")
+    return [
+        integer("steps", n.item() if getattr(n, "shape", None) == () else n, 1, MAX_STEPS) for n in listed
+    ]
+
+
 def sweep(
     system: System,
     sequence: Any,
@@ -81,17 +94,12 @@ def sweep(
     16
     """
     source, pulse = as_source(sequence, mode), Pulse(over_rotation, width)
-    listed = list(steps) if isinstance(steps, Iterable) and not isinstance(steps, str) else [steps]
-    if not listed:
-        raise refuse("steps", "at least one step count", steps)
-    counts = [
-        integer("steps", np.asarray(n).item() if hasattr(n, "shape") else n, 1, MAX_STEPS) for n in listed
-    ]
+    counts = _counts(steps)
     runs = [Run(source, mode, positive("time", time), count, pulse) for count in counts]
     check_precision(precision)
+    probe = make_probe(as_system(system), mode, state, distance)
     for run in runs:
-        check(system, run)
-    probe = make_probe(system, mode, state, distance)
+        check(system, run, probe)
 
     points, progress = {}, Progress(f"sweep of {source.name}", len(set(counts)))
     for run in sorted(set(runs), key=lambda run: run.steps):

@@ -49,12 +49,10 @@ class Field:
         except (TypeError, ValueError):  # written for one number at a time
             values = np.asarray(None)
         if values.shape != points.shape or values.dtype == object:
-            values = np.array([self._function(point) for point in points.ravel().tolist()]).reshape(
-                points.shape
-            )
-        if values.dtype.kind not in "biuf" or not np.isfinite(values).all():
+            values = np.array([self._function(point) for point in points.ravel().tolist()])
+        if values.size != points.size or values.dtype.kind not in "biuf" or not np.isfinite(values).all():
             raise InputError(f"field: expected finite real values from {self.name}, found others")
-        return values.astype(float)
+        return values.astype(float).reshape(points.shape)
 
     @cached_property
     def peak(self) -> float:

@@ -15,6 +15,7 @@ MAX_TURN = 8.0  # radians of Φ on one panel
 NARROWEST = 2.0**-50
 # Every panel must also fit these samples, so that no pulse falls between its nodes.
 PROBES = (np.arange(2**16) + 0.5) / 2**16
+_UNRESOLVED = f"field: too rough or too strong to resolve in {MAX_PANELS:,} panels"
 
 POINTS, _weights = legendre.leggauss(NODES)
 _TO_SERIES = np.linalg.inv(legendre.legvander(POINTS, NODES - 1))
@@ -52,15 +53,20 @@ def from_function(
     probed = function(probes)
     pending = list(itertools.pairwise(edges))[::-1]
     panels: list[Panel] = []
+    if np.abs(probed).mean() > MAX_TURN * MAX_PANELS:
+        raise InputError(_UNRESOLVED)
     phase = error = 0.0
+    before: list[float] = []
     while pending:
         start, end = pending.pop()
         width = end - start
         rims = np.nextafter([start, end], [end, start])
-        values = function(np.concatenate([start + width * (POINTS + 1) / 2, rims]))
+        nodes = start + width * (POINTS + 1) / 2
+        trials = np.concatenate([rims[:1], (nodes[1:] + nodes[:-1]) / 2, rims[1:]])
+        values = function(np.concatenate([nodes, trials]))
         series = _TO_SERIES @ values[:NODES]
         inside = slice(*np.searchsorted(probes, rims))
-        fitted = legendre.legval(2 * (np.concatenate([probes[inside], rims]) - start) / width - 1, series)
+        fitted = legendre.legval(2 * (np.concatenate([probes[inside], trials]) - start) / width - 1, series)
         misfit = width * np.abs(fitted - np.concatenate([probed[inside], values[NODES:]])).max()
         turn = width * np.abs(values).max()
         if (misfit > 1e-13 * (1 + turn) or turn > MAX_TURN) and width > NARROWEST:
@@ -68,7 +74,10 @@ def from_function(
             continue
         panels.append(Panel(width, legendre.legint(series * width / 2, k=phase, lbnd=-1)))
         phase += series[0] * width
-        error += misfit / 8 + 4e-16 * turn
+        # A jump is placed no more finely than the spacing of doubles.
+        blur = np.spacing(end) * np.ptp([*before, *values])
+        error += misfit / 8 + blur + 4e-16 * turn
+        before = [values[-1]]
         if len(panels) > MAX_PANELS:
-            raise InputError(f"field: too rough or too strong to resolve in {MAX_PANELS:,} panels")
+            raise InputError(_UNRESOLVED)
     return panels, error

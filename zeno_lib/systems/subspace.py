@@ -35,6 +35,16 @@ def _from_mask(mask: np.ndarray) -> Subspace:
     return Subspace(len(mask), int(mask.sum()), lambda v: (mask * v.T).T, mask)
 
 
+def _purified(project: Callable[[np.ndarray], np.ndarray]) -> Callable[[np.ndarray], np.ndarray]:
+    """3P² − 2P³, which squares the defect of a projector that was printed to a few decimals."""
+
+    def purified(vectors: np.ndarray) -> np.ndarray:
+        twice = project(project(vectors))
+        return 3 * twice - 2 * project(twice)
+
+    return purified
+
+
 def _from_affine(name: str, value: Any, dimension: int, offset: float, law: str) -> Subspace:
     """The subspace of P = offset + (1 − offset) × operator."""
     operator = operators.hermitian(name, operators.matching(name, value, dimension))
@@ -53,7 +63,7 @@ def _from_affine(name: str, value: Any, dimension: int, offset: float, law: str)
         image = project(np.exp(2j * np.pi * np.random.default_rng(0).random(dimension)))
         defect = np.abs(project(image) - image).max()
         rank = round(offset * dimension + weight * operators.trace(operator))
-        subspace = Subspace(dimension, rank, project)
+        subspace = Subspace(dimension, rank, _purified(project) if defect > 1e-14 else project)
     if not defect <= 10 * operators.ROUNDING:
         raise InputError(
             f"{name}: not a {name}: expected {law}, found a difference of {defect / weight**2:.3g}"

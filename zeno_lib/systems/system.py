@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from zeno_lib._checks import InputError
+from zeno_lib._checks import InputError, refuse
 from zeno_lib.systems import kicks, operators, subspace
 from zeno_lib.systems.pauli import PauliSum, commute
 
@@ -177,3 +177,9 @@ class System:
         size = float(np.linalg.norm(self._centred[~self._inside]))
         rounding = 0.0 if self._order is not None else 8 * EPS * float(np.linalg.norm(self.hamiltonian))
         return size + rounding if size <= rounding else None
+
+
+def as_system(value: Any) -> System:
+    if not isinstance(value, System):
+        raise refuse("system", "a System", value)
+    return value

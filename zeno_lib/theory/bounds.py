@@ -6,7 +6,7 @@ import numpy as np
 
 from zeno_lib._checks import choice, integer, positive
 from zeno_lib._limits import MAX_STEPS
-from zeno_lib.systems.system import System
+from zeno_lib.systems.system import System, as_system
 
 
 def _pair(system: System) -> tuple[np.ndarray, np.ndarray]:
@@ -33,7 +33,7 @@ def commutator_sum(system: System, order: int) -> float:
     >>> commutator_sum(System("X", reflection="Z"), 2)
     0.0
     """
-    return _nested_sum(system, integer("order", order, 1, 16) + 1)
+    return _nested_sum(as_system(system), integer("order", order, 1, 16) + 1)
 
 
 def _kicked(system: System, time: float, kicks: int, spaces: int, gap: float) -> float:
@@ -63,4 +63,4 @@ def bound(name: str, system: System, time: float, steps: int) -> float:
     1.0
     """
     formula = BOUNDS[choice("bound", name, BOUNDS)]
-    return float(formula(system, positive("time", time), integer("steps", steps, 1, MAX_STEPS)))
+    return float(formula(as_system(system), positive("time", time), integer("steps", steps, 1, MAX_STEPS)))

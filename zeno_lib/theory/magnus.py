@@ -7,7 +7,7 @@ import numpy as np
 from zeno_lib._checks import integer, positive
 from zeno_lib.evolution import dyson
 from zeno_lib.evolution.run import as_source
-from zeno_lib.systems.system import System
+from zeno_lib.systems.system import System, as_system
 
 
 def _product(later: np.ndarray, earlier: np.ndarray) -> np.ndarray:
@@ -27,7 +27,7 @@ def magnus_terms(system: System, field: Any, period: float, count: int = 4) -> n
     """
     source, length = as_source(field, "control"), positive("period", period)
     orders = integer("count", count, 1, 12)
-    hamiltonian = system._adapt(system.hamiltonian)
+    hamiltonian = as_system(system)._adapt(system.hamiltonian)
     series = np.zeros((orders, *hamiltonian.shape), complex)
     for width, phases, _ in dyson.parts(source, 0):  # type: ignore[arg-type]
         part = dyson.matrix_terms(hamiltonian, system.rank, width, phases, orders)
