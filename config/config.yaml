@@ -60,4 +60,8 @@ beyond:
   systems: 20
   tolerances: [1.0e-3, 1.0e-6, 1.0e-9]
 
+search:  # runs only when asked for: snakemake --cores 2 search
+  repeat: all
+  new: {}
+
 studies: {}

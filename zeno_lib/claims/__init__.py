@@ -1,1 +1,1 @@
-"""Claims and their verdicts, computed from stored datasets."""
+"""Verdicts on the paper's claims, computed from stored results alone. One module for each family."""

@@ -139,7 +139,9 @@ def resources(settings: Settings) -> xr.Dataset:
         steps = int(10_000 / first.source.peak if first.driven else 1000 / first.operations)
         return tables.point(settings, systems[label], source, first.mode, 10.0, steps) | {"steps": steps}
 
-    return tables.table(row, {"system": "8 levels, rank 4"}, system=systems, sequence=FORWARD + FIELDS)
+    dataset = tables.table(row, {"system": "8 levels, rank 4"}, system=systems, sequence=FORWARD + FIELDS)
+    driven = [name in FIELDS for name in FORWARD + FIELDS]
+    return dataset.assign_coords(driven=("sequence", driven, {"long_name": "a field, not a sequence"}))
 
 
 def smooth(settings: Settings) -> xr.Dataset:

@@ -9,6 +9,7 @@ from zeno_lib.evolution import distances
 from zeno_lib.evolution.deviations import then
 from zeno_lib.evolution.doubles import Doubles
 from zeno_lib.evolution.run import Run
+from zeno_lib.evolution.sweeps import labelled
 from zeno_lib.experiments import tables
 from zeno_lib.experiments.tables import Row, Settings
 from zeno_lib.sequences.catalogue import sequence
@@ -17,6 +18,7 @@ from zeno_lib.systems.system import System
 from zeno_lib.theory.bounds import bound, commutator_sum
 
 SPACED_STEPS = [2**n for n in range(2, 11)]
+COMMUTATOR_STEPS = 16
 
 
 def convergence(settings: Settings) -> xr.Dataset:
@@ -70,8 +72,12 @@ def commutators(settings: Settings) -> xr.Dataset:
 
     def row(order: int, strength: float) -> Row:
         system = System(commuting + strength * spoiler, states=range(3))
-        result = tables.point(settings, system, f"suzuki{order}", "projective", settings["time"], 16)
+        result = tables.point(
+            settings, system, f"suzuki{order}", "projective", settings["time"], COMMUTATOR_STEPS
+        )
         return result | {"alpha": commutator_sum(system, order)}
 
     long_names = {"strength": "norm of the term that does not commute", "alpha": "nested-commutator sum"}
-    return tables.table(row, long_names, order=settings["orders"], strength=[0.0, *10.0 ** np.arange(-5, 1)])
+    strengths = [0.0, *10.0 ** np.arange(-5, 1)]
+    dataset = tables.table(row, long_names, order=settings["orders"], strength=strengths)
+    return labelled(dataset.assign_coords(time=settings["time"], steps=COMMUTATOR_STEPS), tables.NAMES)

@@ -126,7 +126,7 @@ def suzuki_names(settings: Settings) -> list[str]:
 
 
 def trials(settings: Settings) -> Iterator[tuple[System, float, int, np.random.Generator]]:
-    """Seeded (system, time, steps): 2 to 8 levels, any rank, weak to strong coupling, t‖H‖ from 0.01 to 20."""
+    """Seeded (system, time, steps): 2 to 8 levels, any rank and coupling, t‖H‖ from 0.01 to 20."""
     for trial in range(settings["trials"]):
         rng = np.random.default_rng([settings["seed"], trial])
         dimension = int(rng.integers(2, 9))

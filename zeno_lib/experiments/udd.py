@@ -1,6 +1,8 @@
 """Uhrig's spacing at weak coupling (Sec. IV A, Appendix D)."""
 
 from collections.abc import Callable
+from functools import reduce
+from operator import add
 from typing import Any
 
 import numpy as np
@@ -26,9 +28,10 @@ K = {"k": "number of Uhrig reflections"}
 def _inspect(settings: Settings, system: System, k: int, length: float, look: Callable[..., Any]) -> Any:
     """`look(engine, run, W − ideal)` for one closed step. Automatic precision is 320 bits here."""
     run, precision = Run(sequence(f"udd{k}"), "kick", length, 1), settings["precision"]
-    bits = {"auto": 320, "double": 53}.get(precision, precision)
+    bits: Any = {"auto": 320, "double": 53}.get(precision, precision)
     with ctx.workprec(bits):
-        back_end = engine(system, Doubles if precision == "double" else Balls, bits)
+        kind: type = Doubles if precision == "double" else Balls
+        back_end = engine(system, kind, bits)
         return look(back_end, run, difference(system, back_end, run))
 
 
@@ -126,16 +129,18 @@ def pure(settings: Settings) -> xr.Dataset:
 
     def look(back_end: Engine, run: Run, error: Any) -> Row:
         start = back_end.column(run, state)
-        (ideal, _), (shift, radius) = map(
-            back_end.doubles, (start + back_end.ideal(run) @ start, error @ start)
-        )
-        if isinstance(back_end, Doubles):
-            ideal, shift = system._basis @ ideal, system._basis @ shift
-        change = np.trace(
-            distances.state_change(ideal, shift, 0 * shift).reshape(2, 3, 2, 3), axis1=1, axis2=3
-        )
-        noise = 2 * (radius + back_end.noise(run)) + 16 * EPS * float(np.linalg.norm(shift))
-        qubit = tables.estimate(float(np.abs(np.linalg.eigvalsh(change)).sum() / 2), noise)
+        ideal, shift = start + back_end.ideal(run) @ start, error @ start
+        change = (ideal + shift) @ shift.conj().T + shift @ ideal.conj().T
+        levels = [back_end.column(run, vector) for vector in np.eye(6)]
+
+        def traced(i: int, j: int) -> tuple[np.ndarray, float]:
+            """Summed at working precision, as the bath moves far more than the qubit does."""
+            terms = (levels[3 * i + n].conj().T @ change @ levels[3 * j + n] for n in range(3))
+            return back_end.doubles(reduce(add, terms))
+
+        (population, first), (coherence, second) = traced(0, 0), traced(0, 1)
+        distance = float(np.hypot(abs(population.item()), abs(coherence.item())))
+        qubit = tables.estimate(distance, first + second + 4 * back_end.noise(run) + 4 * EPS * distance)
         return qubit | tables.prefixed("whole", _norm(back_end, run, error))
 
     long_names = K | {"error": "trace distance of the qubit from its initial state"}

@@ -1,4 +1,4 @@
-"""What each family computes and draws, and where every file goes. Light enough for the Snakefile to import."""
+"""What each family computes and draws, and where every file goes."""
 
 from dataclasses import dataclass
 
@@ -10,6 +10,7 @@ class Family:
     title: str
     experiments: tuple[str, ...]
     figures: tuple[str, ...]
+    claims: bool = True
 
 
 FAMILIES = {
@@ -41,7 +42,7 @@ FAMILIES = {
         ("couplings", "lengths", "states", "diamond", "mixing", "rotations"),
         ("trace_distance", "diamond", "mixing"),
     ),
-    "comparison": Family("All sequences compared", ("operations",), ("operations",)),
+    "comparison": Family("All sequences compared", ("operations",), ("operations",), claims=False),
     "beyond": Family(
         "Beyond the paper",
         ("orders", "counts", "certificates", "race", "obstructions", "forward", "resources", "smooth"),
@@ -51,8 +52,8 @@ FAMILIES = {
 
 RESULT = "data/results/{family}/{experiment}.nc"
 VERDICTS = "data/results/{family}/verdicts.json"
-FIGURE = "figures/{family}/{figure}.{format}"
-FORMATS = ("pdf", "png")
+FIGURES = "figures/{family}"
+FIGURE = FIGURES + "/{figure}.{format}"
 REPORT = "report/index.html"
 ALL_VERDICTS = "report/verdicts.json"
 
@@ -62,14 +63,9 @@ STUDY_FIGURES = "figures/studies/{study}"
 STUDY_EXPORT = "report/studies/{study}"
 STUDY_PAGE = "report/studies/{study}.html"
 
-SEARCH_RESULT = "data/results/search/{name}.json"
+SEARCH_RESULT = "data/results/search/{search}.json"
 SEARCH_SUMMARY = "report/search.json"
 
 
 def results(family: str) -> dict[str, str]:
     return {name: RESULT.format(family=family, experiment=name) for name in FAMILIES[family].experiments}
-
-
-def figures(family: str, formats: tuple[str, ...] = FORMATS) -> list[str]:
-    names = FAMILIES[family].figures
-    return [FIGURE.format(family=family, figure=name, format=suffix) for name in names for suffix in formats]

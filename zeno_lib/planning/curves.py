@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 import xarray as xr
 
+from zeno_lib._limits import MAX_STEPS
 from zeno_lib._progress import Progress
 from zeno_lib.evolution import balls
 from zeno_lib.evolution.evaluate import evaluate
@@ -19,7 +21,9 @@ from zeno_lib.systems.system import System
 def _curve(
     system: System, first: Run, probe: Probe, operations: float, ratio: float
 ) -> Iterator[tuple[Run, Point]]:
-    counts = np.unique(np.round(first.steps * ratio ** np.arange(int(np.log(1e9) / np.log(ratio)))))
+    counts = np.unique(
+        np.round(first.steps * ratio ** np.arange(int(np.log(MAX_STEPS / first.steps) / np.log(ratio)) + 1))
+    )
     for steps in counts.astype(int).tolist():
         run = replace(first, steps=steps)
         if (
@@ -40,16 +44,16 @@ def _error_resolved(point: Point) -> bool:
 
 
 def curves(
-    system: System, runs: Iterable[Run], probe: Probe, operations: float, ratio: float = 2
+    system: System, runs: Iterable[Run], probe: Probe, operations: float, ratio: float = 2, most: int = 100
 ) -> xr.Dataset:
     """Each run at step counts that grow by `ratio`, until it costs `operations` or is lost in round-off.
 
-    Here `resolved` speaks of the error alone. Curves end at different `point`s; the rest is NaN.
+    Here `resolved` speaks of the error alone. A curve has at `most` that many `point`s, padded with NaN.
     """
     listed = list(runs)
     rows, progress = [], Progress("curves", len(listed))
     for first in listed:
-        pairs = list(_curve(system, first, probe, operations, ratio))
+        pairs = list(islice(_curve(system, first, probe, operations, ratio), most))
         points = [point for _, point in pairs]
         variables = point_variables("point", points)
         row = xr.Dataset({key: variables[key] for key in ("error", "uncertainty", "exact", "bits")})

@@ -18,6 +18,7 @@ from zeno_lib.planning.step_search import Goal, StepSearch
 from zeno_lib.sequences.catalogue import sequence_names
 from zeno_lib.sequences.field_catalogue import field_names
 from zeno_lib.sequences.pulses import Pulse
+from zeno_lib.systems.operators import check_dense
 from zeno_lib.systems.system import System
 
 # Above this dimension a plan follows one state, unless it is asked for the worst.
@@ -71,6 +72,34 @@ def candidates(mode: str, sequences: Iterable[Any] | None, backward: bool) -> li
     return allowed
 
 
+def prepare(
+    system: System,
+    time: float,
+    tolerance: float,
+    mode: str,
+    backward: bool,
+    max_failure: float | None = None,
+    over_rotation: float = 0.0,
+    width: float = 0.0,
+    state: Any = None,
+    sequences: Iterable[Any] | None = None,
+) -> tuple[list[Run], Probe, str, Goal]:
+    """Checks the arguments of `plan`, and simulates nothing."""
+    ceiling = math.inf if max_failure is None else positive("max_failure", max_failure)
+    goal, pulse = Goal(positive("tolerance", tolerance), ceiling), Pulse(over_rotation, width)
+    runs = [
+        Run(source, mode, positive("time", time), 1, pulse)
+        for source in candidates(mode, sequences, backward)
+    ]
+    probe, subject = choose_probe(system, mode, state)
+    if system._kick:
+        raise InputError("system: a plan needs a single subspace P, found a general kick")
+    check(system, replace(runs[0], pulse=Pulse()))
+    if probe.state is None:
+        check_dense(system.dimension)
+    return runs, probe, subject, goal
+
+
 def plan(
     system: System,
     time: float = 1.0,
@@ -100,21 +129,14 @@ def plan(
     >>> table.sequence.values.tolist(), bool(table.met.all())
     (['echo', 'standard'], True)
     """
-    ceiling = math.inf if max_failure is None else positive("max_failure", max_failure)
-    goal, pulse = Goal(positive("tolerance", tolerance), ceiling), Pulse(over_rotation, width)
-    runs = [
-        Run(source, mode, positive("time", time), 1, pulse)
-        for source in candidates(mode, sequences, backward)
-    ]
-    probe, subject = choose_probe(system, mode, state)
-    if system._kick:
-        raise InputError("system: a plan needs a single subspace P, found a general kick")
-    check(system, replace(runs[0], pulse=Pulse()))
-
+    runs, probe, subject, goal = prepare(
+        system, time, tolerance, mode, backward, max_failure, over_rotation, width, state, sequences
+    )
     searches = [StepSearch(system, run, probe, goal) for run in runs]
     _explore(searches, system.dimension > FULL_TABLE_DIMENSION)
-    table = _table(searches, goal, pulse)
-    table.attrs = {"time": float(time), "tolerance": float(tolerance), "mode": mode, "max_failure": ceiling}
+    table = _table(searches, goal, runs[0].pulse)
+    table.attrs = {"time": float(time), "tolerance": float(tolerance), "mode": mode}
+    table.attrs["max_failure"] = goal.max_failure
     table.attrs |= {"over_rotation": float(over_rotation), "width": float(width), "state": subject}
     table.attrs |= {"dimension": system.dimension, "rank": system.rank, "precision": "auto"}
     table.attrs |= {"norm": system.norm, "beta": system.beta, "coupling": system.coupling}

@@ -1,0 +1,115 @@
+rule projective:
+    """Measurements: bounds, Suzuki orders and success probabilities."""
+    input:
+        family_outputs("projective"),
+
+
+rule kick:
+    """Unitary kicks."""
+    input:
+        family_outputs("kick"),
+
+
+rule control:
+    """Periodic control fields."""
+    input:
+        family_outputs("control"),
+
+
+rule compact:
+    """The short sequences."""
+    input:
+        family_outputs("compact"),
+
+
+rule udd:
+    """Uhrig's spacing at weak coupling."""
+    input:
+        family_outputs("udd"),
+
+
+rule randomized:
+    """The randomized channel."""
+    input:
+        family_outputs("randomized"),
+
+
+rule comparison:
+    """Error against operations for every sequence."""
+    input:
+        family_outputs("comparison"),
+
+
+rule beyond:
+    """Verify what this project adds to the paper. It runs no search."""
+    input:
+        family_outputs("beyond"),
+
+
+rule simulate:
+    output:
+        result=layout.RESULT,
+    log:
+        "logs/{family}/simulate_{experiment}.log",
+    group:
+        grouped("simulations", family_needs)
+    conda:
+        "../../environment.yml"
+    threads: thread_count(family_needs)
+    resources:
+        mem_mb=memory(family_needs),
+        runtime=minutes(family_needs),
+    params:
+        settings=lambda wildcards: CONFIG.family(wildcards.family),
+        code=lambda wildcards: digest(f"experiments.{wildcards.family}", "pipeline.storage"),
+    script:
+        "../scripts/simulate.py"
+
+
+rule verify:
+    input:
+        unpack(lambda wildcards: layout.results(wildcards.family)),
+    output:
+        verdicts=layout.VERDICTS,
+    log:
+        "logs/{family}/verify.log",
+    group:
+        "verdicts"
+    conda:
+        "../../environment.yml"
+    threads: 1
+    resources:
+        mem_mb=memory(small),
+        runtime=minutes(small),
+    params:
+        code=lambda wildcards: digest(f"claims.{wildcards.family}", "claims.verify"),
+    script:
+        "../scripts/verify.py"
+
+
+rule plot:
+    input:
+        unpack(lambda wildcards: layout.results(wildcards.family)),
+    output:
+        figures=report(
+            directory(layout.FIGURES),
+            patterns=["{name}.png"],
+            caption="../report/figure.rst",
+            category="Figures",
+            subcategory="{family}",
+        ),
+    log:
+        "logs/{family}/plot.log",
+    group:
+        "figures"
+    conda:
+        "../../environment.yml"
+    threads: 1
+    resources:
+        mem_mb=memory(small),
+        runtime=minutes(small),
+    params:
+        names=lambda wildcards: layout.FAMILIES[wildcards.family].figures,
+        code=lambda wildcards: digest(f"plots.{wildcards.family}"),
+    script:
+        "../scripts/plot.py"

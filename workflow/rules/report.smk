@@ -1,0 +1,26 @@
+rule paper:
+    """The report on the paper, without the studies."""
+    input:
+        layout.REPORT,
+
+
+rule build_report:
+    input:
+        verdicts=expand(layout.VERDICTS, family=JUDGED),
+        figures=expand(layout.FIGURES, family=FAMILIES),
+    output:
+        page=report(layout.REPORT, caption="../report/verdicts.rst", category="Verdicts"),
+        verdicts=layout.ALL_VERDICTS,
+    log:
+        "logs/report.log",
+    conda:
+        "../../environment.yml"
+    threads: 1
+    resources:
+        mem_mb=memory(small),
+        runtime=minutes(small),
+    params:
+        families=FAMILIES,
+        code=digest("pages.report"),
+    script:
+        "../scripts/build_report.py"

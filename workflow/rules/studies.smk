@@ -1,0 +1,126 @@
+rule studies:
+    """Every entry under `studies:`, without the paper."""
+    input:
+        expand(layout.STUDY_PAGE, study=STUDIES),
+
+
+rule plan_study:
+    input:
+        study_files,
+    output:
+        plan=study_result("plan"),
+    log:
+        "logs/studies/{study}/plan.log",
+    group:
+        grouped("studies", study_needs)
+    conda:
+        "../../environment.yml"
+    threads: thread_count(study_needs)
+    resources:
+        mem_mb=memory(study_needs),
+        runtime=minutes(study_needs),
+    params:
+        settings=study_settings,
+        code=digest("studies.results", "pipeline.storage"),
+    script:
+        "../scripts/plan_study.py"
+
+
+use rule plan_study as plan_point with:
+    output:
+        plan=layout.STUDY_POINT,
+    log:
+        "logs/studies/{study}/points/{point}.log",
+    group:
+        grouped("points", study_needs)
+
+
+rule gather_sweep:
+    input:
+        points=lambda wildcards: expand(layout.STUDY_POINT, study=wildcards.study, point=STUDIES[wildcards.study].points),
+    output:
+        sweep=study_result("sweep"),
+    log:
+        "logs/studies/{study}/gather.log",
+    conda:
+        "../../environment.yml"
+    threads: thread_count(gather_needs)
+    resources:
+        mem_mb=memory(gather_needs),
+        runtime=minutes(gather_needs),
+    params:
+        settings=study_settings,
+        axes=lambda wildcards: list(STUDIES[wildcards.study].axes.items()),
+        code=digest("studies.results", "pipeline.storage"),
+    script:
+        "../scripts/gather_sweep.py"
+
+
+rule trace_study:
+    input:
+        study_files,
+        plan=study_result("plan"),
+    output:
+        curves=study_result("curves"),
+        orders=study_result("orders"),
+    log:
+        "logs/studies/{study}/trace.log",
+    group:
+        grouped("studies", study_needs)
+    conda:
+        "../../environment.yml"
+    threads: thread_count(study_needs)
+    resources:
+        mem_mb=memory(study_needs),
+        runtime=minutes(study_needs),
+    params:
+        settings=study_settings,
+        code=digest("studies.results", "pipeline.storage"),
+    script:
+        "../scripts/trace_study.py"
+
+
+rule export_schedule:
+    input:
+        study_files,
+        plan=study_result("plan"),
+    output:
+        folder=directory(layout.STUDY_EXPORT),
+    log:
+        "logs/studies/{study}/export.log",
+    group:
+        grouped("studies", study_needs)
+    conda:
+        "../../environment.yml"
+    threads: thread_count(study_needs)
+    resources:
+        mem_mb=memory(study_needs),
+        runtime=minutes(study_needs),
+    params:
+        settings=study_settings,
+        options=lambda wildcards: {key: STUDIES[wildcards.study].settings.get(key) for key in ("grid", "time_unit")},
+        code=digest("studies.results"),
+    script:
+        "../scripts/export_schedule.py"
+
+
+rule build_study_page:
+    input:
+        unpack(study_results),
+        export=layout.STUDY_EXPORT,
+    output:
+        page=report(layout.STUDY_PAGE, caption="../report/study.rst", category="Studies"),
+        figures=directory(layout.STUDY_FIGURES),
+    log:
+        "logs/studies/{study}/page.log",
+    conda:
+        "../../environment.yml"
+    threads: thread_count(gather_needs)
+    resources:
+        mem_mb=memory(gather_needs),
+        runtime=minutes(gather_needs),
+    params:
+        title=lambda wildcards: STUDIES[wildcards.study].title,
+        code=digest("pages.study", "plots.study"),
+    script:
+        "../scripts/build_study_page.py"

@@ -1,0 +1,9 @@
+from importlib import import_module
+
+from zeno_lib.pipeline.jobs import logged
+from zeno_lib.pipeline.storage import save_result
+
+with logged(snakemake.log[0]):
+    family = import_module(f"zeno_lib.experiments.{snakemake.wildcards.family}")
+    experiment, settings = getattr(family, snakemake.wildcards.experiment), snakemake.params.settings
+    save_result(experiment(settings), snakemake.output.result, settings)

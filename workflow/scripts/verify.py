@@ -1,0 +1,5 @@
+from zeno_lib.claims.verify import verify
+from zeno_lib.pipeline.jobs import logged, write_json
+
+with logged(snakemake.log[0]):
+    write_json(snakemake.output.verdicts, verify(snakemake.wildcards.family, dict(snakemake.input.items())))

@@ -1,0 +1,64 @@
+"""The searches that the `search` target runs, and what each leaves behind."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from zeno_lib._checks import InputError, choice
+from zeno_lib.pipeline.config import Config
+from zeno_lib.pipeline.digests import PACKAGE
+from zeno_lib.pipeline.jobs import read_json
+
+FORMAT_VERSION = 1
+
+
+def stored() -> dict[str, dict[str, Any]]:
+    """The shipped sequences and fields that a search found, and the shipped searches that found nothing."""
+    sequences, fields = (read_json(PACKAGE / "sequences" / name) for name in ("searched.json", "fields.json"))
+    return sequences["sequences"] | sequences.get("not_found", {}) | fields["fields"]
+
+
+def requested(config: Config) -> dict[str, dict[str, Any]]:
+    """The checked settings of each search, by name."""
+    section, shipped = config.values["search"] or {}, stored()
+    names = list(shipped) if section.get("repeat") == "all" else section.get("repeat") or []
+    try:
+        searches = {name: shipped[choice("search", name, shipped)]["settings"] for name in names}
+    except InputError as error:
+        raise config.refuse(["search", "repeat"], str(error).removeprefix("search: ")) from None
+    for name, settings in (section.get("new") or {}).items():
+        if settings is None:
+            continue
+        from zeno_lib.discovery.settings import FieldSettings, SearchSettings
+
+        try:
+            if name in shipped:
+                raise InputError("expected a name that is not in the catalogue")
+            kind = FieldSettings if "moments" in settings else SearchSettings
+            searches[name] = kind.read(settings).plain()
+        except InputError as error:
+            raise config.refuse(["search", "new", name], error) from None
+    return searches
+
+
+def run(name: str, settings: dict[str, Any]) -> dict[str, Any]:
+    """A sequence file that holds the winner, if there is one, and how the search went."""
+    from zeno_lib.discovery import fields, search
+
+    section, runner = ("fields", fields.run) if "moments" in settings else ("sequences", search.run)
+    outcome = runner(settings)
+    entry = outcome.pop("entry")
+    outcome = {"name": name, "settings": settings} | outcome
+    return {"format_version": FORMAT_VERSION, section: {name: entry} if entry else {}, "outcome": outcome}
+
+
+def compare(result: Mapping[str, Any]) -> dict[str, Any]:
+    """The outcome, with the largest difference from the shipped numbers where both exist."""
+
+    def numbers(entry: Mapping[str, Any]) -> list[float]:
+        return [float(x) for x in entry.get("durations", entry.get("harmonics", []))]
+
+    name = result["outcome"]["name"]
+    new = numbers(result.get("sequences", result.get("fields")).get(name, {}))
+    old = numbers(stored().get(name, {}))
+    difference = max(abs(a - b) for a, b in zip(new, old, strict=True)) if new and old else None
+    return result["outcome"] | {"winner": bool(new), "difference_from_shipped": difference}

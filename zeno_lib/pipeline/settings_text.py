@@ -1,0 +1,122 @@
+"""YAML as a tree of text in which every entry remembers where it was written.
+
+No scalar is given a type here. YAML's own guesses are traps: `1e-4` is a string, `011` is nine and `no` is
+false. The schema says what each key holds.
+"""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from zeno_lib._checks import InputError
+from zeno_lib._limits import MAX_CONFIG_BYTES, MAX_NESTING
+from zeno_lib.readers.text import decode
+
+MAX_ENTRIES = 500_000
+NULLS = ("", "~", "null", "Null", "NULL", "None")
+
+
+@dataclass(frozen=True)
+class Entry:
+    """`value` is None, text, or a list or dict of entries. `folder` holds the file that it came from."""
+
+    value: Any
+    where: str
+    folder: Path | None = None
+
+    def at(self, *path: Any) -> "Entry":
+        """The entry at `path`, or the nearest one above it."""
+        try:
+            child = self.value[path[0]]
+        except (LookupError, TypeError):
+            return self
+        return child.at(*path[1:]) if isinstance(child, Entry) else self
+
+    def under(self, other: "Entry") -> "Entry":
+        """Mappings merge key by key. Anything else is replaced."""
+        if not (isinstance(self.value, dict) and isinstance(other.value, dict)):
+            return other
+        merged = {k: self.value[k].under(v) if k in self.value else v for k, v in other.value.items()}
+        return Entry(self.value | merged, other.where, other.folder)
+
+
+def from_values(value: Any, where: str) -> Entry:
+    """What Snakemake has parsed from `--config`."""
+    if isinstance(value, dict):
+        return Entry({str(key): from_values(item, where) for key, item in value.items()}, where)
+    if isinstance(value, list):
+        return Entry([from_values(item, where) for item in value], where)
+    return Entry(None if str(value) in NULLS else str(value), where)
+
+
+def read(path: Path) -> Entry:
+    name = str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
+    try:
+        with path.open("rb") as stream:
+            data = stream.read(MAX_CONFIG_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{name}: cannot be read: {error.strerror}") from None
+    if len(data) > MAX_CONFIG_BYTES:
+        raise InputError(f"{name}: the file is larger than the limit of {MAX_CONFIG_BYTES:,} bytes")
+    # Editors and word processors leave tabs and no-break spaces where YAML allows only spaces.
+    text = decode(data, name).replace("\u00a0", " ").expandtabs(4).rstrip("\x1a")
+    try:
+        _check_depth(text, name)
+        root = yaml.compose(text, yaml.SafeLoader)
+    except yaml.MarkedYAMLError as error:
+        line = (error.problem_mark or error.context_mark).line + 1  # type: ignore[union-attr]
+        raise InputError(f"{name}: line {line}: not valid YAML: {error.problem}") from None
+    except yaml.reader.ReaderError as error:
+        line = text.count("\n", 0, error.position) + 1
+        raise InputError(f"{name}: line {line}: not valid YAML: {error.reason}") from None
+    entry = Entry(None, name) if root is None else _Builder(name, path.absolute().parent).build(root, 0)
+    return Entry({}, name) if entry.value is None else entry
+
+
+def _check_depth(text: str, name: str) -> None:
+    depth = 0
+    for event in yaml.parse(text, yaml.SafeLoader):
+        depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
+        if depth > MAX_NESTING:
+            raise InputError(f"{name}: nested more than {MAX_NESTING} deep")
+
+
+class _Builder:
+    """Counts entries as it goes, since aliases can make a short file unfold without end."""
+
+    def __init__(self, name: str, folder: Path) -> None:
+        self._name, self._folder, self._count = name, folder, 0
+
+    def _where(self, node: yaml.Node) -> str:
+        return f"{self._name}: line {node.start_mark.line + 1}"
+
+    def build(self, node: yaml.Node, depth: int, key: yaml.Node | None = None) -> Entry:
+        where = self._where(key or node)
+        self._count += 1
+        if depth > MAX_NESTING or self._count > MAX_ENTRIES:
+            raise InputError(f"{where}: more than {MAX_ENTRIES:,} entries, or nested over {MAX_NESTING} deep")
+        value: Any
+        if isinstance(node, yaml.ScalarNode):
+            value = None if node.style is None and node.value in NULLS else node.value
+        elif isinstance(node, yaml.SequenceNode):
+            value = [self.build(item, depth + 1) for item in node.value]
+        else:
+            value = self._mapping(node, depth + 1)
+        return Entry(value, where, self._folder)
+
+    def _mapping(self, node: yaml.Node, depth: int) -> dict[str, Entry]:
+        own: dict[str, Entry] = {}
+        for key, item in node.value:
+            if not isinstance(key, yaml.ScalarNode):
+                raise InputError(f"{self._where(key)}: expected a key, found a list or a mapping")
+            if key.value in own:
+                raise InputError(f"{self._where(key)}: the key {key.value!r} is given twice")
+            own[key.value] = self.build(item, depth, key)
+        merged = own.pop("<<", Entry([], ""))
+        for base in merged.value if isinstance(merged.value, list) else [merged]:
+            if not isinstance(base.value, dict):
+                raise InputError(f"{base.where}: expected a mapping to merge after '<<'")
+            own = base.value | own
+        return own
