@@ -1,8 +1,7 @@
 from zeno_lib.pages.study import read_schedule, write_study
-from zeno_lib.plots.study import render_study
-
 from zeno_lib.pipeline.jobs import logged
 from zeno_lib.pipeline.storage import load_result
+from zeno_lib.plots.study import render_study
 
 with logged(snakemake.log[0]):
     data = {name: load_result(path) for name, path in snakemake.input.items() if name != "export"}

@@ -39,9 +39,7 @@ def orders(settings: Settings) -> xr.Dataset:
         steps=[2**n for n in (16, 18, 20)],
     )
     dataset["order"] = ("sequence", "mode"), [[int(order(name, mode)) for mode in MODES] for name in names]
-    dataset["reflections"] = "sequence", [catalogue.sequence(name).reflections for name in names]
-    dataset["elapsed"] = "sequence", [catalogue.sequence(name).elapsed for name in names]
-    return labelled(dataset, tables.NAMES | {"elapsed": "sum of the absolute durations of a step"})
+    return labelled(tables.described(dataset), tables.NAMES)
 
 
 def counts(settings: Settings) -> xr.Dataset:
@@ -86,7 +84,8 @@ def race(settings: Settings) -> xr.Dataset:
     long_names = {"system": "model, and its seed or qubits", "tolerance": "error to reach"}
     dataset = tables.table(row, long_names, system=systems, sequence=names, tolerance=settings["tolerances"])
     searched = [name in catalogue.searched() for name in names]
-    return dataset.assign_coords(searched=("sequence", searched, {"long_name": "found by this project"}))
+    dataset.coords["searched"] = "sequence", searched, {"long_name": "found by this project"}
+    return tables.described(dataset)
 
 
 @cache

@@ -28,24 +28,26 @@ def _from_origin(settings: Settings, name: str, mode: str, coupling: float, leng
 
 def couplings(settings: Settings) -> xr.Dataset:
     """The left panel of the paper's second figure."""
-    return tables.table(
+    dataset = tables.table(
         lambda name, mode, coupling: _from_origin(settings, name, mode, coupling, settings["length"]),
         TRACE,
         sequence=tables.suzuki_names(settings),
         mode=MODES,
         coupling=tables.logarithmic(settings["couplings"]),
     )
+    return tables.described(dataset)
 
 
 def lengths(settings: Settings) -> xr.Dataset:
     """Its right panel."""
-    return tables.table(
+    dataset = tables.table(
         lambda name, mode, length: _from_origin(settings, name, mode, settings["coupling"], length),
         TRACE,
         sequence=tables.suzuki_names(settings),
         mode=MODES,
         length=tables.logarithmic(settings["lengths"]),
     )
+    return tables.described(dataset)
 
 
 def states(settings: Settings) -> xr.Dataset:

@@ -11,6 +11,7 @@ from zeno_lib.evolution.evaluate import evaluate
 from zeno_lib.evolution.measure import SIX_DIGITS, Probe
 from zeno_lib.evolution.run import Run, as_source
 from zeno_lib.evolution.sweeps import LONG_NAMES, POINT_VARIABLES, labelled
+from zeno_lib.sequences.catalogue import sequence
 from zeno_lib.systems.models import model
 from zeno_lib.systems.system import System
 
@@ -33,6 +34,8 @@ NAMES = LONG_NAMES | {
     "factor": "factor on the base value of that quantity",
     "order": "order of the sequence",
     "reflections": "reflections in one step",
+    "backward": "needs evolution under -H",
+    "step_elapsed": "sum of the absolute durations of a step",
 }
 PREFIXES = {
     "step": "one step of length time/steps",
@@ -115,10 +118,15 @@ def convergence(settings: Settings, sources: Mapping[str, Any], mode: str) -> xr
         return whole | prefixed("step", point(settings, built[system], sources[name], mode, time / steps))
 
     dataset = table(row, system=built, sequence=sources, steps=settings["steps"])
-    if mode != "control":
-        counts = [as_source(source, mode).reflections for source in sources.values()]  # type: ignore[union-attr]
-        dataset.coords["reflections"] = "sequence", counts
-    return labelled(dataset, NAMES)
+    return dataset if mode == "control" else described(dataset)
+
+
+def described(dataset: xr.Dataset) -> xr.Dataset:
+    """With what a reader must know of each sequence: its reflections, and whether it needs −H."""
+    listed = [sequence(name) for name in dataset["sequence"].values]
+    facts: Row = {"reflections": [s.reflections for s in listed], "backward": [s.backward for s in listed]}
+    facts["step_elapsed"] = [s.elapsed for s in listed]
+    return dataset.assign_coords({key: ("sequence", facts[key], {"long_name": NAMES[key]}) for key in facts})
 
 
 def suzuki_names(settings: Settings) -> list[str]:
@@ -167,16 +175,16 @@ def power_scan(
     time.
     """
 
-    def scaled(name: str, sequence: str, variable: str, factor: float) -> Row:
+    def scaled(name: str, source: str, variable: str, factor: float) -> Row:
         value = {"spacing": 1.0, **base}
         value[variable] *= factor
         system = named_system(settings, name, beta=value["beta"], coupling=value["coupling"])
-        return row(system, sequence, value["length"], round(1 / value["spacing"]))
+        return row(system, source, value["length"], round(1 / value["spacing"]))
 
     dataset = table(
         scaled, system=system_names(settings), sequence=sequences, variable=variables, factor=FACTORS
     )
-    return dataset.assign_attrs({f"base_{name}": value for name, value in base.items()})
+    return described(dataset).assign_attrs({f"base_{name}": value for name, value in base.items()})
 
 
 def logarithmic(span: Mapping[str, float]) -> list[float]:

@@ -70,9 +70,7 @@ def _scan(settings: Settings, sequences: list[str], base: dict[str, float]) -> x
     def row(system: System, name: str, length: float, steps: int) -> Row:
         return tables.point(settings, system, name, "kick", length, steps)
 
-    dataset = tables.power_scan(settings, sequences, base, row)
-    counts = [sequence(name).reflections for name in sequences]
-    return dataset.assign_coords(reflections=("sequence", counts, {"long_name": tables.NAMES["reflections"]}))
+    return tables.power_scan(settings, sequences, base, row)
 
 
 def weak(settings: Settings) -> xr.Dataset:

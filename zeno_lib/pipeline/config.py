@@ -105,7 +105,7 @@ def _explain(error: Any) -> tuple[list[Any], str]:
 def _check_together(config: Config) -> None:
     """What a schema cannot say."""
     values = config.values
-    sizes = [(["comparison"], values["comparison"])] if values["comparison"] else []
+    sizes: list[Any] = [(["comparison"], values["comparison"])] if values["comparison"] else []
     for family, section in values.items():
         if isinstance(section, dict) and family not in ("studies", "search"):
             sizes += [([family, "generic", i], size) for i, size in enumerate(section.get("generic", []))]

@@ -15,7 +15,7 @@ def _path(module: str) -> Path:
 
 @cache
 def _inspect(module: str) -> tuple[bytes, frozenset[str]]:
-    """A digest of one module's syntax tree and of the data files that it names, and the modules it imports."""
+    """A digest of one module's syntax tree and the data files that it names, and the modules it imports."""
     path = _path(module)
     tree = ast.parse(path.read_bytes())
     imported, data = set(), set()

@@ -33,7 +33,7 @@ def logged(log: str, threads: int = 1) -> Iterator[None]:
     start = time.monotonic()
     with Path(log).open("w", encoding="utf-8") as stream:
         try:
-            with redirect_stderr(_Both(sys.stderr, stream)):  # type: ignore[type-var]
+            with redirect_stderr(_Both(sys.stderr, stream)):
                 yield
         except InputError as error:
             print(f"Error: {error}", file=stream)

@@ -31,7 +31,7 @@ class Study:
         self.files: list[str] = []
         self._dimensions: dict[tuple[Any, ...], int] = {}
         stated = config.values["studies"][name]
-        self.settings = DEFAULTS | {key: value for key, value in stated.items() if value is not None}
+        self.settings: dict[str, Any] = DEFAULTS | {k: v for k, v in stated.items() if v is not None}
         self.title = self.settings.get("title", name)
         self._find_files()
 

@@ -1,0 +1,28 @@
+# Your studies. Run them with:  zeno run studies
+# Each writes report/studies/<name>.html, with its schedule in the folder beside it.
+format_version: 1
+
+studies:
+  first:
+    title: Keep the parity of three spins
+
+    # A file (Pauli text, JSON, CSV, Matrix Market, NumPy, MATLAB), a Pauli sum, or a built-in model such as
+    # {model: ising, qubits: 6}. Qubit 0 is the leftmost factor. A path starts from the folder of this file.
+    hamiltonian: Z0 Z1 + 0.8 Z1 Z2 + 0.3 X0 + 0.2 Y1 + 0.4 X1 X2
+
+    # The subspace to protect. Give exactly one of these.
+    reflection: Z0 Z1 Z2          # its +1 eigenspace
+    # projector: projector.csv
+    # states: [0, 1]              # basis states, as indices or bit strings
+    # stabilizers: [ZZI, IZZ]
+    # vectors: [[1, 0, 0, 0, 0, 0, 0, 1]]
+
+    time: 10                      # in the inverse of the units of H, with hbar = 1
+    tolerance: 1e-4               # on the distance from Zeno dynamics
+
+    backward: false               # true if you can evolve under -H, which allows far cheaper sequences
+    # mode: projective            # or kick, randomized, control
+    # max_failure: 1e-6           # a ceiling on the probability that a measurement fails
+    # over_rotation: 0.001        # each reflection turns by pi (1 + over_rotation)
+    # width: 0.001                # and lasts this long, while H acts
+    # grid: 0.0001                # round the schedule to this tick, and report the error that results

@@ -1,0 +1,19 @@
+# Leakage from a driven transmon, in ns and rad/ns. P holds levels 0 and 1, and the drive makes a pi rotation.
+# Compare the two pages. With ideal reflections any error can be bought with more steps. With real ones the
+# error has a least value, and the plan says where it lies.
+format_version: 1
+
+studies:
+  transmon: &transmon
+    title: Leakage in a transmon, with ideal reflections
+    hamiltonian: {model: transmon, levels: 3, anharmonicity: -1.9, drive: 0.2}
+    time: 15.708
+    tolerance: 1e-5
+    backward: false
+
+  transmon-real:
+    <<: *transmon
+    title: Leakage in a transmon, with reflections 50 ps wide and 1 % too long
+    over_rotation: 0.01
+    width: 0.05
+    grid: 0.001

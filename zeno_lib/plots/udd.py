@@ -1,0 +1,85 @@
+"""Figures for Uhrig's spacing."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from zeno_lib.claims.fit import fit
+from zeno_lib.plots import marks
+from zeno_lib.plots.marks import ERROR, LENGTH
+from zeno_lib.plots.style import Data, legend, logarithmic, panels
+
+
+def _k(row: xr.Dataset) -> str:
+    return f"k = {int(row.k)}"
+
+
+def errors(data: Data) -> Figure:
+    """The paper's first figure. Each dashed line is fitted to the part of the error that is odd in J."""
+    table = data["errors"]
+    figure, (ax,) = panels("Uhrig sequences on two qubits", height=3.7)
+    lines = []
+    for index in range(table.sizes["k"]):
+        row = table.isel(k=index)
+        found = fit(row.length.values, row.odd_error.values, row.odd_resolved.values)
+        label = _k(row) + (f", slope {found.slope:.2f}" if found else "")
+        marks.curve(ax, row.length, row, label, **marks.look(index), linestyle="none", markersize=3)
+        if found:
+            lines.append((np.exp(found.intercept) * row.length**found.slope, marks.look(index)["color"]))
+    logarithmic(ax, LENGTH, ERROR)
+    ax.set_ylim(ax.get_ylim())
+    for line, color in lines:
+        ax.plot(table.length, line, **marks.GUIDE | {"color": color})
+    ax.plot([], [], label="fit to the part odd in J", **marks.GUIDE)
+    legend(figure, 2)
+    return figure
+
+
+def printed(data: Data) -> Figure:
+    figure, axes = panels("As printed", "With a closing R for odd k")
+    for ax, of in zip(axes, ("printed_error", "error"), strict=True):
+        marks.curves(ax, data["errors"], "length", "k", of, _k, markersize=2.5)
+        logarithmic(ax, LENGTH, ERROR)
+    axes[1].sharey(axes[0])
+    legend(figure)
+    return figure
+
+
+def weak(data: Data) -> Figure:
+    symbols = {"length": "Δt", "coupling": "J", "beta": "β"}
+    regimes = {"weak": "Weak coupling", "subleading": "Short steps"}
+    titles = [f"{regime}: {symbol}" for regime in regimes.values() for symbol in symbols.values()]
+    figure, axes = panels(*titles, columns=3, height=2.4)
+    names = list(dict.fromkeys(name for regime in regimes for name in data[regime].sequence.values))
+    for ax, (regime, variable) in zip(axes, ((r, v) for r in regimes for v in symbols), strict=True):
+        for name in data[regime].sequence.values:
+            row = data[regime].sel(variable=variable, sequence=name)
+            scaled = row.assign(error=row.error / row.error.sel(factor=1))
+            style = marks.look(names.index(name)) | (
+                {} if "udd" in name else {"linestyle": ":", "markersize": 2}
+            )
+            marks.curve(ax, row.factor, scaled, marks.sequence_label(row), "error", **style)
+        logarithmic(ax, f"factor on {symbols[variable]}", "factor on ε")
+    legend(figure, 5)
+    return figure
+
+
+def crossover(data: Data) -> Figure:
+    figure, axes = panels("As J falls", "As β grows")
+    for ax, variable in zip(axes, ("coupling", "beta"), strict=True):
+        rows = data["crossover"].sel(variable=variable)
+        marks.curves(ax, rows, "predicted", "k", label=_k)
+        ends = [float(rows.predicted.min()), float(rows.predicted.max())]
+        ax.plot(ends, ends, label="equality", **marks.GUIDE)
+        logarithmic(ax, "the paper's scale for Δt", "Δt at which the two terms are equal")
+    legend(figure)
+    return figure
+
+
+def pure(data: Data) -> Figure:
+    figure, axes = panels("The dephasing qubit alone", "Qubit and bath together")
+    for ax, of, words in zip(axes, ("error", "whole_error"), ("trace distance", ERROR), strict=True):
+        marks.curves(ax, data["pure"], "length", "k", of, _k, markersize=2.5)
+        logarithmic(ax, LENGTH, words)
+    legend(figure)
+    return figure
