@@ -17,7 +17,7 @@ from zeno_lib.sequences.sequence import Sequence
 
 CONVERGED = 1e-11
 DECIMALS = 14
-# Tuning explores on this many systems, and hops from this many of its best candidates.
+# Tuning explores on at most this many systems, and hops from this many of its best candidates.
 EXPLORING_SYSTEMS = 8
 PARENTS = 6
 
@@ -119,7 +119,7 @@ def run(settings: dict[str, Any]) -> dict[str, Any]:
     `conditions` and `unknowns`.
     """
     checked = SearchSettings.read(settings)
-    problem = Problem(checked, EXPLORING_SYSTEMS)
+    problem = Problem(checked, min(EXPLORING_SYSTEMS, checked.tuning.systems) if checked.tuning else 0)
     candidates = _explore(problem, checked)
     best = _ranked(candidates)
     if checked.tuning:
