@@ -39,7 +39,7 @@ class Config:
 
 def load(root: Path, files: Iterable[Path] = (), overrides: Mapping[str, Any] = {}) -> Config:
     """The defaults under `root`, then zeno.yaml if there is one, then `files`, then `overrides`."""
-    schema = yaml.safe_load((root / "workflow/schemas/config.schema.yaml").read_text(encoding="utf-8"))
+    schema = yaml.safe_load((root / "workflow/schemas/config.schema.yaml").read_bytes())
     paths = [root / "config/config.yaml", *filter(Path.is_file, [Path(USER_FILE)]), *files]
     layers = [settings_text.read(Path(path)) for path in paths]
     for layer in layers:
@@ -57,12 +57,15 @@ def load(root: Path, files: Iterable[Path] = (), overrides: Mapping[str, Any] = 
 
 
 def _convert(entry: Entry, schema: Any) -> Any:
-    """Text that is not what the schema wants stays text, for the validator to refuse."""
+    """Text that is not what the schema wants stays text, for the validator to refuse.
+
+    Keys are sorted, so that writing them in another order reruns nothing.
+    """
     schema = schema if isinstance(schema, dict) else {}
     value, types = entry.value, schema.get("type", ())
     if isinstance(value, dict):
         known, other = schema.get("properties", {}), schema.get("additionalProperties")
-        return {key: _convert(value[key], known.get(key, other)) for key in value}
+        return {key: _convert(value[key], known.get(key, other)) for key in sorted(value)}
     if isinstance(value, list):
         return [_convert(item, schema.get("items")) for item in value]
     if value is None:

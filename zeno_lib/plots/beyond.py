@@ -45,7 +45,7 @@ def race(data: Data) -> Figure:
     for ax, kind in zip(axes, kinds, strict=True):
         costs = mean_operations(data["race"], kind).sel(sequence=list(names))
         for index, tolerance in enumerate(costs.tolerance.values):
-            row = costs.sel(tolerance=tolerance)
+            row = costs.isel(tolerance=index)
             style = marks.look(index)
             ax.plot(row, range(len(names)), label=f"error {power(tolerance)}", **style, linestyle="none")
             ax.axvline(float(row[~row.searched].min()), **marks.GUIDE | {"color": style["color"]})

@@ -9,8 +9,8 @@ from zeno_lib.plots.style import Data, legend, logarithmic, panels
 
 
 def convergence(data: Data) -> Figure:
-    rows, system = marks.first_generic(data["convergence"])
-    scan = data["amplitudes"].isel(steps=-1)
+    rows, system = marks.generic(data["convergence"])
+    scan = data["amplitudes"].sel(steps=256)
     figure, (left, right) = panels(
         f"Fields: {system}", f"The sine field after {int(scan.steps):,} periods", height=3
     )
@@ -25,7 +25,7 @@ def convergence(data: Data) -> Figure:
 
 
 def magnus(data: Data) -> Figure:
-    rows, system = marks.first_generic(data["magnus"])
+    rows, system = marks.generic(data["magnus"])
     rows = rows.assign(error=np.maximum(rows["size"], 1e-20), resolved=rows["size"] > rows.uncertainty)
     figure, (ax,) = panels(f"Magnus terms: {system}", height=3.1)
     marks.curves(ax, rows, "term", linestyle="none", markersize=5)
@@ -35,7 +35,7 @@ def magnus(data: Data) -> Figure:
 
 
 def pulses(data: Data) -> Figure:
-    rows, system = marks.first_generic(data["pulses"])
+    rows, system = marks.generic(data["pulses"])
     figure, (ax,) = panels(f"Narrow π pulses: {system}", height=3)
     marks.curves(ax, rows, "width")
     logarithmic(ax, "pulse width / period", "distance from the kick sequence")

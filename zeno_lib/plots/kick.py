@@ -8,7 +8,7 @@ from zeno_lib.plots.style import Data, legend, logarithmic, panels
 
 
 def convergence(data: Data) -> Figure:
-    generic, system = marks.first_generic(data["convergence"])
+    generic, system = marks.generic(data["convergence"])
     figure, axes = panels("Kicks: two qubits", f"Kicks: {system}")
     for ax, rows in zip(axes, (data["convergence"].sel(system="two_qubit"), generic), strict=True):
         marks.curves(ax, rows, "steps")

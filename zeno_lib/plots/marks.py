@@ -57,9 +57,9 @@ def curves(
         curve(ax, row[along], row, label(row), of, **look(index) | style)
 
 
-def first_generic(data: xr.Dataset) -> tuple[xr.Dataset, str]:
-    """The first random system, and the words for it."""
-    rows = data.isel(system=int(np.argmax(data.generic.values)))
+def generic(data: xr.Dataset) -> tuple[xr.Dataset, str]:
+    """The last random system, and the words for it."""
+    rows = data.isel(system=np.flatnonzero(data.generic.values)[-1])
     return rows, system_label(rows)
 
 

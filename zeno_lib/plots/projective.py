@@ -10,7 +10,7 @@ FAILURE = "failure probability 1 − p"
 
 
 def convergence(data: Data) -> Figure:
-    rows, system = marks.first_generic(data["convergence"])
+    rows, system = marks.generic(data["convergence"])
     figure, (left, right) = panels(f"Error: {system}", "Failure probability", height=3)
     marks.curves(left, rows, "steps")
     marks.curves(right, rows, "steps", of="failure_probability")
@@ -38,7 +38,7 @@ def bounds(data: Data) -> Figure:
 
 
 def spacing(data: Data) -> Figure:
-    rows, system = marks.first_generic(data["spacing"])
+    rows, system = marks.generic(data["spacing"])
     figure, (ax,) = panels(f"Uneven measurements: {system}", height=3)
     marks.curves(ax, rows, "steps", "pattern", label=lambda row: row.pattern.item())
     logarithmic(ax, "measurements N", ERROR)

@@ -33,7 +33,7 @@ def trace_distance(data: Data) -> Figure:
 
 
 def diamond(data: Data) -> Figure:
-    rows, system = marks.first_generic(data["diamond"])
+    rows, system = marks.generic(data["diamond"])
     symbols = {"length": "t", "coupling": "J", "beta": "β", "spacing": "1/N"}
     figure, axes = panels(*(f"Against {symbol}" for symbol in symbols.values()), height=2.6)
     figure.suptitle(f"The randomized channel: {system}", fontsize="medium")

@@ -11,7 +11,7 @@ import matplotlib.style
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+from matplotlib.ticker import LogLocator, NullLocator
 
 from zeno_lib._files import replacing
 
@@ -60,17 +60,17 @@ def legend(figure: Figure, columns: int = 6) -> None:
 
 
 def power(value: float, _: Any = None) -> str:
-    """A tick's label, such as 0.1 or 2×10⁻⁶."""
-    if 0.01 <= value <= 100:
-        return f"{value:.3g}"
+    """A tick's label, such as 2×10⁻⁶."""
     digit, exponent = f"{value:.0e}".split("e")
     return f"{digit}×" * (digit != "1") + "10" + str(int(exponent)).translate(SUPERSCRIPTS)
 
 
 def _label_decades(ax: Axes) -> None:
-    for axis in (ax.xaxis, ax.yaxis):
+    for name, axis in (("x", ax.xaxis), ("y", ax.yaxis)):
         if axis.get_scale() == "log":
+            if not math.isfinite(axis.get_minpos()):  # nothing to draw, as for a system with no error
+                ax.set(**{f"{name}lim": (1, 10)})
             low, high = axis.get_view_interval()
             axis.set_major_locator(LogLocator(subs=(1,) if high > 50 * low else (1, 2, 5), numticks=8))
-            axis.set_major_formatter(FuncFormatter(power))
+            axis.set_major_formatter("{x:g}" if low > 5e-4 and high < 5e3 else power)
             axis.set_minor_locator(NullLocator())

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from zeno_lib._checks import InputError, choice, refuse
+from zeno_lib.readers.load import load_operator
 from zeno_lib.sequences import catalogue, field_catalogue
 from zeno_lib.sequences.sequence import Sequence
 from zeno_lib.systems import models, operators, subspace
@@ -34,7 +35,12 @@ def _basis_state(text: str, dimension: int) -> str | int:
 
 
 def _operator(name: str, value: Any) -> Any:
-    return _numbers(name, value) if isinstance(value, list) else value
+    if isinstance(value, list):
+        return _numbers(name, value)
+    try:
+        return load_operator(value)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
 
 
 def system(settings: Settings) -> System:

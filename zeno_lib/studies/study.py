@@ -71,7 +71,7 @@ class Study:
         """What the plan depends on, at one point of the sweep. The study itself is the empty point."""
         settings = {key: self.settings[key] for key in sorted(self.settings) if key not in PRESENTATION}
         if parameters := {key: value for key, value in point.items() if key not in SWEPT_KEYS}:
-            settings["hamiltonian"] = settings["hamiltonian"] | parameters
+            settings["hamiltonian"] = dict(sorted((settings["hamiltonian"] | parameters).items()))
         return settings | {key: value for key, value in point.items() if key in SWEPT_KEYS}
 
     @cached_property

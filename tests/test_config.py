@@ -1,0 +1,171 @@
+"""Reading and checking the configuration, studies included."""
+
+import random
+from pathlib import Path
+
+import numpy as np
+import pytest
+import yaml
+from checkout import ROOT
+
+import zeno_lib as zeno
+from zeno_lib._checks import InputError
+from zeno_lib.pipeline import searches
+from zeno_lib.pipeline.config import load
+from zeno_lib.studies import problem
+from zeno_lib.studies.study import studies
+
+STUDY = {"hamiltonian": "ZZ + 0.1 XI", "reflection": "ZZ", "time": "1", "tolerance": "1e-3"}
+
+
+@pytest.fixture(autouse=True)
+def _in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def checked(text, path="zeno.yaml"):
+    Path(path).write_bytes(text if isinstance(text, bytes) else text.encode())
+    config = load(ROOT, [Path(path)])
+    searches.requested(config)
+    found = studies(config)
+    for study in found.values():
+        study.check()
+    return config.values, found
+
+
+def study_text(**changes):
+    lines = (f"    {key}: {value}\n" for key, value in (STUDY | changes).items())
+    return "studies:\n  a:\n" + "".join(lines)
+
+
+def refusal(text):
+    with pytest.raises(InputError) as caught:
+        checked(text)
+    assert "\n" not in str(caught.value)
+    return str(caught.value)
+
+
+@pytest.mark.parametrize("number", ["1e-3", "1.0E-3", "0.001", ".001", "'1e-3'", "+1e−3"])
+def test_spellings_of_a_number(number):
+    assert checked(f"udd: {{coupling: {number}}}")[0]["udd"]["coupling"] == 1e-3
+
+
+def test_layers():
+    Path("zeno.yaml").write_text("seed: 1\nudd: {beta: 2, coupling: 0.5}\nkick: null")
+    Path("other.yaml").write_text("seed: 2\nudd: {beta: 3}")
+    values = load(ROOT, [Path("other.yaml")], {"udd": {"coupling": "1e-5"}}).values
+    assert (values["seed"], values["udd"]["beta"], values["udd"]["coupling"], values["kick"]) == (
+        2,
+        3,
+        1e-5,
+        None,
+    )
+    assert values["udd"]["orders"] == [1, 2, 3, 4, 5, 6]
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+)
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
+def test_encodings_and_line_ends(encoding, ending):
+    text = ("# Größe\n\n" + study_text(title="Café")).replace("    ", "\t").replace("\n", ending)
+    assert checked(text.encode(encoding))[1]["a"].title == "Café"
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("udd:\n  cupling: 1", "line 2: udd.cupling: unknown key; did you mean 'coupling'?"),
+        ("studys: {}", "line 1: studys: unknown key; did you mean 'studies'?"),
+        ("udd:\n  coupling: .nan", "line 2: udd.coupling: expected a number"),
+        ("udd:\n  coupling: nan", "line 2: udd.coupling: expected a number"),
+        ("kick:\n  steps:\n  - 1\n  - -4", "line 4: kick.steps[1]: expected a whole number of steps"),
+        ("kick: {orders: [3]}", "expected an even order"),
+        ("seed: 1\nseed: 2", "line 2: the key 'seed' is given twice"),
+        ("udd: {coupling: 1", "not valid YAML"),
+        ("- 1", "expected keys with values"),
+        ("format_version: 2", "the newest that this release reads"),
+        ("comparison: {rank: 8}", "a rank below the dimension"),
+        ("search: {repeat: [shrot4]}", "did you mean 'short4'?"),
+        ("a: " + "[" * 5000, "nested more than 32 deep"),
+        ("studies: {../a: {hamiltonian: Z, time: 1, tolerance: 1}}", "a name of letters"),
+        (study_text(hamiltonian="(0.2+0.7j) ZZ"), "line 3: studies.a.hamiltonian: expected a Hermitian"),
+        (study_text(hamiltonian="Z999"), "line 3: studies.a.hamiltonian"),
+        (study_text(hamiltonian="missing.csv"), "missing.csv"),
+        (study_text(hamiltonian="{model: izing}"), "did you mean 'ising'?"),
+        (study_text(hamiltonian="[[1, nan], [nan, 1]]", reflection="Z"), "line 3"),
+        (study_text(reflection="ZZZ"), "line 4: studies.a.reflection"),
+        (study_text(reflection="II"), "line 4: studies.a.reflection"),
+        (study_text(reflection="null", projector="0.5 ZZ"), "line 7: studies.a.projector"),
+        (study_text(states="[0]"), "found reflection and states"),
+        (study_text(sequences="[suzuki3]"), "compact3"),
+        (study_text(mode="kik"), "did you mean 'kick'?"),
+        (study_text(sweep="{field: [1, 2]}"), "sweep"),
+        (study_text(sweep="{time: [-1, 2]}"), "positive"),
+        (study_text(sweep="{time: {from: 1, to: 4000000000}}"), "20,000 points"),
+        (study_text(custom="{mine: [0.5, 0.6]}"), "sum to 1"),
+    ],
+    ids=lambda value: value[-30:],
+)
+def test_one_line_with_the_file_and_the_cause(text, message):
+    found = refusal(text)
+    assert found.startswith("zeno.yaml: ") and message in found
+
+
+def test_aliases_cannot_unfold_without_end():
+    lines = ["a0: &a0 [1, 1]", *(f"a{n + 1}: &a{n + 1} [{', '.join([f'*a{n}'] * 9)}]" for n in range(12))]
+    assert "entries" in refusal("\n".join(lines))
+
+
+def test_an_error_in_an_operator_file_names_both_lines():
+    Path("h.csv").write_text("1,0\n0\n")
+    assert "zeno.yaml: line 3: studies.a.hamiltonian: h.csv: line 2" in refusal(
+        study_text(hamiltonian="h.csv")
+    )
+
+
+def test_a_path_starts_beside_the_config_and_then_in_the_working_directory():
+    Path("sub").mkdir()
+    Path("h.txt").write_text("XX")
+    assert checked(study_text(hamiltonian="h.txt"), "sub/c.yaml")[1]["a"].files == ["h.txt"]
+    Path("sub/h.txt").write_text("ZZ")
+    assert checked(study_text(hamiltonian="h.txt"), "sub/c.yaml")[1]["a"].files == ["sub/h.txt"]
+
+
+@pytest.mark.parametrize(
+    ("states", "levels"), [("[011, 000]", [0, 3]), ("[3, 0]", [0, 3]), ("[100, 1]", [1, 4])]
+)
+def test_bit_strings_are_not_read_as_numbers(states, levels):
+    study = checked(study_text(hamiltonian="XXX", reflection="null", states=states))[1]["a"]
+    assert np.flatnonzero(problem.system(study.at({})).projector.diagonal()).tolist() == levels
+
+
+def test_a_model_brings_its_subspace():
+    study = checked(study_text(hamiltonian="{model: transmon, levels: 4}", reflection="null"))[1]["a"]
+    assert (problem.system(study.at({})).projector == zeno.model("transmon", levels=4).projector).all()
+
+
+@pytest.mark.parametrize(
+    "path", [ROOT / "config/starter.yaml", *sorted(ROOT.glob("config/studies/*.yaml"))], ids=lambda p: p.name
+)
+def test_the_shipped_examples_are_valid(path):
+    found = studies(load(ROOT, [path]))
+    for study in found.values():
+        study.check()
+    assert set(found) == set(yaml.safe_load(path.read_bytes())["studies"])
+
+
+def test_a_damaged_config_is_read_or_refused_but_never_crashes():
+    rng, text, refused = random.Random(0), study_text(custom="{b: [0.5, 0.5]}", sweep="{time: [1, 2]}"), 0
+    for _ in range(100):
+        at = rng.randrange(len(text))
+        try:
+            checked(
+                text[:at]
+                + rng.choice([*"[]{}:,-#&*!|>'\"\n\0 ", "null", "1e999"])
+                + text[at + rng.randrange(6) :]
+            )
+        except InputError as error:
+            assert "\n" not in str(error)
+            refused += 1
+    assert 50 < refused < 100
