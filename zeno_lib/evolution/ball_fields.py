@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from flint import acb, arb, ctx
 
-from zeno_lib.evolution.ball_matrix import BallMatrix
+from zeno_lib.evolution.ball_matrix import BallMatrix, in_order
 
 # A stretch is this many times shorter than the disc on which the series is bounded.
 SHRINK = 8
@@ -49,9 +49,4 @@ def period(
             series.append((free * series[k] + driven * mixed) * (acb(0, -1) / (k + 1)))
         return BallMatrix(sum(series[1:], series[0])).widened(remainder)
 
-    def span(start: int, end: int) -> BallMatrix:
-        """Multiplied as a tree: a chain would widen the balls at every factor."""
-        middle = (start + end) // 2
-        return stretch(start) if middle == start else span(middle, end) @ span(start, middle)
-
-    return span(0, count)
+    return in_order(range(count), stretch)

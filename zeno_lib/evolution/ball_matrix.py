@@ -1,12 +1,18 @@
 """python-flint's complex ball matrices behind NumPy's operators."""
 
+from collections.abc import Callable, Hashable, Iterable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from flint import acb, acb_mat, arb
+from flint import acb, acb_mat, arb, ctx
+
+from zeno_lib._progress import Progress
 
 # Radii below the range of doubles are rounded up to this.
 TINY = 1e-305
+# Partial products kept for reuse.
+KEPT_PRODUCTS = 64
 
 
 class BallMatrix:
@@ -54,3 +60,24 @@ class BallMatrix:
         middles = np.array([complex(entry) for entry in listed]).reshape(self.entries.nrows(), -1)
         radius = float(max(entry.rad() for entry in listed))
         return middles, 1.01 * len(listed) ** 0.5 * (radius + TINY) if np.isfinite(middles).all() else np.inf
+
+
+def in_order(labels: Iterable[Hashable], factor: Callable[[Any], BallMatrix]) -> BallMatrix:
+    """The product of the factors with these labels, the first acting first.
+
+    Multiplied as a tree, since a chain would widen the balls at every factor. Equal branches are formed once.
+    """
+    listed = tuple(labels)
+    progress = Progress(f"one step at {ctx.prec} bits, factors and products", 2 * len(listed) - 1)
+
+    @lru_cache(KEPT_PRODUCTS)
+    def branch(part: tuple[Hashable, ...]) -> BallMatrix:
+        cut = 2 ** (len(part) - 1).bit_length() // 2
+        product = branch(part[cut:]) @ branch(part[:cut]) if cut else factor(part[0])
+        progress.advance()
+        return product
+
+    try:
+        return branch(listed)
+    finally:
+        branch.cache_clear()

@@ -1,18 +1,20 @@
 """The back end in ball arithmetic. Every result encloses the true one."""
 
-from functools import cache, reduce
+from functools import cache
 from typing import Any
 
 import numpy as np
 from flint import acb, arb, ctx
 
 from zeno_lib.evolution import ball_fields
-from zeno_lib.evolution.ball_matrix import BallMatrix
+from zeno_lib.evolution.ball_matrix import BallMatrix, in_order
 from zeno_lib.evolution.run import Run
 from zeno_lib.sequences.fields import HarmonicField, PiecewiseField
 from zeno_lib.systems.system import System
 
 PRODUCTS_IN_EXP = 15
+# The width of P enters at every reflection, so P is worked out with this many more bits.
+GUARD_BITS = 64
 
 
 def supported(system: System, run: Run) -> bool:
@@ -36,10 +38,11 @@ def cost(system: System, run: Run, bits: int) -> float:
 
 def _purified(projector: BallMatrix) -> BallMatrix:
     """The exact projector nearest to one given in doubles, by McWeeny's iteration P ← 3P² − 2P³."""
-    for _ in range((ctx.prec // 20).bit_length()):
-        square = projector @ projector
-        projector = square * 3 - square @ projector * 2
-    return projector.widened(2 * (projector @ projector - projector).bound())
+    with ctx.workprec(ctx.prec + GUARD_BITS):
+        for _ in range((ctx.prec // 40).bit_length()):
+            square = projector @ projector
+            projector = square * 3 - square @ projector * 2
+        return projector.widened(2 * (projector @ projector - projector).bound())
 
 
 class Balls:
@@ -57,35 +60,34 @@ class Balls:
         self._inside = self._p if mask is None else BallMatrix(identity[:, mask])
         self._ideals: dict[tuple[float, bool], BallMatrix] = {}
 
-    def _apply(self, run: Run, columns: BallMatrix) -> BallMatrix:
-        """W × columns, in the frame of the reflections: factors near 1 keep the balls narrow."""
+    def _unitary(self, run: Run) -> BallMatrix:
+        """W, in the frame of the reflections: factors near 1 keep the balls narrow."""
         fault = self._one
         if not run.pulse.ideal:
             angle = arb.pi() * (1 + arb(run.pulse.over_rotation))
             fault = self._r @ (self._hamiltonian * run.pulse.width - self._q * angle).evolution()
         times, labels = _distinct(run.free_times(exact=True))
-        free = [(self._hamiltonian * time).evolution() for time in times]
+        free = cache(lambda label: (self._hamiltonian * times[label]).evolution())
 
-        @cache
-        def factor(label: int, pulsed: bool, toggled: bool) -> BallMatrix:
-            matrix = fault @ free[label] if pulsed else free[label]
+        def factor(segment: tuple[int, bool, bool]) -> BallMatrix:
+            label, pulsed, toggled = segment
+            matrix = fault @ free(label) if pulsed else free(label)
             return self._r @ matrix @ self._r if toggled else matrix
 
-        for j, label in enumerate(labels):
-            columns = factor(label, j < run.reflections and not run.pulse.ideal, j % 2 == 1) @ columns
-        return columns
+        faulty = 0 if run.pulse.ideal else run.reflections
+        return in_order(((label, j < faulty, j % 2 == 1) for j, label in enumerate(labels)), factor)
 
     def step(self, run: Run) -> BallMatrix:
         if not run.driven:
-            return self._apply(run, self._one) - self._one
+            return self._unitary(run) - self._one
         generator = self._hamiltonian * run.exact_length
         if isinstance(run.source, HarmonicField):
             return ball_fields.period(generator, self._p, self._one, run.source._harmonics()) - self._one
-        pieces = [(generator * width + self._p * turn).evolution() for width, turn in run.source._pieces()]
-        return reduce(lambda total, piece: piece @ total, pieces) - self._one
+        exponents = [generator * width + self._p * turn for width, turn in run.source._pieces()]
+        return in_order(exponents, BallMatrix.evolution) - self._one
 
     def measured_step(self, run: Run) -> tuple[BallMatrix, BallMatrix]:
-        deviation = self._apply(run, self._inside) - self._inside
+        deviation = self._unitary(run) @ self._inside - self._inside
         return self._inside.conj().T @ deviation, self._q @ deviation
 
     def ideal(self, run: Run) -> BallMatrix:

@@ -9,6 +9,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from zeno_lib._progress import Progress
+
 _Item = TypeVar("_Item")
 
 
@@ -26,11 +28,12 @@ def then_with_leak(first: tuple[Any, Any], second: tuple[Any, Any]) -> tuple[Any
 
 def repeat(item: _Item, count: int, join: Callable[[_Item, _Item], _Item]) -> _Item:
     """`item` joined to itself `count` times, by repeated squaring."""
-    total = item
+    total, progress = item, Progress(f"{count:,} steps, squarings", int(count).bit_length() - 1)
     for bit in f"{count:b}"[1:]:
         total = join(total, total)
         if bit == "1":
             total = join(total, item)
+        progress.advance()
     return total
 
 

@@ -1,11 +1,13 @@
 """The back end in doubles. H is diagonalised once, and only deviations from the identity are carried."""
 
+from collections import Counter
 from functools import cached_property
 
 import numpy as np
 
+from zeno_lib._progress import Progress
 from zeno_lib.evolution.deviations import exp_change
-from zeno_lib.evolution.dyson import Periods
+from zeno_lib.evolution.dyson import CACHE_BYTES, Periods
 from zeno_lib.evolution.run import Run
 from zeno_lib.sequences.pulses import Pulse
 from zeno_lib.systems.system import EPS, System
@@ -47,6 +49,16 @@ class Doubles:
             self._faults = {pulse: self._adjoint @ fault @ self._vectors}
         return self._faults[pulse]
 
+    def _toggled(self, times: list[float], count: int) -> dict[float, np.ndarray]:
+        """R(exp(−iHτ) − 1)R, for the τ that recur so often that forming it saves work on `count` columns."""
+        size = len(self._energies)
+        reflecting = size if 3 * self._rank > size else 2 * self._rank
+        return {
+            time: self._reflect(np.expm1(-1j * time * self._energies)[:, None] * self._reflection)
+            for time, uses in Counter(times).most_common(1 + CACHE_BYTES // self._vectors.nbytes)
+            if uses * count * (2 * reflecting - size) > reflecting * size
+        }
+
     def _columns(self, run: Run, count: int) -> np.ndarray:
         """The first `count` columns of W − 1, for a step that is closed or whose columns lie in P."""
         frames = [np.ascontiguousarray(self._adjoint[:, :count])]
@@ -54,11 +66,21 @@ class Doubles:
             frames[0] if run.measured else frames[0] * np.where(np.arange(count) < self._rank, 1, -1)
         )
         deviation, change = np.zeros_like(frames[0]), np.empty_like(frames[0])
-        for j, factors in enumerate(np.expm1(-1j * np.outer(run.free_times(), self._energies))):
+        times = run.free_times().tolist()
+        between = range(1, run.reflections if run.pulse.ideal else 0, 2)
+        toggled = self._toggled([times[j] for j in between], count)
+        # These segments take the reflections on both sides with them, in one product.
+        merged = {j for j in between if times[j] in toggled}
+        progress = Progress(f"one step of {run.source.name}, segments", len(times))
+        for j, time in enumerate(times):
+            progress.advance()
+            if j in merged:
+                deviation += toggled[time] @ np.add(deviation, frames[0], out=change)
+                continue
             np.add(deviation, frames[j % 2], out=change)
-            change *= factors[:, None]
+            change *= np.expm1(-1j * time * self._energies)[:, None]
             deviation += change
-            if j < run.reflections:
+            if j < run.reflections and j + 1 not in merged:
                 if not run.pulse.ideal:
                     deviation += self._fault(run.pulse) @ (deviation + frames[j % 2])
                 deviation = self._reflect(deviation)

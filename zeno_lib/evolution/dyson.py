@@ -3,6 +3,7 @@
 The terms do not depend on the period, so one series serves every step count.
 """
 
+import itertools
 import math
 from collections.abc import Callable, Iterator
 from functools import reduce
@@ -10,6 +11,7 @@ from functools import reduce
 import numpy as np
 
 from zeno_lib._checks import InputError
+from zeno_lib._progress import Progress
 from zeno_lib.evolution.deviations import then
 from zeno_lib.sequences.fields import Field
 from zeno_lib.sequences.panels import NODES, PARTIAL_SUMS, WEIGHTS
@@ -22,16 +24,16 @@ def parts(field: Field, reach: float, half: bool = False) -> Iterator[tuple[floa
     """(width, Φ at the nodes, terms needed) for stretches short enough at T‖H‖ = `reach`."""
     if reach > MAX_REACH:
         raise InputError(f"steps: expected a period with T‖H‖ up to {MAX_REACH:g}, found {reach:.3g}")
-    covered = 0.0
-    for panel in field._panels:
-        if half and covered >= 0.5:
-            break
-        covered += panel.width
-        count = max(1, math.ceil(panel.width * reach))
+    starts = itertools.accumulate((panel.width for panel in field._panels), initial=0.0)
+    panels = [panel for panel, start in zip(field._panels, starts, strict=False) if start < 0.5 or not half]
+    counts = [max(1, math.ceil(panel.width * reach)) for panel in panels]
+    progress = Progress(f"one period of {field.name}, stretches", sum(counts))
+    for panel, count in zip(panels, counts, strict=True):
         size = panel.width * reach / count
         orders = next(n for n in range(1, 30) if size**n / math.factorial(n + 1) < 1e-17)
         for phases in panel.parts(count):
             yield panel.width / count, phases, orders
+            progress.advance()
 
 
 def terms(

@@ -36,9 +36,12 @@ def chebyshev(times: Product, interval: tuple[float, float], time: float, vector
     weights = 2 * np.exp(-1j * time * centre) * np.array([1, -1j, -1, 1j])[orders % 4] * bessel
     total = weights[0] / 2 * vector
     current, other = vector, np.zeros_like(vector)
-    for k in range(1, np.flatnonzero(np.abs(bessel) > EPS / 4)[-1] + 1):
+    degree = int(np.flatnonzero(np.abs(bessel) > EPS / 4)[-1])
+    progress = Progress("one evolution, products with H", degree)
+    for k in range(1, degree + 1):
         times.recur(current, other, total, min(k, 2) / radius, centre, weights[k])
         current, other = other, current
+        progress.advance()
     return total
 
 
@@ -124,8 +127,15 @@ class States:
                 vector, lost = kept, lost + np.vdot(vector, vector).real
         return vector, lost
 
-    def noise(self, segments: float, elapsed: float) -> float:
-        return 8 * EPS * (segments + 2 * elapsed * max(map(abs, self._interval)) + 2)
+    def _noise(self, run: Run, vectors: list[np.ndarray]) -> float:
+        """An estimate of the round-off in the final state. That of R is measured, on typical `vectors`."""
+        reach = run.elapsed * max(map(abs, self._interval))
+        each, slip = 8 * EPS * (4 if run.pulse.width else 1), 0.0
+        if self._system._subspace.mask is None:
+            reflect = self._system._reflect
+            slip = 4 * EPS + 2 * max(float(np.linalg.norm(reflect(reflect(v)) - v)) for v in vectors)
+        noise = (each + slip) * (_segments(run) + 2) + 2 * (8 * EPS + slip) * reach
+        return noise + (run.source._phase_error * (run.steps + 2 * reach) if run.driven else 0)
 
     def check(self, run: Run) -> None:
         if _segments(run) > MAX_STATE_SEGMENTS:
@@ -144,20 +154,17 @@ class States:
     def measure(self, run: Run, probe: Probe) -> tuple[float, ...]:
         """As `measure.measure`."""
         self.check(run)
-        noise = self.noise(_segments(run) * (4 if run.pulse.width else 1), run.elapsed)
-        if run.driven:
-            noise += run.source._phase_error * (run.steps + 2 * run.time * max(map(abs, self._interval)))
         ideal, state = self.ideal(probe, run.time, run.measured), np.asarray(probe.state)
+        # A sum over the amplitudes is, at worst, off by a fraction `summed` of itself.
+        noise, summed = self._noise(run, [state, ideal]), EPS * len(state)
         error, lost = self._evolve(run, self._project(state) if run.measured else state.copy())
         error -= ideal
         if probe.trace:
             other = error
             if run.mode == "randomized":
                 other = self._system._reflect(self._evolve(run, self._system._reflect(state))[0]) - ideal
-            return distances.trace(ideal, (error + other) / 2, (error - other) / 2, noise)
-        return (
-            float(np.linalg.norm(error)),
-            noise,
-            lost,
-            leak_uncertainty(lost, noise, run.steps) * run.measured,
-        )
+            distance, bound = distances.trace(ideal, (error + other) / 2, (error - other) / 2, noise)
+            return distance, bound + summed * distance
+        distance = float(np.linalg.norm(error))
+        leak = leak_uncertainty(lost, noise, run.steps) + summed * lost if run.measured else 0.0
+        return distance, noise + summed * distance, float(lost), leak

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from zeno_lib._progress import Progress
 from zeno_lib.systems.operators import Operator
 from zeno_lib.systems.pauli import PauliSum
 
@@ -55,7 +56,9 @@ def lanczos_norm(times: Callable[[np.ndarray], np.ndarray], dimension: int, iter
     diagonal: list[float] = []
     couplings = [0.0]
     estimates = [0.0] * 4
+    progress = Progress("norm, Lanczos iterations", iterations)
     for _ in range(iterations):
+        progress.advance()
         following = times(vector) - couplings[-1] * previous
         diagonal.append(np.vdot(vector, following).real)
         following -= diagonal[-1] * vector

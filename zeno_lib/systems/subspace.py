@@ -63,7 +63,8 @@ def _from_affine(name: str, value: Any, dimension: int, offset: float, law: str)
         image = project(np.exp(2j * np.pi * np.random.default_rng(0).random(dimension)))
         defect = np.abs(project(image) - image).max()
         rank = round(offset * dimension + weight * operators.trace(operator))
-        subspace = Subspace(dimension, rank, _purified(project) if defect > 1e-14 else project)
+        # Even a defect in the last digits adds up over the reflections of a run.
+        subspace = Subspace(dimension, rank, _purified(project) if defect else project)
     if not defect <= 10 * operators.ROUNDING:
         raise InputError(
             f"{name}: not a {name}: expected {law}, found a difference of {defect / weight**2:.3g}"

@@ -172,11 +172,19 @@ class System:
             string = self._stated.pauli[0]
             return 0.0 if all(commute(s, string) or not c for s, c in self._operator.terms.items()) else None
         if self.dimension > DENSE_NORMS and not self._kick:
-            probe = np.random.default_rng(0).normal(size=self.dimension).astype(complex)
-            return None if self._part(self._operator.__matmul__, 0, 1)(probe).any() else 0.0
+            return self._probed_coupling()
         size = float(np.linalg.norm(self._centred[~self._inside]))
         rounding = 0.0 if self._order is not None else 8 * EPS * float(np.linalg.norm(self.hamiltonian))
         return size + rounding if size <= rounding else None
+
+    def _probed_coupling(self) -> float | None:
+        """The same from QHP on a random vector, whose norm is about the Frobenius norm of QHP."""
+        project = self._subspace.project
+        image = self._operator @ project(np.random.default_rng(0).normal(size=self.dimension).astype(complex))
+        if (image - project(image)).any():
+            return None
+        # Only a diagonal P is applied without rounding, in which a coupling could hide.
+        return 0.0 if self._order is not None else 8 * EPS * float(np.linalg.norm(image))
 
 
 def as_system(value: Any) -> System:
