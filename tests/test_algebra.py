@@ -83,9 +83,18 @@ def test_condition_counts(mode, counts):
     assert [len(conditions(p, mode)) for p in range(1, 9)] == counts
 
 
+@pytest.mark.parametrize(
+    ("reflections", "counts"), [(10, [1, 2, 3, 3, 6, 7, 16, 16]), (11, [1, 1, 2, 3, 6, 6, 15, 17])]
+)
+def test_condition_counts_of_palindromes(reflections, counts):
+    assert [len(conditions(p, "projective", reflections)) for p in range(1, 9)] == counts
+
+
 @pytest.mark.parametrize("mode", ["projective", "randomized", "kick"])
 @pytest.mark.parametrize("target", [2, 3, 4, 5, 6])
-@pytest.mark.parametrize(("structure", "reflections"), [("general", 40), ("symmetric", 40), ("symmetric", 41)])
+@pytest.mark.parametrize(
+    ("structure", "reflections"), [("general", 40), ("symmetric", 40), ("symmetric", 41)]
+)
 def test_conditions_suffice_and_their_count_is_the_rank_of_all_words(mode, target, structure, reflections):
     basis = parametrisation(structure, reflections)
     chosen = conditions(target, mode, reflections if structure == "symmetric" else None)
@@ -103,7 +112,10 @@ def test_the_first_leak_returns_squared(name, letters):
     """A leak of q letters spoils the words of 2q letters, so the unsquared conditions are necessary."""
     durations = sequence(name).durations
     leak = Q @ taylor_term(durations, letters) @ P
-    stay = [P @ taylor_term(durations, n) @ P + P @ np.linalg.matrix_power(ZENO, n) / math.factorial(n) for n in range(2 * letters + 1)]
+    stay = [
+        P @ taylor_term(durations, n) @ P + P @ np.linalg.matrix_power(ZENO, n) / math.factorial(n)
+        for n in range(2 * letters + 1)
+    ]
     loss = sum((-1) ** n * term.conj().T @ stay[-1 - n] for n, term in enumerate(stay))
     np.testing.assert_allclose(loss, -((-1) ** letters) * leak.conj().T @ leak, atol=1e-13)
     assert np.abs(loss).max() > 1e-7
@@ -126,7 +138,11 @@ def test_the_first_leak_returns_squared(name, letters):
     ],
 )
 def test_known_orders(name, projective, kick, randomized):
-    assert [order(name, mode) for mode in ("projective", "kick", "randomized")] == [projective, kick, randomized]
+    assert [order(name, mode) for mode in ("projective", "kick", "randomized")] == [
+        projective,
+        kick,
+        randomized,
+    ]
 
 
 @pytest.mark.parametrize("name", ENTRIES)

@@ -41,7 +41,9 @@ def test_moments_vanish_to_55_digits(name):
         phases = [sum(c * (1 - cosines[n * j % size]) for n, c in enumerate(a, 1)) for j in range(size)]
         values = [mpmath.expj(value) / size for value in phases]
         series = [mpmath.fdot(values, [cosines[n * j % size] for j in range(size)]) for n in range(size // 2)]
-        moments = [series[0]] + [sum(c / n**p for n, c in enumerate(series[1:], 1)) for p in range(2, k + 1, 2)]
+        moments = [series[0]] + [
+            sum(c / n**p for n, c in enumerate(series[1:], 1)) for p in range(2, k + 1, 2)
+        ]
     assert max(abs(moment) for moment in moments[:-1]) < 1e-55
     assert abs(moments[-1]) > 1e-6
 
@@ -92,7 +94,9 @@ def test_obstruction_is_the_coefficient_of_phqhqhp():
 
 def test_field_obstruction_closed_forms():
     n = np.arange(1, 40)
-    assert field_obstruction(phase("sine")) == pytest.approx(2 * np.sum((jv(n, BESSEL) / (2 * np.pi * n)) ** 2))
+    assert field_obstruction(phase("sine")) == pytest.approx(
+        2 * np.sum((jv(n, BESSEL) / (2 * np.pi * n)) ** 2)
+    )
     assert field_obstruction(lambda t: 2 * np.pi * t) == pytest.approx(1 / (2 * np.pi**2))
     assert field_obstruction(lambda t: np.pi * (abs(t - 0.5) < 0.25)) == pytest.approx(1 / 48)
     assert field_twist(lambda t: 2 * np.pi * t) == pytest.approx(1 / (4 * np.pi))

@@ -1,5 +1,6 @@
 """The search for sequences, and the sequences that it shipped."""
 
+import importlib
 import json
 from functools import reduce
 from pathlib import Path
@@ -77,7 +78,8 @@ def test_training_residuals_are_the_error_of_the_run(name):
 
 
 @pytest.mark.parametrize(
-    ("target", "reflections", "symmetric", "starts"), [(4, 4, False, 20), (5, 7, False, 400), (6, 11, True, 100)]
+    ("target", "reflections", "symmetric", "starts"),
+    [(4, 4, False, 20), (5, 7, False, 400), (6, 11, True, 100)],
 )
 def test_search_finds_the_short_sequences(target, reflections, symmetric, starts):
     found = search(target, reflections, symmetric=symmetric, starts=starts)
@@ -115,6 +117,26 @@ def test_stored_settings_regenerate_short4():
     np.testing.assert_allclose(np.array(outcome["entry"]["durations"], float), sequence("short4").durations)
 
 
+def test_stored_settings_regenerate_tuned3():
+    stored = STORED["sequences"]["tuned3"]
+    durations = np.array(run(stored["settings"])["entry"]["durations"], float)
+    np.testing.assert_allclose(durations, sequence("tuned3").durations, atol=1e-7)
+
+
+@pytest.mark.parametrize("systems", [2, 9])
+def test_tuning_sees_only_the_stated_seeds(systems, monkeypatch):
+    seen = set()
+
+    class Recorded(SampledError):
+        def __init__(self, basis, seeds, *aim):
+            seen.update(seeds)
+            super().__init__(basis, seeds, *aim)
+
+    monkeypatch.setattr(importlib.import_module("zeno_lib.discovery.search"), "SampledError", Recorded)
+    search(2, 3, starts=1, tuning={"time": 1, "steps": 2, "tolerance": 1e-3, "systems": systems})
+    assert seen == set(range(systems))
+
+
 def test_the_seed_decides_the_outcome():
     first, again, other = (run({"order": 3, "reflections": 6, "starts": 1, "seed": s}) for s in (0, 0, 1))
     assert first == again
@@ -128,7 +150,11 @@ def test_all_stored_settings_are_complete():
 
 @pytest.mark.parametrize(
     ("name", "rival", "tolerance"),
-    [("tuned3", "malezic_ostmeyer4", 1e-3), ("tuned6", "blanes_moan6", 1e-6), ("tuned9", "morales8", 1e-9)],
+    [
+        ("tuned3", "malezic_ostmeyer4", 1e-3),
+        ("tuned6", "blanes_moan6", 1e-6),
+        ("tuned9", "morales8", 1e-9),
+    ],
 )
 def test_tuned_sequences_meet_their_tolerance_and_keep_improving(name, rival, tolerance):
     steps = STORED["sequences"][name]["settings"]["tuning"]["steps"]
@@ -136,6 +162,25 @@ def test_tuned_sequences_meet_their_tolerance_and_keep_improving(name, rival, to
     errors = [error(tuned, n) for n in (steps, steps + 1, 2 * steps)]
     assert errors[2] < errors[1] < errors[0] < tolerance
     assert error(published, -(-steps * len(tuned) // len(published))) > 2 * errors[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "rival", "tolerance", "aim"),
+    [
+        ("tuned3", "malezic_ostmeyer4", 1e-3, 0.8),
+        ("tuned6", "malezic_ostmeyer6", 1e-6, 0.8),
+        ("tuned9", "sofroniou_spaletta10", 1e-9, 1.0),
+    ],
+)
+def test_tuned_sequences_cost_less_than_the_best_published(name, rival, tolerance, aim):
+    def operations(durations, seed):
+        return len(durations) * next(
+            n for n in range(1, 20) if error(durations, n, seeds=[seed]) <= tolerance
+        )
+
+    ours, theirs = sequence(name).durations, sequence(rival).durations
+    ratios = [operations(ours, seed) / operations(theirs, seed) for seed in range(500, 520)]
+    assert np.exp(np.mean(np.log(ratios))) <= aim
 
 
 def test_a_failed_search_counts_conditions_and_unknowns():

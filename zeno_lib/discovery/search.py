@@ -160,7 +160,9 @@ def search(
         raise refuse("symmetric", "True or False", symmetric)
     structure = "symmetric" if symmetric else "general"
     problem = {"order": order, "reflections": reflections, "mode": mode, "structure": structure}
-    outcome = run(problem | {"seed": seed, "starts": starts, "hops": hops, "spread": spread, "tuning": tuning})
+    outcome = run(
+        problem | {"seed": seed, "starts": starts, "hops": hops, "spread": spread, "tuning": tuning}
+    )
     if outcome["entry"] is None:
         counts = f"{outcome['conditions']} conditions on {outcome['unknowns']} unknowns"
         remedy = "reflections" if outcome["conditions"] > outcome["unknowns"] else "starts or reflections"
