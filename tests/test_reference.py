@@ -56,7 +56,7 @@ def test_doubles_lie_within_their_uncertainty_of_balls(literal, seed):
 
 
 def in_mpmath(mode, steps):
-    """(error, failure probability) of Suzuki's fourth order on the four-level system, as a product formula."""
+    """(error, failure probability) of Suzuki's fourth order on four levels, as a product formula."""
     h, p, r = mpmath.matrix(FOUR_LEVEL.tolist()), mpmath.diag([1, 1, 0, 0]), mpmath.diag([1, 1, -1, -1])
 
     def second(t):

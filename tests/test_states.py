@@ -1,6 +1,7 @@
 """Following one state, and its agreement with the back ends that form operators."""
 
 from functools import partial, reduce
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -73,6 +74,26 @@ def test_uncertainty_of_long_runs(time, steps):
     assert_agree(Point(*engine(system, States).measure(run, probe)), evaluate(system, run, 256, probe))
 
 
+@pytest.mark.parametrize("half", ["0.70710679", "0.70710678118655", "0.707106781186552"])
+def test_the_last_digits_of_a_reflection_do_not_add_up(half):
+    system = zeno.System("Y + 0.4*X", reflection=f"{half}*X + {half}*Z")
+    run, probe = Run(zeno.sequence("suzuki4"), "kick", 1e-3, 100), make_probe(system, "kick", 0)
+    assert_agree(Point(*engine(system, States).measure(run, probe)), evaluate(system, run, 256, probe))
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_one_state_lies_within_its_uncertainty_of_balls(literal, seed):
+    rng = np.random.default_rng(seed)
+    size = int(rng.integers(2, 7))
+    case = literal.random(size, int(rng.integers(1, size)), seed, rotated=seed % 4 > 0)
+    system = zeno.System(case.h + rng.choice([0, 30]) * case.one, case.p)
+    mode = ("projective", "kick", "randomized")[seed % 3]
+    source = zeno.sequence(str(rng.choice(["standard", "echo", "compact4", "suzuki4", "udd5"])))
+    run = Run(source, mode, 10 ** rng.uniform(-4, 1.5), int(10 ** rng.uniform(0, 1.7)))
+    probe = make_probe(system, mode, case.state(seed, inside=run.measured))
+    assert_agree(Point(*engine(system, States).measure(run, probe)), evaluate(system, run, 192, probe))
+
+
 def test_a_user_field_with_an_open_cycle():
     system = SYSTEMS["string"]()
     run = Run(zeno.Field(lambda tau: 9 * tau + (tau > 0.5)), "control", 2.0, 3)
@@ -128,6 +149,68 @@ def test_a_system_too_large_for_operators(form, reflection):
     result = zeno.sweep(zeno.System(form(terms), reflection=reflection), "echo", "kick", 0.5, 2, state=given)
     assert result.error.item() == pytest.approx(expected, rel=1e-10)
     assert result.resolved.item() and np.array_equal(given, state)
+
+
+@pytest.mark.parametrize(
+    ("name", "mode", "pulse"),
+    [
+        ("suzuki4", "projective", {}),
+        ("udd3", "kick", {"over_rotation": 0.01, "width": 0.002}),
+        ("suzuki2", "randomized", {}),
+        ("sine", "control", {}),
+    ],
+)
+def test_spectator_qubits_change_no_error(name, mode, pulse):
+    """Three coupled qubits, by operators in balls, and the same among ten more that evolve on their own."""
+    coupled = "0.8*X{0} Y{1} + 0.5*Z{1} Z{2} - 0.3*Y{0} + 0.6*X{2} + 0.4*Z{0}"
+    others = [1, 2, 3, 4, 5, 7, 8, 9, 10, 11]
+    spectators = "".join(f" + 0.1*X{a} X{b} - 0.2*Z{a}" for a, b in pairwise(others))
+    small = zeno.System(coupled.format(0, 1, 2), reflection="Z0 Z2")
+    large = zeno.System(coupled.format(0, 6, 12) + spectators, reflection="Z0 Z12")
+    options = {"time": 0.5, "steps": 2, "state": 0, **pulse}
+    fine, followed = (
+        zeno.sweep(small, name, mode, precision=96, **options),
+        zeno.sweep(large, name, mode, **options),
+    )
+    assert followed.resolved.item() and abs(followed.error - fine.error) <= followed.uncertainty < 1e-11
+    assert abs(followed.failure_probability - fine.failure_probability) <= followed.failure_uncertainty
+
+
+@pytest.mark.parametrize("mode", ["projective", "kick"])
+def test_a_uniform_vector_among_many_levels_acts_as_one_of_two(mode):
+    """Sums of equal amplitudes round the same way at every reflection."""
+    size = 30_001
+    two = zeno.System(np.diag([1.0, 0.0]), vectors=[[1, np.sqrt(size - 1)]])
+    many = zeno.System(sparse.coo_array(([1.0], ([0], [0])), (size, size)), vectors=[np.ones(size)])
+    fine = zeno.sweep(
+        two, "suzuki4", mode, steps=4, state=np.sqrt(np.array([1, size - 1]) / size), precision=128
+    )
+    followed = zeno.sweep(many, "suzuki4", mode, steps=4, state=np.full(size, size**-0.5))
+    assert abs(followed.error - fine.error) <= followed.uncertainty < 1e-10
+
+
+def test_a_large_system_with_no_zeno_dynamics_has_its_closed_form():
+    system = zeno.System("X0 X12", reflection="Z0")
+    result = zeno.sweep(system, "standard", steps=[1, 5], state=0)
+    kept = np.cos(1 / result.steps) ** result.steps
+    np.testing.assert_allclose([result.error, result.failure_probability], [1 - kept, 1 - kept**2], 1e-13)
+
+
+@pytest.mark.parametrize("coupling", [0, 1e-20])
+def test_a_large_system_is_exact_only_without_coupling(coupling):
+    size = 5000
+    h = sparse.diags([[coupling], np.linspace(1, 2, size), [coupling]], [1 - size, 0, size - 1])
+    result = zeno.sweep(zeno.System(h, states=[0]), "echo", "kick", steps=1, state=np.full(size, size**-0.5))
+    assert result.exact.item() == result.resolved.item() == (coupling == 0)
+
+
+def test_the_part_of_a_large_state_outside_p_fails():
+    state = np.zeros(2**13)
+    state[[0, -1]] = 0.6, 0.8
+    system = zeno.model("ising", qubits=13)
+    mixed, inside = (zeno.sweep(system, "echo", steps=2, state=s) for s in (state, 0))
+    assert mixed.error.item() == pytest.approx(0.6 * inside.error.item(), rel=1e-12)
+    assert mixed.failure_probability.item() == pytest.approx(0.64 + 0.36 * inside.failure_probability.item())
 
 
 def test_endless_runs_are_refused_at_once():

@@ -28,6 +28,16 @@ def test_modes_follow_their_definitions(literal, size, rank, rotated, durations,
     np.testing.assert_allclose(result.failure_probability, failures, rtol=1e-8)
 
 
+@pytest.mark.parametrize("precision", ["double", 128])
+@pytest.mark.parametrize("name", ["cpmg8", "cpmg9", "suzuki6"])
+@pytest.mark.parametrize("rank", [1, 2, 5])
+def test_shared_work_for_repeated_durations_changes_nothing(literal, rank, name, precision):
+    case, durations = literal.random(7, rank), zeno.sequence(name).durations
+    for mode in ("kick", "projective"):
+        result = zeno.sweep(zeno.System(case.h, case.p), name, mode, 20.0, 3, precision=precision)
+        assert result.error.item() == pytest.approx(case.error(durations, mode, 20.0, 3), rel=0, abs=1e-13)
+
+
 def test_standard_sequence_on_a_qubit_has_its_closed_form():
     steps = np.array([1, 10, 10**6, 10**12])
     result = zeno.sweep(zeno.System("X", states=[0]), "standard", steps=steps)

@@ -138,9 +138,9 @@ class States:
         return noise + (run.source._phase_error * (run.steps + 2 * reach) if run.driven else 0)
 
     def check(self, run: Run) -> None:
-        if _segments(run) > MAX_STATE_SEGMENTS:
+        if (segments := _segments(run)) > MAX_STATE_SEGMENTS:
             raise InputError(
-                f"steps: expected up to {MAX_STATE_SEGMENTS:,} segments for one state, found {_segments(run):,}"
+                f"steps: expected up to {MAX_STATE_SEGMENTS:,} segments for one state, found {segments:,}"
             )
         reach = run.elapsed * (self._interval[1] - self._interval[0]) / 2
         if reach > MAX_REACH:

@@ -8,6 +8,8 @@ from zeno_lib.systems.pauli import PauliSum, parity
 
 # Amplitudes are worked in blocks that stay in the first-level cache.
 BLOCK = 512
+# Plain terms are added this many at a time, to save loading and storing the sum.
+GROUP = 4
 
 
 @numba.njit(cache=True, fastmath=True, inline="always")
@@ -17,8 +19,49 @@ def _odd(bits: int) -> bool:
     return bool(bits & 1)
 
 
+@numba.njit(cache=True, fastmath=True, inline="always")
+def _source(flat: np.ndarray, start: int, flip: int) -> tuple[np.ndarray, np.uint64]:
+    """The block that a flip brings to `start`, and the flip within it, both counted in reals."""
+    origin = start ^ (flip - flip % BLOCK)
+    return flat[2 * origin : 2 * (origin + BLOCK)], np.uint64(2 * (flip % BLOCK))
+
+
+@numba.njit(cache=True, fastmath=True)
+def _add_group(
+    image: np.ndarray, flat: np.ndarray, start: int, flips: np.ndarray, signs: np.ndarray, weights: np.ndarray
+) -> None:
+    """Four terms with real weights and no sign within a block."""
+    (a, fa), (b, fb) = _source(flat, start, flips[0]), _source(flat, start, flips[1])
+    (c, fc), (d, fd) = _source(flat, start, flips[2]), _source(flat, start, flips[3])
+    wa = -weights[0].real if _odd(start & signs[0]) else weights[0].real
+    wb = -weights[1].real if _odd(start & signs[1]) else weights[1].real
+    wc = -weights[2].real if _odd(start & signs[2]) else weights[2].real
+    wd = -weights[3].real if _odd(start & signs[3]) else weights[3].real
+    run = np.uint64(32)
+    if (fa | fb | fc | fd) % run == 0:
+        for chunk in range(np.uint64(0), np.uint64(2 * BLOCK), run):
+            at = np.uint64(chunk)
+            for k in range(32):
+                i = np.uint64(k)
+                image[at + i] += (
+                    wa * a[(at ^ fa) + i]
+                    + wb * b[(at ^ fb) + i]
+                    + wc * c[(at ^ fc) + i]
+                    + wd * d[(at ^ fd) + i]
+                )
+    else:
+        one = np.uint64(1)
+        for k in range(BLOCK):
+            i = np.uint64(2 * k)
+            ia, ib, ic, id_ = i ^ fa, i ^ fb, i ^ fc, i ^ fd
+            real = image[i] + wa * a[ia] + wb * b[ib] + wc * c[ic] + wd * d[id_]
+            imag = image[i + one] + wa * a[ia + one] + wb * b[ib + one] + wc * c[ic + one] + wd * d[id_ + one]
+            image[i], image[i + one] = real, imag
+
+
 @numba.njit(cache=True, fastmath=True)
 def _recur(
+    plain: int,
     diagonal: np.ndarray,
     flips: np.ndarray,
     signs: np.ndarray,
@@ -38,29 +81,15 @@ def _recur(
         for i in range(BLOCK):
             flat_image[2 * i] = (energies[i] - centre) * here[2 * i]
             flat_image[2 * i + 1] = (energies[i] - centre) * here[2 * i + 1]
-        for term in range(len(flips)):
+        for term in range(0, plain, GROUP):
+            _add_group(flat_image, flat, start, flips[term:], signs[term:], weights[term:])
+        for term in range(plain, len(flips)):
             low = np.uint64(flips[term] % BLOCK)
             origin = start ^ (flips[term] - flips[term] % BLOCK)
             factor = -weights[term] if _odd(start & signs[term]) else weights[term]
-            source = flat[2 * origin : 2 * (origin + BLOCK)]
-            real = factor.real
-            if factor.imag != 0 or signs[term] % BLOCK:
-                amplitudes, pattern = current[origin : origin + BLOCK], patterns[signs[term] % BLOCK]
-                for i in range(BLOCK):
-                    image[i] += factor * pattern[i] * amplitudes[np.uint64(i) ^ low]
-            elif low == 0:
-                for i in range(2 * BLOCK):
-                    flat_image[i] += real * source[i]
-            elif low % np.uint64(16) == 0:
-                for chunk in range(0, 2 * BLOCK, 32):
-                    at = np.uint64(chunk) ^ (low + low)
-                    for i in range(32):
-                        flat_image[np.uint64(chunk + i)] += real * source[at + np.uint64(i)]
-            else:
-                for i in range(BLOCK):
-                    at = (np.uint64(i) ^ low) << np.uint64(1)
-                    flat_image[2 * i] += real * source[at]
-                    flat_image[2 * i + 1] += real * source[at + np.uint64(1)]
+            amplitudes, pattern = current[origin : origin + BLOCK], patterns[signs[term] % BLOCK]
+            for i in range(BLOCK):
+                image[i] += factor * pattern[i] * amplitudes[np.uint64(i) ^ low]
         others, totals = other[start : start + BLOCK], total[start : start + BLOCK]
         flat_others = others.view(np.float64)
         for i in range(2 * BLOCK):
@@ -72,8 +101,12 @@ def _recur(
 class PauliProduct(Product):
     def __init__(self, operator: PauliSum) -> None:
         moving = [action for action in operator.actions() if action[0]]
+        plain = sorted(((f, s, w) for f, s, w in moving if not (w.imag or s % BLOCK)), key=lambda t: -t[0])
+        plain += [(0, 0, 0j)] * (-len(plain) % GROUP)
+        moving = plain + [(f, s, w) for f, s, w in moving if w.imag or s % BLOCK]
         offsets = np.arange(BLOCK)
         self._tables = (
+            len(plain),
             operator.diagonal(),
             np.array([flip for flip, _, _ in moving], np.int64),
             np.array([sign for _, sign, _ in moving], np.int64),

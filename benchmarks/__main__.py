@@ -1,0 +1,36 @@
+"""`python -m benchmarks [case ...]`. Exits with 1 if a target is missed, and stops if results disagree."""
+
+import argparse
+import importlib
+import os
+import platform
+import sys
+from importlib.metadata import version
+
+CASES = ("dense", "roundoff", "precise", "control", "state", "scaling", "memory")
+THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+PACKAGES = ("numpy", "scipy", "numba", "python-flint", "qutip", "mpmath")
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Run the benchmarks.")
+    parser.add_argument("cases", nargs="*", metavar="case", help=f"any of {', '.join(CASES)}; default all")
+    names = parser.parse_args().cases or CASES
+    if unknown := [name for name in names if name not in CASES]:
+        parser.error(f"unknown case {unknown[0]!r}; expected one of {', '.join(CASES)}")
+    # BLAS reads these when it loads, so the cases are imported afterwards.
+    os.environ.update(dict.fromkeys(THREADS, "1"))
+    print(f"{platform.machine()}, Python {platform.python_version()}, one thread, CPU seconds")
+    print(", ".join(f"{package} {version(package)}" for package in PACKAGES))
+    missed = False
+    for name in names:
+        case = importlib.import_module(f"benchmarks.{name}")
+        print(f"\n{name}: {str(case.__doc__).splitlines()[0]}", flush=True)
+        for figure in case.measure():
+            print(f"  {figure}", flush=True)
+            missed |= not figure.met
+    return int(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

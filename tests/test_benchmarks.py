@@ -1,0 +1,65 @@
+"""The benchmarks' peers compute what zeno computes. Sizes are small, and no time is judged."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import zeno_lib as zeno
+from benchmarks import control, dense, precise, problems, roundoff, state
+from benchmarks.figures import Figure
+from benchmarks.timing import compare, fastest_solver
+
+
+@pytest.mark.parametrize("order", [2, 4, 6])
+def test_peers_run_the_same_sequence(order):
+    np.testing.assert_allclose(problems.suzuki(order), zeno.sequence(f"suzuki{order}").durations, 1e-13)
+
+
+@pytest.mark.parametrize("peer", (dense.PEERS | dense.OTHERS).values())
+def test_dense_peers(peer):
+    h = problems.hamiltonian(8)
+    np.testing.assert_allclose(peer(h), dense.with_zeno(h), rtol=0, atol=1e-10)
+
+
+@pytest.mark.parametrize("peer", [precise.with_expm, precise.with_eigh])
+def test_precise_peers(peer):
+    h = problems.hamiltonian(2)
+    np.testing.assert_allclose(peer(h), precise.with_zeno(h), rtol=1e-9)
+
+
+def test_control_peer():
+    h = problems.hamiltonian(4)
+    np.testing.assert_allclose(control.with_qutip(h, "vern9", 1e-13), control.with_zeno(h), rtol=1e-6)
+
+
+def test_state_peers():
+    h, vector = state.ising(9), state.start(9)
+    for result in (state.with_scipy(h, vector), state.with_qutip(h, vector, "vern9", 1e-13)):
+        np.testing.assert_allclose(result, state.with_zeno(vector), rtol=0, atol=state.ACCURACY)
+
+
+def test_round_off_stays_small_and_within_the_uncertainty():
+    assert [str(figure) for figure in roundoff.measure(32) if not figure.met] == []
+
+
+@pytest.mark.parametrize("wrong", [1.1, np.nan])
+def test_a_peer_that_disagrees_gets_no_ratio(wrong):
+    with pytest.raises(ArithmeticError, match="other differs"):
+        next(compare(lambda: np.ones(2), {"other": lambda: np.array([1, wrong])}, 1e-3, rounds=1))
+
+
+def test_a_solver_gets_the_loosest_tolerance_that_is_enough():
+    assert fastest_solver(lambda _, setting: setting, ["only"], 0, 2e-8) == ("only", pytest.approx(1e-8))
+
+
+def test_a_missed_target_is_said():
+    assert "MISSED" in str(Figure("ratio", 7.9, least=8)) and not Figure("ratio", np.nan, least=8).met
+
+
+def test_an_unknown_case_is_refused():
+    command = [sys.executable, "-m", "benchmarks", "dens"]
+    done = subprocess.run(command, cwd=Path(__file__).parents[1], capture_output=True, text=True)
+    assert done.returncode == 2 and "expected one of dense" in done.stderr
