@@ -79,7 +79,7 @@ def test_a_goal_out_of_reach_and_an_exact_system_still_get_their_pages(project):
     project.configure(
         studies={
             "wide": STUDY | {"width": 5},
-            "fine": STUDY | {"over_rotation": 0.1, "grid": 0.01},
+            "fine": STUDY | {"over_rotation": 0.1, "mode": "kick", "grid": 0.01},
             "exact": exact,
         }
     )

@@ -8,12 +8,13 @@ studies:
     title: Leakage in a transmon, with ideal reflections
     hamiltonian: {model: transmon, levels: 3, anharmonicity: -1.9, drive: 0.2}
     time: 15.708
-    tolerance: 1e-5
+    tolerance: 1e-3
+    mode: kick  # reflections alone, with no measurement
     backward: false
 
   transmon-real:
     <<: *transmon
-    title: Leakage in a transmon, with reflections 50 ps wide and 1 % too long
-    over_rotation: 0.01
-    width: 0.05
+    title: Leakage in a transmon, with reflections 20 ps wide that turn 0.01 % too far
+    over_rotation: 1e-4
+    width: 0.02
     grid: 0.001

@@ -112,8 +112,9 @@ CLAIMS = [
         ("race",),
         "race",
         _race,
-        remark="Costs are geometric means over systems that no search has seen. Spin chains of 3 to 5 qubits "
-        "are shown for comparison; nothing is claimed for them.",
+        remark="Costs are geometric means over systems that no search has seen. The rivals are the published "
+        "splittings of the catalogue, Suzuki's and compact4. Spin chains of 3 to 5 qubits are shown for "
+        "comparison: there the searched sequences do not always win.",
         standing="searched",
     ),
     Claim(

@@ -75,7 +75,9 @@ CLAIMS = [
         ("mixing", "rotations"),
         "mixing",
         partial(_lemma, 2),
-        remark="The paper quotes this lemma and uses it only inside O(·), so none of its scalings changes.",
+        remark="The printed constant is right for half the diamond norm, which some authors call the diamond "
+        "distance. The paper quotes this lemma and uses it only inside O(·), so none of its scalings "
+        "changes.",
         instead="randomized.mixing-lemma-corrected",
         example=_example,
     ),

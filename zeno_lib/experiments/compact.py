@@ -79,7 +79,7 @@ def general(settings: Settings) -> xr.Dataset:
             "unknowns": 2 * m,
             "conditions": len(conditions(m + 1, "projective")),
             "equations": sum(word.count("b") % 2 == 0 for n in range(1, m + 2) for word in all_words(n)),
-            "failed_starts": sum(search["starts"] for search in searches),
+            "failed_starts": sum(s["starts"] for s in searches if s["settings"]["structure"] == "general"),
         }
 
     long_names = {
@@ -89,6 +89,6 @@ def general(settings: Settings) -> xr.Dataset:
         "unknowns": "free durations",
         "conditions": "independent conditions for order m + 1",
         "equations": "products of up to m + 1 factors H that start and end in P",
-        "failed_starts": "starts of the stored searches that found no root",
+        "failed_starts": "starts of the stored searches, with no symmetry imposed, that found no root",
     }
     return tables.table(row, long_names, m=range(1, 7))

@@ -40,7 +40,7 @@ def _measured_order(curve: xr.Dataset) -> str:
     if curve.exact.any() and not curve.error.fillna(0).where(~curve.exact, 0).any():
         return "exact"
     found = fit(1 / curve.steps.values, curve.error.values, curve.resolved.values)
-    return f"{found.slope:.2f} ± {math.ceil(100 * found.uncertainty + 1e-9) / 100:.2f}" if found else "–"
+    return f"{found.slope:z.2f} ± {math.ceil(100 * found.uncertainty + 1e-9) / 100:.2f}" if found else "–"
 
 
 def _cells(row: xr.Dataset, orders: xr.Dataset) -> dict[str, str]:
@@ -57,7 +57,7 @@ def _cells(row: xr.Dataset, orders: xr.Dataset) -> dict[str, str]:
     if row.attrs["mode"] == "projective":
         cells["failure probability"] = estimate(row.failure_probability, row.failure_uncertainty)
     if "best_error" in row:
-        cells["least error"] = f"{float(row.best_error):.2e}{'' if row.floor else ' or less'}"
+        cells["least error"] = f"{'' if row.floor else '≤ '}{float(row.best_error):.2e}"
         cells["at steps"] = f"{int(row.best_steps):,}"
     cells = {key: text if ran else "–" for key, text in cells.items()}
     curve = orders.sel(sequence=name) if name in orders.sequence else None

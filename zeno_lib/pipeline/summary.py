@@ -8,7 +8,7 @@ from typing import Any
 from zeno_lib.pipeline import layout
 from zeno_lib.pipeline.jobs import read_json
 
-PARTS = {"paper": "The paper's claims", "beyond": "Beyond the paper"}
+PARTS = {"paper": "The paper's claims and their corrections", "beyond": "Beyond the paper"}
 
 
 def tally(verdicts: Iterable[Mapping[str, Any]]) -> str:

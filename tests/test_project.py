@@ -1,0 +1,63 @@
+"""Files that must agree with each other, and the launcher."""
+
+import tomllib
+
+import pytest
+import xarray as xr
+import yaml
+from checkout import ROOT
+from packaging.requirements import Requirement
+
+import zeno_lib as zeno
+from zeno_lib import cli
+from zeno_lib.pipeline import resources
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+
+
+def test_the_conda_environment_has_the_same_dependencies():
+    conda = yaml.safe_load((ROOT / "environment.yml").read_bytes())["dependencies"]
+    expected = [f"python{PROJECT['requires-python']}", *PROJECT["dependencies"]]
+    assert {(r.name, r.specifier) for r in map(Requirement, conda)} == {
+        (r.name, r.specifier) for r in map(Requirement, expected)
+    }
+
+
+def test_every_dependency_is_pinned_within_its_range():
+    lines = (ROOT / "constraints.txt").read_text(encoding="utf-8").splitlines()
+    pins = [Requirement(line) for line in lines if not line.startswith("#")]
+    extras = [text for extra in PROJECT["optional-dependencies"].values() for text in extra]
+    for wanted in map(Requirement, PROJECT["dependencies"] + extras):
+        versions = [exact.version for pin in pins if pin.name == wanted.name for exact in pin.specifier]
+        assert versions and all(version in wanted.specifier for version in versions), wanted
+
+
+def test_the_citation_names_this_version():
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_bytes())["version"] == zeno.__version__
+
+
+@pytest.mark.parametrize(
+    ("arguments", "expected"),
+    [
+        (["studies"], ["--cores=all", "studies"]),
+        (["-c2", "a b; c"], ["-c2", "a b; c"]),
+        (["--profile=slurm"], ["--profile", str(ROOT / "workflow/profiles/slurm")]),
+        (["--profile", "mine"], ["--profile", "mine"]),
+    ],
+)
+def test_the_launcher_passes_arguments_on(arguments, expected):
+    assert cli.command(arguments)[4:] == expected
+
+
+def test_resources_grow_with_the_problem_and_with_each_attempt():
+    small, large = resources.for_study(8), resources.for_study(2**22)
+    assert small.small and not large.small and large.threads > small.threads
+    assert large.mem_mb(1) > 2000 > small.mem_mb(1) and large.runtime(1) > small.runtime(1)
+    assert large.mem_mb(2) == pytest.approx(2 * large.mem_mb(1), abs=1)
+
+
+@pytest.mark.parametrize("attributes", [{}, {"format_version": 2}])
+def test_a_foreign_or_newer_result_is_refused(tmp_path, attributes):
+    xr.Dataset(attrs=attributes).to_netcdf(tmp_path / "a.nc", engine="netcdf4")
+    with pytest.raises(ValueError, match="format version 1 or older"):
+        zeno.load_result(tmp_path / "a.nc")
