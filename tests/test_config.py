@@ -112,6 +112,14 @@ def test_one_line_with_the_file_and_the_cause(text, message):
     assert found.startswith("zeno.yaml: ") and message in found
 
 
+@pytest.mark.parametrize(
+    ("encoding", "words"), [("cp1251", "Цепочка"), ("gbk", "自旋链"), ("cp932", "スピン鎖")]
+)
+def test_another_code_page_is_harmless_in_a_comment_and_refused_in_a_value(encoding, words):
+    assert checked(f"# {words}\n{study_text(title='b')}".encode(encoding))[1]["a"].title == "b"
+    assert "line 7: text in an unknown encoding" in refusal(study_text(title=words).encode(encoding))
+
+
 def test_aliases_cannot_unfold_without_end():
     lines = ["a0: &a0 [1, 1]", *(f"a{n + 1}: &a{n + 1} [{', '.join([f'*a{n}'] * 9)}]" for n in range(12))]
     assert "entries" in refusal("\n".join(lines))

@@ -61,10 +61,10 @@ def test_a_cluster_gives_the_local_numbers_though_a_job_is_cancelled(local, tmp_
         finally:
             process.kill()
 
-    jobs = dict(line.split(",") for line in queue("--states=all", "--format=%i,%T"))
+    jobs = queue("--states=all", "--format=%i")
     assert "Trying to restart" in (tmp_path / "output").read_text()
     results = [path for path in local.written() if path.endswith(".nc")]
-    assert len(set(jobs) - earlier) < len(results) + 4, "small jobs should be grouped"
+    assert len(set(jobs) - earlier) <= 10, "13 jobs and a retry should share fewer cluster jobs"
     assert set(project.written()) == set(local.written())
     for path in results:
         assert zeno.load_result(project / path).identical(zeno.load_result(local / path)), path

@@ -8,7 +8,7 @@ ROOT = Path(str(workflow.current_basedir)).resolve().parents[1]
 if (ROOT / "zeno_lib").is_dir():
     # A checkout runs its own library, whichever one is installed.
     sys.path.insert(0, str(ROOT))
-    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))
+    os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [str(ROOT), os.getenv("PYTHONPATH")])))
 # HDF5's locks fail on NFS. None is needed: a file has one writer, and appears only when it is whole.
 os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
 

@@ -37,7 +37,9 @@ use rule plan_study as plan_point with:
 
 rule gather_sweep:
     input:
-        points=lambda wildcards: expand(layout.STUDY_POINT, study=wildcards.study, point=STUDIES[wildcards.study].points),
+        points=lambda wildcards: expand(
+            layout.STUDY_POINT, study=wildcards.study, point=STUDIES[wildcards.study].points
+        ),
     output:
         sweep=study_result("sweep"),
     log:
@@ -98,7 +100,9 @@ rule export_schedule:
         runtime=minutes(study_needs),
     params:
         settings=study_settings,
-        options=lambda wildcards: {key: STUDIES[wildcards.study].settings.get(key) for key in ("grid", "time_unit")},
+        options=lambda wildcards: {
+            key: STUDIES[wildcards.study].settings.get(key) for key in ("grid", "time_unit")
+        },
         code=digest("studies.results"),
     script:
         "../scripts/export_schedule.py"

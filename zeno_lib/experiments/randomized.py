@@ -21,33 +21,29 @@ MEAN = {"error": "diamond distance"}
 WEAK = {"length": 0.25, "beta": 1.0, "coupling": 1e-8}
 
 
-def _from_origin(settings: Settings, name: str, mode: str, coupling: float, length: float) -> Row:
-    system = model("two_qubit", beta=settings["beta"], coupling=coupling)
-    return tables.point(settings, system, name, mode, length, 1, make_probe(system, mode, "00", "trace"))
+def _panel(settings: Settings, axis: str) -> xr.Dataset:
+    """Trace distances from |00⟩, as `coupling` or `length` varies and the other keeps its value."""
+
+    def row(name: str, mode: str, value: float) -> Row:
+        values = {**settings, axis: value}
+        system = model("two_qubit", beta=values["beta"], coupling=values["coupling"])
+        probe = make_probe(system, mode, "00", "trace")
+        return tables.point(settings, system, name, mode, values["length"], 1, probe)
+
+    span = {axis: tables.logarithmic(settings[f"{axis}s"])}
+    return tables.described(
+        tables.table(row, TRACE, sequence=tables.suzuki_names(settings), mode=MODES, **span)
+    )
 
 
 def couplings(settings: Settings) -> xr.Dataset:
     """The left panel of the paper's second figure."""
-    dataset = tables.table(
-        lambda name, mode, coupling: _from_origin(settings, name, mode, coupling, settings["length"]),
-        TRACE,
-        sequence=tables.suzuki_names(settings),
-        mode=MODES,
-        coupling=tables.logarithmic(settings["couplings"]),
-    )
-    return tables.described(dataset)
+    return _panel(settings, "coupling")
 
 
 def lengths(settings: Settings) -> xr.Dataset:
     """Its right panel."""
-    dataset = tables.table(
-        lambda name, mode, length: _from_origin(settings, name, mode, settings["coupling"], length),
-        TRACE,
-        sequence=tables.suzuki_names(settings),
-        mode=MODES,
-        length=tables.logarithmic(settings["lengths"]),
-    )
-    return tables.described(dataset)
+    return _panel(settings, "length")
 
 
 def states(settings: Settings) -> xr.Dataset:

@@ -4,6 +4,7 @@ No scalar is given a type here. YAML's own guesses are traps: `1e-4` is a string
 false. The schema says what each key holds.
 """
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,10 +13,12 @@ import yaml
 
 from zeno_lib._checks import InputError
 from zeno_lib._limits import MAX_CONFIG_BYTES, MAX_NESTING
-from zeno_lib.readers.text import decode
+from zeno_lib.readers.text import decode, is_guessed
 
 MAX_ENTRIES = 500_000
 NULLS = ("", "~", "null", "Null", "NULL", "None")
+# What another code page, or damaged UTF-8, looks like when it is read as Windows-1252.
+GARBLED = re.compile(r"[^\x00-\x7f]{3}|[ÂÃ][^\x00-\x7f]|\ufffd")
 
 
 @dataclass(frozen=True)
@@ -71,7 +74,8 @@ def read(path: Path) -> Entry:
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
         raise InputError(f"{name}: line {line}: not valid YAML: {error.reason}") from None
-    entry = Entry(None, name) if root is None else _Builder(name, path.absolute().parent).build(root, 0)
+    builder = _Builder(name, path.absolute().parent, is_guessed(data))
+    entry = Entry(None, name) if root is None else builder.build(root, 0)
     return Entry({}, name) if entry.value is None else entry
 
 
@@ -86,8 +90,8 @@ def _check_depth(text: str, name: str) -> None:
 class _Builder:
     """Counts entries as it goes, since aliases can make a short file unfold without end."""
 
-    def __init__(self, name: str, folder: Path) -> None:
-        self._name, self._folder, self._count = name, folder, 0
+    def __init__(self, name: str, folder: Path, guessed: bool) -> None:
+        self._name, self._folder, self._guessed, self._count = name, folder, guessed, 0
 
     def _where(self, node: yaml.Node) -> str:
         return f"{self._name}: line {node.start_mark.line + 1}"
@@ -99,6 +103,8 @@ class _Builder:
             raise InputError(f"{where}: more than {MAX_ENTRIES:,} entries, or nested over {MAX_NESTING} deep")
         value: Any
         if isinstance(node, yaml.ScalarNode):
+            if self._guessed and GARBLED.search(node.value):
+                raise InputError(f"{where}: text in an unknown encoding; save the file as UTF-8")
             value = None if node.style is None and node.value in NULLS else node.value
         elif isinstance(node, yaml.SequenceNode):
             value = [self.build(item, depth + 1) for item in node.value]

@@ -32,6 +32,11 @@ def decode(data: bytes, source: str) -> str:
     return _unix_lines(text.lstrip("\ufeff"))
 
 
+def is_guessed(data: bytes) -> bool:
+    """Whether `decode` has to fall back on Windows-1252."""
+    return not _evident_encoding(data) and data.decode("UTF-8", "ignore").encode() != data
+
+
 def _evident_encoding(data: bytes) -> str | None:
     """What a byte-order mark shows, or the zero bytes that pad ASCII in the wide encodings."""
     for mark, encoding in _MARKS:
