@@ -156,3 +156,10 @@ def test_a_large_system_follows_one_state():
 def test_bad_arguments_are_named(system, bad):
     with pytest.raises(ValueError, match=f"^{next(iter(bad))}: "):
         zeno.plan(system, **bad)
+
+
+def test_a_pair_of_steps_is_the_step_repeated_with_no_closing_reflection(plain, system):
+    step = plain.r @ plain.run(zeno.sequence("compact4").durations, "kick", 0.25, 1)
+    expected = np.linalg.norm(np.linalg.matrix_power(step, 8) - plain.ideal("kick", 2), 2)
+    assert zeno.sweep(system, "compact4x2", "kick", 2, [4]).error.item() == pytest.approx(expected, rel=1e-6)
+    assert zeno.order("compact4x2", "kick") == 4 == zeno.order("compact4", "kick") + 1

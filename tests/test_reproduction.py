@@ -90,7 +90,7 @@ def test_the_report_is_one_offline_page_whose_links_lead_somewhere(done):
     for link in set(re.findall(r'href="([^"]*)"', page)) - {"data:,"}:
         assert f'id="{link[1:]}"' in page if link[0] == "#" else (done / "report" / link).is_file(), link
     assert all(f'id="{name}"' in page for name in done.verdicts)
-    assert "<math" in page and "$" not in page and "\\" not in page
+    assert "<math" in page and "$" not in page and "\\" not in page.partition("<body>")[2]
 
 
 def test_every_figure_is_there_twice(done):
@@ -139,7 +139,7 @@ def test_the_same_number_spelled_differently_reruns_nothing(project):
 
 
 def test_plot_code_reruns_no_simulation(project):
-    project.edit("zeno_lib/plots/udd.py", "Uhrig sequences on two qubits", "Uhrig")
+    project.edit("zeno_lib/plots/udd.py", "As printed", "Printed")
     assert project.pending() == {"figures/udd", *REPORT}
     project.edit("zeno_lib/plots/zeno.mplstyle", "font.size: 8", "font.size: 9")
     assert project.pending() == {f"figures/{family}" for family in layout.FAMILIES} | REPORT

@@ -120,14 +120,16 @@ CLAIMS = [
     Claim(
         "beyond.obstruction",
         "Forward time",
-        r"With $G = \int e^{i\Phi}$, the coefficient of $PHQHQHP$ is $-\int |G|^2 < 0$. So no field "
-        r"$\phi(t) P$ and no sequence without negative durations passes second order for generic $H$.",
+        r"With $G = \int e^{i\Phi}$, the coefficient of $PHQHQHP$ is $-\int |G|^2 < 0$. So no periodic "
+        r"field $\phi(t) P$ and no repeated sequence without negative durations passes second order for "
+        r"generic $H$.",
         ("obstructions",),
         "forward",
         lambda data: [
             equal(case, row.measured, float(row.predicted), float(row.uncertainty))
             for case, row in cases(data, "measured")
         ],
+        remark="This limits the error within P. Forward time can still suppress leakage to any order.",
         standing="proved",
     ),
     Claim(
@@ -158,8 +160,8 @@ CLAIMS = [
     Claim(
         "beyond.smooth",
         "Fields",
-        r"A field with $\int t^p e^{i\Phi} dt = 0$ for all $p < k$ errs by $O(J T^{k+1})$ in a period, at "
-        r"first order in $J$. Smooth ones exist for $k = 4$ and $k = 6$.",
+        r"A field with $e^{i\Phi(T)} = 1$ and $\int t^p e^{i\Phi} dt = 0$ for all $p < k$ errs by "
+        r"$O(J T^{k+1})$ in a period, at first order in $J$. Smooth ones exist for $k = 4$ and $k = 6$.",
         ("smooth",),
         "fields",
         lambda data: exponents(data, "length", lambda row: int(row.moments) + 1),

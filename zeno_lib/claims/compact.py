@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import xarray as xr
 
-from zeno_lib.claims.declaration import CONFIRMED, INCONCLUSIVE, Claim, Finding
+from zeno_lib.claims.declaration import CONFIRMED, INCONCLUSIVE, REFUTED, Claim, Finding
 from zeno_lib.claims.evidence import cases, equal, exponents, vanishes
 
 ROUNDING = 1e-14
@@ -45,6 +45,15 @@ def _example(data: xr.Dataset) -> str:
         f"{first.step_error:.3g} to {second.step_error:.3g}. That is a factor "
         f"{first.step_error / second.step_error:.3g}, where $\\Delta t^3$ would give {shrink**3:.3g}."
     )
+
+
+def _counts(data: xr.Dataset) -> Iterator[Finding]:
+    for case, row in cases(data, "equations"):
+        yield equal(f"{case}, equations", row.equations, 2 ** (int(row.m) + 1) - 1)
+        outcome = CONFIRMED if row.conditions < row.equations else REFUTED
+        yield Finding(
+            f"{case}, independent ones", f"< {int(row.equations)}", f"{int(row.conditions)}", outcome
+        )
 
 
 def _general(data: xr.Dataset) -> Iterator[Finding]:
@@ -90,19 +99,28 @@ CLAIMS = [
         ("convergence",),
         "convergence",
         lambda data: _one_step(data, "compact3", "kick", 3),
-        remark=r"The step is closed by a fourth $R$ here; without it the error does not fall at all. The "
-        r"step leaks an amplitude of order $\Delta t^2$, which a measurement squares and a kick does not.",
+        remark=r"A step leaks an amplitude of order $\Delta t^2$, which a measurement squares and a kick "
+        r"does not. It is closed by a fourth $R$ here, since alone it tends to $R$. The printed exponent "
+        r"does hold for two steps in a row with no closing $R$, whose leaks cancel.",
         instead="compact.third-order-kicks",
         example=_example,
     ),
     Claim(
         "compact.third-order-kicks",
         "Sec. III, corrected",
-        r"Without measurements, and closed by one more $R$, that step errs by $O(\Delta t^2)$, as the echo "
-        r"does.",
+        r"Without measurements, one such step errs by $O(\Delta t^2)$. Two in a row, with no closing $R$, "
+        r"err by $O(\Delta t^3)$.",
         ("convergence",),
         "convergence",
-        lambda data: _one_step(data, "compact3", "kick", 2),
+        lambda data: [
+            *exponents(
+                data.sel(sequence=["compact3", "compact3x2"], mode="kick"),
+                "steps",
+                lambda row: 2 if row["sequence"] == "compact3" else 3,
+                of="step_error",
+                against="length",
+            )
+        ],
     ),
     Claim(
         "compact.echo-unprojected",
@@ -127,9 +145,7 @@ CLAIMS = [
         r"Order $m + 1$ poses $2^{m+1} - 1$ equations, which are not all independent.",
         ("general",),
         "counts",
-        lambda data: [
-            equal(case, row.equations, 2 ** (int(row.m) + 1) - 1) for case, row in cases(data, "equations")
-        ],
+        _counts,
     ),
     Claim(
         "compact.general",

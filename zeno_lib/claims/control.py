@@ -29,8 +29,8 @@ CLAIMS = [
     Claim(
         "control.first-order",
         "Sec. II C, Eqs. (27) and (28)",
-        r"A field with $\int_0^T e^{i\Phi} dt = 0$, such as the constant $2\pi/T$, gives "
-        r"$\epsilon = O(1/N)$.",
+        r"A field with $e^{i\Phi(T)} = 1$ and $\int_0^T e^{i\Phi} dt = 0$, such as the constant $2\pi/T$, "
+        r"gives $\epsilon = O(1/N)$.",
         ("convergence",),
         "convergence",
         lambda data: exponents(data.sel(sequence="constant"), "steps", -1),

@@ -41,7 +41,7 @@ def _telescoping(*datasets: xr.Dataset) -> Iterator[Finding]:
 
 
 def _commutator_scaling(commutators: xr.Dataset) -> Iterator[Finding]:
-    spoiled, commuting = commutators.drop_sel(strength=0), commutators.sel(strength=0)
+    spoiled, commuting = commutators.drop_sel(strength=0), commutators.sel(strength=0, scan="commutator")
     yield from exponents(spoiled, "strength", 1, x="alpha")
     yield vanishes("ε where [H, RHR] = 0", commuting.error, commuting.uncertainty)
     scale = spoiled.alpha * spoiled.time ** (spoiled.order + 1) / spoiled.steps.astype(float) ** spoiled.order
@@ -110,7 +110,7 @@ CLAIMS = [
     ),
     Claim(
         "projective.one-step",
-        "Sec. II A, Eqs. (7) and (14)",
+        "Sec. II A, Eq. (7)",
         r"One Suzuki step of order $2k$ errs by $O(\Delta t^{2k+1})$.",
         ("convergence",),
         "convergence",
@@ -151,6 +151,8 @@ CLAIMS = [
         ("commutators",),
         "commutators",
         _commutator_scaling,
-        remark="The powers of t and N are those of projective.one-step and projective.suzuki-order.",
+        remark=r"One scan weakens the part of $H$ that does not commute. The other scales all of $H$, which "
+        r"tests the depth of the commutators. The powers of $t$ and $N$ are those of projective.one-step and "
+        r"projective.suzuki-order.",
     ),
 ]

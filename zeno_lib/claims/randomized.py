@@ -11,7 +11,7 @@ from zeno_lib.claims.evidence import bounded, exponents, order_of
 
 
 def _power(row: xr.Dataset, variable: str | None = None) -> int:
-    order, mixed = order_of(row), "mode" not in row.coords or row["mode"].item() == "randomized"
+    order, mixed = order_of(row), row["mode"].item() == "randomized"
     powers = {"coupling": 1 + mixed, "beta": order - mixed, "length": order + 1, "spacing": -order}
     return powers[variable or row["variable"].item()]
 
@@ -34,7 +34,7 @@ def _lemma(constant: int, mixing: xr.Dataset, rotations: xr.Dataset) -> Iterator
 def _example(_: xr.Dataset, rotations: xr.Dataset) -> str:
     row = rotations.isel(angle=int(np.argmin(np.abs(rotations.angle.values - 0.1))))
     return (
-        r"Mix $e^{\pm i \theta X}$ equally, and compare with the identity. The diamond distance is "
+        r"Mix $e^{\pm i \theta X}$ equally, and compare with the identity. The left side is "
         r"$2 \sin^2 \theta$ and the right side is $2 (1 - \cos \theta)$. "
         f"At θ = {float(row.angle):.3g} they are {row.error:.4g} and {2 * row.mean_error:.4g}."
     )
@@ -60,13 +60,21 @@ CLAIMS = [
         lambda panel, states: _traces(panel, states, "length"),
     ),
     Claim(
+        "randomized.deterministic",
+        "Sec. IV B, Eq. (42)",
+        r"Without randomization, $N$ steps err by $O(J \beta^{2k} t^{2k+1} / N^{2k})$ at weak coupling.",
+        ("diamond",),
+        "diamond",
+        lambda data: exponents(data.sel(mode="kick"), "factor", _power),
+    ),
+    Claim(
         "randomized.diamond",
         "Sec. IV B, Eq. (43); Appendix E",
         r"The randomized channel is within $O(J^2 \beta^{2k-1} t^{2k+1} / N^{2k})$ of Zeno dynamics in "
         r"diamond norm.",
         ("diamond",),
         "diamond",
-        lambda data: exponents(data, "factor", _power, name="distance"),
+        lambda data: exponents(data.sel(mode="randomized"), "factor", _power, name="distance"),
     ),
     Claim(
         "randomized.mixing-lemma",

@@ -122,5 +122,6 @@ CLAIMS = [
         ("pure",),
         "pure",
         lambda data: exponents(data, "length", lambda row: int(row.k) + 1, name="trace distance"),
+        remark=r"This is the case $A = 1$ of the appendix's $H_Z = A \otimes B$. Other $A$ are not tested.",
     ),
 ]

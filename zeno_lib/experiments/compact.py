@@ -15,7 +15,7 @@ from zeno_lib.experiments.tables import Row, Settings
 from zeno_lib.sequences import catalogue
 from zeno_lib.systems.system import EPS
 
-SEQUENCES = ("echo", "compact3", "compact4")
+SEQUENCES = ("echo", "compact3", "compact4", "compact3x2")
 
 
 def convergence(settings: Settings) -> xr.Dataset:

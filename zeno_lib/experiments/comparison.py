@@ -2,6 +2,7 @@
 
 import xarray as xr
 
+from zeno_lib.discovery.settings import HELD_OUT
 from zeno_lib.evolution.measure import Probe
 from zeno_lib.evolution.run import Run
 from zeno_lib.experiments.tables import Settings
@@ -11,6 +12,7 @@ from zeno_lib.systems.models import model
 
 
 def operations(settings: Settings) -> xr.Dataset:
-    system = model("random", dimension=settings["dimension"], rank=settings["rank"], seed=settings["seed"])
+    seed = HELD_OUT + settings["seed"]  # not one that a search was trained on
+    system = model("random", dimension=settings["dimension"], rank=settings["rank"], seed=seed)
     runs = [Run(sequence(name), "projective", settings["time"], 1) for name in sequence_names()]
-    return curves(system, runs, Probe(), settings["operations"], ratio=1.4)
+    return curves(system, runs, Probe(), settings["operations"], ratio=1.4).assign_attrs(system_seed=seed)

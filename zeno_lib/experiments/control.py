@@ -34,7 +34,7 @@ def convergence(settings: Settings) -> xr.Dataset:
 
 def amplitudes(settings: Settings) -> xr.Dataset:
     """The sine field on a random system, at the first two roots of J₀ and away from them."""
-    system = tables.named_system(settings, tables.system_names(settings)[1])
+    system = tables.named_system(settings, tables.system_names(settings)[-1])
     fields = {float(bessel_root(n)): field("sine", root=n) for n in (1, 2)}
     roots = set(fields)
     fields |= {float(a): field("sine", amplitude=a) for a in settings["amplitudes"] if a not in roots}

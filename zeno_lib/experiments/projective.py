@@ -65,19 +65,26 @@ def spacing(settings: Settings) -> xr.Dataset:
 
 
 def commutators(settings: Settings) -> xr.Dataset:
-    """X⊗1 + 1⊗B commutes with its reflection by Z⊗1. A random term of growing strength spoils that."""
+    """X⊗1 + 1⊗B commutes with its reflection by Z⊗1. A random term spoils that.
+
+    One scan raises that term's `strength`. The other multiplies all of H by the root of `strength`.
+    """
     rng = np.random.default_rng(settings["seed"])
     commuting = np.kron([[0, 1], [1, 0]], np.eye(3)) + np.kron(np.eye(2), gaussian(rng, 3))
     spoiler = gaussian(rng, 6)
 
-    def row(order: int, strength: float) -> Row:
-        system = System(commuting + strength * spoiler, states=range(3))
+    def row(scan: str, order: int, strength: float) -> Row:
+        scale, spoiled = (strength**0.5, 1.0) if scan == "all of H" else (1.0, strength)
+        system = System(scale * (commuting + spoiled * spoiler), states=range(3))
         result = tables.point(
             settings, system, f"suzuki{order}", "projective", settings["time"], COMMUTATOR_STEPS
         )
         return result | {"alpha": commutator_sum(system, order)}
 
-    long_names = {"strength": "norm of the term that does not commute", "alpha": "nested-commutator sum"}
+    long_names = {"scan": "what is scaled", "alpha": "nested-commutator sum"}
+    long_names["strength"] = "norm of the term that does not commute, or the square of the factor on H"
     strengths = [0.0, *10.0 ** np.arange(-5, 1)]
-    dataset = tables.table(row, long_names, order=settings["orders"], strength=strengths)
+    dataset = tables.table(
+        row, long_names, scan=["commutator", "all of H"], order=settings["orders"], strength=strengths
+    )
     return labelled(dataset.assign_coords(time=settings["time"], steps=COMMUTATOR_STEPS), tables.NAMES)

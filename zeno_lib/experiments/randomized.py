@@ -1,5 +1,7 @@
 """The run or its conjugate by R, at random (Sec. IV B, Appendix E)."""
 
+from functools import partial
+
 import numpy as np
 import xarray as xr
 
@@ -16,7 +18,7 @@ from zeno_lib.systems.system import System
 
 MODES = ["kick", "randomized"]
 TRACE = {"error": "trace distance from the ideal state"}
-MEAN = {"error": "diamond distance"}
+MEAN = {"error": "diamond norm of the difference of the channels"}
 # Weak enough that the lowest power of J is all that is seen.
 WEAK = {"length": 0.25, "beta": 1.0, "coupling": 1e-8}
 
@@ -46,6 +48,10 @@ def lengths(settings: Settings) -> xr.Dataset:
     return _panel(settings, "length")
 
 
+def _joined(scans: list[xr.Dataset], long_names: dict[str, str]) -> xr.Dataset:
+    return labelled(xr.concat(scans, "mode").assign_coords(mode=MODES), tables.NAMES | long_names)
+
+
 def states(settings: Settings) -> xr.Dataset:
     """The same on every system, from a state with weight on each level."""
 
@@ -57,20 +63,19 @@ def states(settings: Settings) -> xr.Dataset:
 
         return tables.power_scan(settings, tables.suzuki_names(settings), WEAK, row)
 
-    return labelled(
-        xr.concat([scan(mode) for mode in MODES], "mode").assign_coords(mode=MODES), tables.NAMES | TRACE
-    )
+    return _joined([scan(mode) for mode in MODES], TRACE)
 
 
 def diamond(settings: Settings) -> xr.Dataset:
-    def row(system: System, name: str, time: float, steps: int) -> Row:
-        return tables.point(settings, system, name, "randomized", time, steps)
+    """N steps, randomized and not."""
 
-    variables = ("length", "coupling", "beta", "spacing")
-    dataset = tables.power_scan(
-        settings, tables.suzuki_names(settings), WEAK | {"spacing": 0.25}, row, variables
-    )
-    return labelled(dataset, MEAN)
+    def row(mode: str, system: System, name: str, time: float, steps: int) -> Row:
+        return tables.point(settings, system, name, mode, time, steps)
+
+    base, variables = WEAK | {"spacing": 0.25}, ("length", "coupling", "beta", "spacing")
+    names = tables.suzuki_names(settings)
+    scans = [tables.power_scan(settings, names, base, partial(row, mode), variables) for mode in MODES]
+    return _joined(scans, {"error": "spectral norm for kicks, diamond norm if randomized"})
 
 
 def _mixture(settings: Settings, system: System, name: str, time: float, steps: int) -> Row:

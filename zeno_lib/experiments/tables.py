@@ -25,6 +25,7 @@ NAMES = LONG_NAMES | {
     "mode": "mode",
     "trial": "seeded random case",
     "dimension": "dimension of H",
+    "norm": "norm of H",
     "time": "total time t",
     "length": "length of a step",
     "coupling": "J, the norm of H_PQ",
@@ -152,10 +153,9 @@ def trial_table(
     dataset = table(
         lambda trial, *labels: row(*cases[trial], *labels), long_names, trial=range(len(cases)), **axes
     )
-    described = np.array([(system.dimension, time, steps) for system, time, steps, _ in cases])
-    dataset.coords["dimension"] = "trial", described[:, 0].astype(int)
-    dataset.coords["time"] = "trial", described[:, 1]
-    dataset.coords["steps"] = "trial", described[:, 2].astype(int)
+    facts = [(system.dimension, system.norm, time, steps) for system, time, steps, _ in cases]
+    for name, values in zip(("dimension", "norm", "time", "steps"), zip(*facts, strict=True), strict=True):
+        dataset.coords[name] = "trial", list(values)
     return labelled(dataset, NAMES)
 
 

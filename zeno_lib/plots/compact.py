@@ -8,7 +8,7 @@ from zeno_lib.plots.style import Data, legend, logarithmic, panels
 
 def convergence(data: Data) -> Figure:
     rows, system = marks.generic(data["convergence"])
-    figure, axes = panels(f"Measured: {system}", "Not measured, closed by one more R", height=2.9)
+    figure, axes = panels(f"Measured: {system}", "Not measured. R closes all but the pair, x2", height=2.9)
     for ax, mode in zip(axes, ("projective", "kick"), strict=True):
         marks.curves(ax, rows.sel(mode=mode).assign(fraction=1 / rows.steps), "fraction", of="step_error")
         logarithmic(ax, "step length Δt / t", "error of one step")

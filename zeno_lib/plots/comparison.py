@@ -27,14 +27,18 @@ def operations(data: Data) -> Figure:
     table = data["operations"]
     settings = json.loads(table.attrs["parameters"])
     figure, axes = panels(*GROUPS, columns=2, height=3.6)
-    size = f"{settings['dimension']} levels, rank {settings['rank']}, t‖H‖ = {settings['time']:g}"
-    figure.suptitle(
-        f"Projective mode on a random system: {size}. (−H): needs negative durations", fontsize="medium"
-    )
+    size = f"{settings['dimension']} levels, rank {settings['rank']}, seed {table.system_seed}"
+    size += f", t‖H‖ = {settings['time']:g}"
+    figure.suptitle(f"Projective mode, random system: {size}. (−H): negative durations", fontsize="medium")
     for ax, title in zip(axes, GROUPS, strict=True):
         ax.plot(table.operations.T, table.error.where(table.resolved).T, color="0.86", linewidth=0.6)
         own = table.isel(sequence=[_group(name) == title for name in table.sequence.values])
-        marks.curves(ax, own, "operations", markersize=2.5)
+        for index in range(own.sizes["sequence"]):
+            row, style = (
+                own.isel(sequence=index),
+                marks.look(index) | {"linestyle": "-" if index < 8 else ":"},
+            )
+            marks.curve(ax, row.operations, row, marks.sequence_label(row), markersize=2.5, **style)
         logarithmic(ax, marks.OPERATIONS, marks.ERROR)
         ax.grid(False)
         ax.legend(loc="lower left", fontsize=6.5)

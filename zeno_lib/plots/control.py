@@ -10,7 +10,7 @@ from zeno_lib.plots.style import Data, legend, logarithmic, panels
 
 def convergence(data: Data) -> Figure:
     rows, system = marks.generic(data["convergence"])
-    scan = data["amplitudes"].sel(steps=256)
+    scan = data["amplitudes"].sel(steps=64)
     figure, (left, right) = panels(
         f"Fields: {system}", f"The sine field after {int(scan.steps):,} periods", height=3
     )

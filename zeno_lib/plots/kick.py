@@ -20,8 +20,8 @@ def convergence(data: Data) -> Figure:
 def bounds(data: Data) -> Figure:
     figure, axes = panels("Any kick, Eq. (19)", "Reflections, Eq. (20)")
     for ax, rows in zip(axes, (data["general"], data["reflections"]), strict=True):
-        marks.cloud(ax, rows.time, rows.error / rows.bound, rows.resolved, "a random system", 0)
-        marks.ceiling(ax, "time t", "error over its bound")
+        marks.cloud(ax, rows.time * rows.norm, rows.error / rows.bound, rows.resolved, "a random system", 0)
+        marks.ceiling(ax, "t‖H‖", "error over its bound")
     legend(figure)
     return figure
 

@@ -1,5 +1,6 @@
 """Figures for measurements."""
 
+import xarray as xr
 from matplotlib.figure import Figure
 
 from zeno_lib.plots import marks
@@ -30,9 +31,9 @@ def bounds(data: Data) -> Figure:
             rows.error / (rows.steps * rows.step_error),
         )
         for ax, ratio in zip(axes, ratios, strict=True):
-            marks.cloud(ax, rows.time, ratio, rows.resolved, name, index)
+            marks.cloud(ax, rows.time * rows.norm, ratio, rows.resolved, name, index)
     for ax in axes:
-        marks.ceiling(ax, "time t", "ratio")
+        marks.ceiling(ax, "t‖H‖", "ratio")
     legend(figure)
     return figure
 
@@ -46,11 +47,17 @@ def spacing(data: Data) -> Figure:
     return figure
 
 
+def _scan_label(row: xr.Dataset) -> str:
+    return f"order {int(row.order)}, scaling {row.scan.item()}"
+
+
 def commutators(data: Data) -> Figure:
     rows = data["commutators"].drop_sel(strength=0)
     figure, axes = panels(f"Error at N = {int(rows.steps)}", "Failure probability")
     for ax, of, words in zip(axes, ("error", "failure_probability"), (ERROR, FAILURE), strict=True):
-        marks.curves(ax, rows, "alpha", "order", of, lambda row: f"Suzuki order {int(row.order)}")
+        for scan, line in (("commutator", "-"), ("all of H", ":")):
+            part = rows.sel(scan=scan)
+            marks.curves(ax, part, "alpha", "order", of, _scan_label, linestyle=line)
         logarithmic(ax, "nested-commutator sum α", words)
-    legend(figure)
+    legend(figure, 4)
     return figure

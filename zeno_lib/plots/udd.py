@@ -1,5 +1,7 @@
 """Figures for Uhrig's spacing."""
 
+import json
+
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
@@ -15,22 +17,32 @@ def _k(row: xr.Dataset) -> str:
 
 
 def errors(data: Data) -> Figure:
-    """The paper's first figure. Each dashed line is fitted to the part of the error that is odd in J."""
+    """The paper's first figure. The lines are fitted to the parts that are odd and even in J."""
     table = data["errors"]
-    figure, (ax,) = panels("Uhrig sequences on two qubits", height=3.7)
-    lines = []
-    for index in range(table.sizes["k"]):
-        row = table.isel(k=index)
-        found = fit(row.length.values, row.odd_error.values, row.odd_resolved.values)
-        label = _k(row) + (f", slope {found.slope:.2f}" if found else "")
-        marks.curve(ax, row.length, row, label, **marks.look(index), linestyle="none", markersize=3)
-        if found:
-            lines.append((np.exp(found.intercept) * row.length**found.slope, marks.look(index)["color"]))
+    settings = json.loads(table.attrs["parameters"])
+    title = f"Two qubits, β = {settings['beta']:g}, J = {settings['coupling']:g}; odd k closed by R"
+    figure, (ax,) = panels(title, height=3.9)
+    marks.curves(ax, table, "length", "k", label=_k, linestyle="none", markersize=3)
     logarithmic(ax, LENGTH, ERROR)
     ax.set_ylim(ax.get_ylim())
-    for line, color in lines:
-        ax.plot(table.length, line, **marks.GUIDE | {"color": color})
-    ax.plot([], [], label="fit to the part odd in J", **marks.GUIDE)
+    ax.plot([], [], " ", label=" ")  # so that each k has its line beside it in the legend
+    for index in range(table.sizes["k"]):
+        row = table.isel(k=index)
+        if found := fit(row.length.values, row.odd_error.values, row.odd_resolved.values):
+            line, style = (
+                np.exp(found.intercept) * row.length**found.slope,
+                {"color": marks.look(index)["color"]},
+            )
+            ax.plot(
+                row.length,
+                line,
+                label=f"odd in J, k = {int(row.k)}: slope {found.slope:.2f}",
+                **marks.GUIDE | style,
+            )
+    row = table.isel(k=-1)
+    if found := fit(row.length.values, row.even_error.values, row.even_resolved.values):
+        label = f"even in J, k = {int(row.k)}: slope {found.slope:.2f}"
+        ax.plot(row.length, np.exp(found.intercept) * row.length**found.slope, "k:", label=label)
     legend(figure, 2)
     return figure
 

@@ -71,11 +71,11 @@ def from_entry(name: str, entry: dict[str, Any]) -> Sequence:
 def sequence_names() -> list[str]:
     """The catalogue. `sequence` also takes `suzuki`, `udd` and `cpmg` with other numbers."""
     numbered = [f"{prefix}{n}" for prefix, (_, _, listed, _) in FAMILIES.items() for n in listed]
-    return [*SIMPLE, *COMPACT, *numbered, *published(), *searched()]
+    return [*SIMPLE, *COMPACT, "compact4x2", *numbered, *published(), *searched()]
 
 
 def sequence(name: str) -> Sequence:
-    """A sequence by name.
+    """A sequence by name. The ending `x2` joins two steps with no reflection between them.
 
     >>> sequence("suzuki4")
     Sequence('suzuki4', 10 reflections, elapsed 1.901, needs −H)
@@ -87,6 +87,9 @@ def sequence(name: str) -> Sequence:
 
 @cache
 def _named(name: str) -> Sequence:
+    if name.endswith("x2") and not name.endswith("x2x2"):
+        single = _named(name.removesuffix("x2"))
+        return Sequence._derived(name, lambda: families.doubled(single._balls()), single.source)
     match = re.fullmatch(r"([a-z]+)([0-9]{1,30})", name)
     if match and match[1] in FAMILIES:
         build, largest, _, source = FAMILIES[match[1]]

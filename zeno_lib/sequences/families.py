@@ -28,3 +28,9 @@ def cpmg(reflections: int) -> list[Any]:
     """Evenly spaced reflections, with half a spacing at each end."""
     spacing = arb(1) / reflections
     return [spacing / 2, *[spacing] * (reflections - 1), spacing / 2]
+
+
+def doubled(durations: list[Any]) -> list[Any]:
+    """Two steps as one, with no reflection between them."""
+    halves = [x / 2 for x in durations]
+    return [*halves[:-1], halves[-1] + halves[0], *halves[1:]] if len(halves) > 1 else durations
