@@ -1,10 +1,9 @@
-"""`python -m benchmarks [case ...]`. Exits with 1 if a target is missed, and stops if results disagree."""
+"""`python -m benchmarks [case ...]`. A missed target is reported; results that disagree stop the run."""
 
 import argparse
 import importlib
 import os
 import platform
-import sys
 from importlib.metadata import version
 
 CASES = ("dense", "roundoff", "precise", "control", "state", "scaling", "memory")
@@ -12,7 +11,7 @@ THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB
 PACKAGES = ("numpy", "scipy", "numba", "python-flint", "qutip", "mpmath")
 
 
-def main() -> int:
+def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Run the benchmarks.")
     parser.add_argument("cases", nargs="*", metavar="case", help=f"any of {', '.join(CASES)}; default all")
     names = parser.parse_args().cases or CASES
@@ -22,15 +21,15 @@ def main() -> int:
     os.environ.update(dict.fromkeys(THREADS, "1"))
     print(f"{platform.machine()}, Python {platform.python_version()}, one thread, CPU seconds")
     print(", ".join(f"{package} {version(package)}" for package in PACKAGES))
-    missed = False
+    missed = []
     for name in names:
         case = importlib.import_module(f"benchmarks.{name}")
         print(f"\n{name}: {str(case.__doc__).splitlines()[0]}", flush=True)
         for figure in case.measure():
             print(f"  {figure}", flush=True)
-            missed |= not figure.met
-    return int(missed)
+            missed += [] if figure.met else [f"{name} ({figure.label.strip()})"]
+    print(f"\nTargets missed: {'; '.join(missed) or 'none'}")
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

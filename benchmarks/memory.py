@@ -40,7 +40,10 @@ def measure(qubits: int = 22) -> Iterator[Figure]:
         numbers, seconds, peak = pool.submit(_run, qubits, state.STEPS).result()
     short = min(qubits, SHORT_CHAIN)
     expected = state.with_scipy(state.ising(short), np.eye(1, 2**short, dtype=complex)[0])
+    difference = np.abs(numbers - expected).max()
+    if not difference <= state.ACCURACY:
+        raise ArithmeticError(f"{qubits} qubits differ from {short} by {difference:.3g}")
     yield Figure("time, with Python's start", seconds, "s")
     yield Figure("peak resident memory", peak / 1e9, "GB", most=2)
     yield Figure("error", numbers[0, 0])
-    yield Figure(f"difference from {short} qubits in SciPy", np.abs(numbers - expected).max(), most=1e-13)
+    yield Figure(f"difference from {short} qubits in SciPy", difference)

@@ -15,12 +15,11 @@ from scipy.sparse.linalg import expm_multiply
 import zeno_lib as zeno
 from benchmarks import problems
 from benchmarks.figures import Figure
-from benchmarks.timing import compare, fastest_solver
+from benchmarks.timing import METHODS, compare, fastest_solver
 
 STEPS = 8
 ACCURACY = 1e-13
 TRIAL_QUBITS = 12
-METHODS = ("vern9", "vern7", "dop853", "adams")
 Propagator = Callable[[float, np.ndarray], np.ndarray]
 
 
@@ -94,7 +93,7 @@ def with_qutip(h: Any, state: np.ndarray, method: str, tolerance: float) -> np.n
 
 
 def measure(qubits: int = 16) -> Iterator[Figure]:
-    # The solver is chosen on a shorter chain, with a margin: trying each at full size would take an hour.
+    # The solver is chosen on a shorter chain, with a margin: trying each at full size would be slow.
     short = start(min(qubits, TRIAL_QUBITS))
     trial = partial(with_qutip, ising(min(qubits, TRIAL_QUBITS)), short)
     method, setting = fastest_solver(trial, METHODS, with_zeno(short), ACCURACY / 4)

@@ -12,6 +12,8 @@ from benchmarks.figures import Figure
 Work = Callable[[], Any]
 # Work that has used this many seconds is not repeated.
 PATIENCE = 30.0
+# The integrators of QuTiP that are tried.
+METHODS = ("vern9", "vern7", "dop853", "adams")
 
 
 def timed(work: Work) -> tuple[float, Any]:

@@ -30,9 +30,10 @@ def test_precise_peers(peer):
     np.testing.assert_allclose(peer(h), precise.with_zeno(h), rtol=1e-9)
 
 
-def test_control_peer():
+@pytest.mark.parametrize("solver", ["vern9, laboratory frame", "dop853, rotating frame"])
+def test_control_peer(solver):
     h = problems.hamiltonian(4)
-    np.testing.assert_allclose(control.with_qutip(h, "vern9", 1e-13), control.with_zeno(h), rtol=1e-6)
+    np.testing.assert_allclose(control.with_qutip(h, solver, 1e-13), control.with_zeno(h), rtol=1e-6)
 
 
 def test_state_peers():

@@ -98,6 +98,11 @@ def test_a_tiny_coupling_is_not_taken_for_none():
     np.testing.assert_allclose(weak.error * 1e20, strong.error, rtol=1e-5)
 
 
+def test_a_coupling_whose_square_underflows_is_not_taken_for_none():
+    result = zeno.sweep(zeno.System([[1, 1e-200], [1e-200, -1]], states=[0]), "standard", "kick", steps=1)
+    assert result.error.item() == pytest.approx(1e-200 * np.sin(1), rel=1e-6, abs=0) and not result.exact
+
+
 def test_commuting_halves_are_exact():
     assert zeno.sweep(zeno.System("X", reflection="Z"), "suzuki2", steps=3).exact.item()
 

@@ -173,8 +173,10 @@ class System:
             return 0.0 if all(commute(s, string) or not c for s, c in self._operator.terms.items()) else None
         if self.dimension > DENSE_NORMS and not self._kick:
             return self._probed_coupling()
-        size = float(np.linalg.norm(self._centred[~self._inside]))
-        rounding = 0.0 if self._order is not None else 8 * EPS * float(np.linalg.norm(self.hamiltonian))
+        between = self._centred[~self._inside]
+        if self._order is not None:
+            return None if between.any() else 0.0
+        size, rounding = float(np.linalg.norm(between)), 8 * EPS * float(np.linalg.norm(self.hamiltonian))
         return size + rounding if size <= rounding else None
 
     def _probed_coupling(self) -> float | None:
