@@ -6,7 +6,7 @@ import os
 import platform
 from importlib.metadata import version
 
-CASES = ("dense", "roundoff", "precise", "control", "state", "scaling", "memory")
+CASES = ("dense", "roundoff", "precise", "control", "state", "scaling", "memory", "workflow")
 THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 PACKAGES = ("numpy", "scipy", "numba", "python-flint", "qutip", "mpmath")
 

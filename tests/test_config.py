@@ -132,6 +132,11 @@ def test_an_error_in_an_operator_file_names_both_lines():
     )
 
 
+def test_a_path_that_snakemake_would_read_as_a_wildcard_is_refused():
+    Path("h{a}.txt").write_text("XX")
+    assert "line 3: studies.a.hamiltonian: h{a}.txt: " in refusal(study_text(hamiltonian="h{a}.txt"))
+
+
 def test_a_path_starts_beside_the_config_and_then_in_the_working_directory():
     Path("sub").mkdir()
     Path("h.txt").write_text("XX")

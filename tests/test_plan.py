@@ -163,3 +163,10 @@ def test_a_pair_of_steps_is_the_step_repeated_with_no_closing_reflection(plain, 
     expected = np.linalg.norm(np.linalg.matrix_power(step, 8) - plain.ideal("kick", 2), 2)
     assert zeno.sweep(system, "compact4x2", "kick", 2, [4]).error.item() == pytest.approx(expected, rel=1e-6)
     assert zeno.order("compact4x2", "kick") == 4 == zeno.order("compact4", "kick") + 1
+
+
+def test_a_state_outside_the_subspace_is_refused():
+    system = zeno.System("ZZ + 0.3 XI", reflection="ZZ")
+    with pytest.raises(ValueError, match=r"^state: .* weight of 1 outside"):
+        zeno.plan(system, state="01")
+    assert zeno.plan(system, mode="kick", state="01").met[0]

@@ -10,7 +10,7 @@ from packaging.requirements import Requirement
 
 import zeno_lib as zeno
 from zeno_lib import cli
-from zeno_lib.pipeline import resources
+from zeno_lib.pipeline import resources, summary
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 
@@ -61,3 +61,21 @@ def test_a_foreign_or_newer_result_is_refused(tmp_path, attributes):
     xr.Dataset(attrs=attributes).to_netcdf(tmp_path / "a.nc", engine="netcdf4")
     with pytest.raises(ValueError, match="format version 1 or older"):
         zeno.load_result(tmp_path / "a.nc")
+
+
+def test_the_launcher_names_a_missing_config():
+    with pytest.raises(SystemExit, match="studies: no such file"):
+        cli.command(["--configfile", str(ROOT / "config/starter.yaml"), "studies"])
+
+
+@pytest.mark.parametrize(
+    ("error", "failure", "word"), [(1e-5, 1e-7, "meets"), (1e-3, 1e-7, "misses"), (1e-5, 1e-5, "misses")]
+)
+def test_a_grid_is_held_to_the_whole_goal(error, failure, word):
+    plan = xr.Dataset(
+        {"met": ("sequence", [True])}, attrs={"tolerance": 1e-4, "max_failure": 1e-6, "time": 1}
+    )
+    schedule = {"grid": 0.1, "mode": "projective", "scheduled_time": 1, "uncertainty": 0}
+    assert f"which {word} the goal" in summary.rounding(
+        plan, schedule | {"error": error, "failure_probability": failure}
+    )

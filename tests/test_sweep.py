@@ -160,3 +160,16 @@ def test_small_work_loads_no_compiler_and_no_peer():
         "print(*sorted({'numba', 'qutip', 'qiskit', 'mpmath'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
+
+
+@pytest.mark.parametrize("state", [False, True])
+def test_a_tiny_error_summed_in_closed_form_agrees_with_balls(literal, state):
+    plain = literal.random(6, 3, seed=2)
+    system, options = zeno.System(plain.h, plain.p), {"state": plain.state(inside=True) if state else None}
+    rough, fine = (
+        zeno.sweep(system, "echo", time=10, steps=[100_001, 300_000], precision=bits, **options)
+        for bits in ("double", 256)
+    )
+    assert (fine.error < 5e-9).all() and (abs(rough.error - fine.error) < rough.uncertainty).all()
+    assert rough.error.values == pytest.approx(fine.error.values, rel=1e-4, abs=0)
+    assert rough.failure_probability.values == pytest.approx(fine.failure_probability.values, rel=1e-5, abs=0)

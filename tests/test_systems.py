@@ -143,7 +143,7 @@ def test_norms_of_a_large_system_against_arpack(reflection):
         (H, {"reflection": "-II"}, "P = 0"),
         (H, {"states": [4]}, "0 to 3"),
         (H, {"states": ["0"]}, "one bit for each qubit"),
-        (H, {"states": []}, "not empty"),
+        (H, {"states": []}, "one or more"),
         (H, {"states": range(4)}, "P = 1"),
         (H, {"vectors": [[1, 0]]}, "length 4"),
         (H, {"vectors": [[0, 0, 0, 0]]}, "not zero"),

@@ -79,13 +79,14 @@ def test_a_goal_out_of_reach_and_an_exact_system_still_get_their_pages(project):
     project.configure(
         studies={
             "wide": STUDY | {"width": 5},
-            "fine": STUDY | {"over_rotation": 0.1, "mode": "kick", "grid": 0.01},
+            "fine": STUDY | {"over_rotation": 0.0123, "mode": "kick", "grid": 0.01},
             "exact": exact,
         }
     )
-    project.run("studies")
-    assert "it is exact" in (project / "report/studies/exact.html").read_text(encoding="utf-8")
+    output = project.run("studies")
+    assert "no protection is needed" in (project / "report/studies/exact.html").read_text(encoding="utf-8")
     assert "There is none" in (project / "report/studies/wide.html").read_text(encoding="utf-8")
+    assert "which misses the goal" in output
     assert "does not meet the goal" in (project / "report/studies/fine.html").read_text(encoding="utf-8")
 
 

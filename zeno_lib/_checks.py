@@ -14,7 +14,7 @@ class InputError(ValueError):
 
 def refuse(name: str, expected: str, found: object) -> InputError:
     """The error for an argument whose value is not what was expected."""
-    return InputError(f"{name}: expected {expected}, found {reprlib.repr(found)}")
+    return InputError(f"{name}: expected {expected}, found {' '.join(reprlib.repr(found).split())}")
 
 
 def suggestion(value: object, known: Iterable[str]) -> str:

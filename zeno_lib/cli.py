@@ -25,6 +25,15 @@ def init() -> None:
     print(f"Wrote {STARTER}. Put your system in it, then: zeno run studies")
 
 
+def _check_configfiles(arguments: list[str]) -> None:
+    """Snakemake meets a missing one with a traceback, before the workflow can speak."""
+    listing = False
+    for argument in arguments:
+        if listing and not argument.startswith("-") and not Path(argument).is_file():
+            sys.exit(f"Error: --configfile {argument}: no such file (targets go before --configfile)")
+        listing = argument in ("--configfile", "--configfiles") if argument.startswith("-") else listing
+
+
 def command(arguments: list[str]) -> list[str]:
     """Uses all cores unless told otherwise. `--profile` also takes the name of a shipped profile."""
     shipped = {path.name: str(path) for path in (ROOT / "workflow/profiles").iterdir()}
@@ -33,6 +42,7 @@ def command(arguments: list[str]) -> list[str]:
         shipped.get(argument, argument) if before == "--profile" and not Path(argument).exists() else argument
         for before, argument in zip(["", *arguments], arguments, strict=False)
     ]
+    _check_configfiles(arguments)
     stated = any(re.match(r"-[a-z]*[cj]|--(cores|jobs|profile)", argument) for argument in arguments)
     cores = [] if stated or "SNAKEMAKE_PROFILE" in os.environ else ["--cores=all"]
     return [

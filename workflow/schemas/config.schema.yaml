@@ -36,7 +36,7 @@ $defs:
     properties: {time: *moderate, steps: *steps, orders: *orders, coupling: *moderate, generic: *generic, trials: *trials}
   name: &name
     pattern: '^(?!.*\.html$)\w[\w.+-]{0,99}\Z'
-    description: a name of letters, digits and _ . + - (free text belongs in a study's title)
+    description: a name of letters, digits and _ . + - that does not end in .html (free text belongs in a study's title)
   text: &text {type: string, minLength: 1, description: text}
   texts: &texts {type: [array, "null"], minItems: 1, items: *text, description: "a list, such as [a, b]"}
   rows: &rows {type: array, items: *text, description: a list of numbers}

@@ -1,6 +1,7 @@
-from zeno_lib.pages.study import read_schedule, write_study
+from zeno_lib.pages.study import write_study
 from zeno_lib.pipeline.jobs import logged
 from zeno_lib.pipeline.storage import load_result
+from zeno_lib.pipeline.summary import read_schedule
 from zeno_lib.plots.study import render_study
 
 with logged(snakemake.log[0]):

@@ -8,6 +8,7 @@ from flint import acb, arb, ctx
 
 from zeno_lib.evolution import ball_fields
 from zeno_lib.evolution.ball_matrix import BallMatrix, in_order
+from zeno_lib.evolution.deviations import repeat, then_with_leak
 from zeno_lib.evolution.run import Run
 from zeno_lib.sequences.fields import HarmonicField, PiecewiseField
 from zeno_lib.systems.system import System
@@ -86,9 +87,11 @@ class Balls:
         exponents = [generator * width + self._p * turn for width, turn in run.source._pieces()]
         return in_order(exponents, BallMatrix.evolution) - self._one
 
-    def measured_step(self, run: Run) -> tuple[BallMatrix, BallMatrix]:
+    def measured_run(self, run: Run) -> tuple[BallMatrix, BallMatrix, float]:
         deviation = self._unitary(run) @ self._inside - self._inside
-        return self._inside.conj().T @ deviation, self._q @ deviation
+        inside, leak = self._inside.conj().T @ deviation, self._q @ deviation
+        total, lost = repeat((inside, leak.conj().T @ leak), run.steps, then_with_leak)
+        return total - self.ideal(run), lost, 0.0
 
     def ideal(self, run: Run) -> BallMatrix:
         key = run.time, run.measured

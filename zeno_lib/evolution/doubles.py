@@ -6,24 +6,31 @@ from functools import cached_property
 import numpy as np
 
 from zeno_lib._progress import Progress
-from zeno_lib.evolution.deviations import exp_change
+from zeno_lib.evolution.deviations import exp_change, repeat, then_with_leak
 from zeno_lib.evolution.dyson import CACHE_BYTES, Periods
 from zeno_lib.evolution.run import Run
 from zeno_lib.sequences.pulses import Pulse
 from zeno_lib.systems.system import EPS, System
 
+# If the misses of all the steps add up to less than this, its square is below the round-off.
+LINEAR = 1e-8
+
 
 class Doubles:
-    """Matrices are arrays in the adapted basis. Under measurement they hold only the block of P."""
+    """Matrices are arrays in the adapted basis.
+
+    Under measurement they hold only the block of P, in the eigenbasis of PHP.
+    """
 
     def __init__(self, system: System) -> None:
         self._system, self._rank = system, system.ranks[0]
         self._energies, vectors = np.linalg.eigh(system._centred)
         # Any loss of orthogonality would enter at every reflection. One Newton–Schulz step removes it.
-        self._vectors = vectors + vectors @ (np.eye(len(vectors)) - vectors.conj().T @ vectors) / 2
+        # The correction is itself round-off, so single precision is enough for it.
+        defect = (np.eye(len(vectors)) - vectors.conj().T @ vectors).astype(np.complex64)
+        self._vectors = vectors + vectors.astype(np.complex64) @ defect / 2
         self._norm = float(np.abs(self._energies).max())
         self._adjoint = np.ascontiguousarray(self._vectors.conj().T)
-        self._blocks: dict[int, tuple[np.ndarray, np.ndarray]] = {}
         self._faults: dict[Pulse, np.ndarray] = {}
         self._periods: Periods | None = None
 
@@ -31,6 +38,20 @@ class Doubles:
     def _reflection(self) -> np.ndarray:
         """R in the eigenbasis of H."""
         return 2 * self._adjoint[:, : self._rank] @ self._vectors[: self._rank] - np.eye(len(self._energies))
+
+    @cached_property
+    def _zeno(self) -> tuple[np.ndarray, np.ndarray]:
+        return np.linalg.eigh(self._system._centred * self._system._inside)
+
+    @cached_property
+    def _zeno_in_p(self) -> tuple[np.ndarray, np.ndarray]:
+        return np.linalg.eigh(self._system._centred[: self._rank, : self._rank])
+
+    @cached_property
+    def _measured_vectors(self) -> np.ndarray:
+        """The eigenvectors of H, with their part in P in the eigenbasis of PHP."""
+        inside = self._zeno_in_p[1].conj().T @ self._vectors[: self._rank]
+        return np.vstack([inside, self._vectors[self._rank :]])
 
     def _reflect(self, columns: np.ndarray) -> np.ndarray:
         if 3 * self._rank > len(columns):
@@ -61,7 +82,8 @@ class Doubles:
 
     def _columns(self, run: Run, count: int) -> np.ndarray:
         """The first `count` columns of W − 1, for a step that is closed or whose columns lie in P."""
-        frames = [np.ascontiguousarray(self._adjoint[:, :count])]
+        vectors = self._measured_vectors if run.measured else self._vectors
+        frames = [np.ascontiguousarray(vectors[:count].conj().T)]
         frames.append(
             frames[0] if run.measured else frames[0] * np.where(np.arange(count) < self._rank, 1, -1)
         )
@@ -84,7 +106,7 @@ class Doubles:
                 if not run.pulse.ideal:
                     deviation += self._fault(run.pulse) @ (deviation + frames[j % 2])
                 deviation = self._reflect(deviation)
-        return self._vectors @ deviation
+        return vectors @ deviation
 
     def step(self, run: Run) -> np.ndarray:
         if not run.driven:
@@ -94,14 +116,33 @@ class Doubles:
         return self._periods.deviation(run.length)
 
     def measured_step(self, run: Run) -> tuple[np.ndarray, np.ndarray]:
+        """PWP − P, and the leak QWP."""
         columns = self._columns(run, self._rank)
         return columns[: self._rank], columns[self._rank :]
 
+    def measured_run(self, run: Run) -> tuple[np.ndarray, np.ndarray, float]:
+        inside, leak = self.measured_step(run)
+        angles, lost = run.length * self._zeno_in_p[0], leak.conj().T @ leak
+        miss = inside - np.diag(np.expm1(-1j * angles))
+        drift = run.steps * float(np.linalg.norm(miss))
+        if run.steps == 1 or drift > LINEAR or np.ptp(angles) > np.pi:
+            total, lost = repeat((inside, lost), run.steps, then_with_leak)
+            return total - self.ideal(run), lost, 0.0
+        # To first order each step's miss and leak are carried by the ideal steps: two geometric series.
+        turns = np.subtract.outer(angles, angles) / (2 * np.pi)
+        series = run.steps * np.sinc(run.steps * turns) / np.sinc(turns)
+        phases = np.exp(-0.5j * (run.steps - 1) * angles)
+        neglected = 3 * drift * run.steps * float(np.linalg.norm(lost))
+        return (
+            miss * series * np.outer(phases, phases),
+            lost * series * np.outer(phases.conj(), phases),
+            neglected,
+        )
+
     def ideal(self, run: Run) -> np.ndarray:
-        size = self._rank if run.measured else len(self._energies)
-        if size not in self._blocks:
-            self._blocks[size] = np.linalg.eigh((self._system._centred * self._system._inside)[:size, :size])
-        energies, vectors = self._blocks[size]
+        if run.measured:
+            return np.diag(np.expm1(-1j * run.time * self._zeno_in_p[0]))
+        energies, vectors = self._zeno
         return (vectors * np.expm1(-1j * run.time * energies)) @ vectors.conj().T
 
     def even(self, matrix: np.ndarray) -> np.ndarray:
@@ -109,7 +150,7 @@ class Doubles:
 
     def column(self, run: Run, state: np.ndarray) -> np.ndarray:
         adapted = self._system._basis.conj().T @ state
-        return adapted[: self._rank if run.measured else None, None]
+        return (self._zeno_in_p[1].conj().T @ adapted[: self._rank] if run.measured else adapted)[:, None]
 
     def doubles(self, matrix: np.ndarray) -> tuple[np.ndarray, float]:
         return matrix, 0.0

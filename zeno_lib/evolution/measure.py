@@ -6,7 +6,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from zeno_lib.evolution import distances
-from zeno_lib.evolution.deviations import repeat, then, then_with_leak
+from zeno_lib.evolution.deviations import repeat, then
 from zeno_lib.evolution.run import Run
 from zeno_lib.systems.system import EPS, System
 
@@ -21,8 +21,8 @@ class Engine(Protocol):
     def step(self, run: Run) -> Any:
         """W − 1, or U(T) − 1."""
 
-    def measured_step(self, run: Run) -> tuple[Any, Any]:
-        """PWP − P, and the leak QWP."""
+    def measured_run(self, run: Run) -> tuple[Any, Any, float]:
+        """For M = (PWP)ᴺ: M less the ideal, P − M†M, and a bound on what that leaves out."""
 
     def ideal(self, run: Run) -> Any:
         """exp(−iH_Z t) − 1, or under measurement its block in P."""
@@ -101,12 +101,9 @@ def measure(system: System, engine: Engine, run: Run, probe: Probe) -> tuple[flo
         return distances.spectral(middles, radius + inherited)
 
     if run.measured:
-        inside, leak = engine.measured_step(run)
-        total, lost = repeat((inside, leak.conj().T @ leak), run.steps, then_with_leak)
-        error = total - engine.ideal(run)
-        rounding = 0.0
+        error, lost, rounding = engine.measured_run(run)
         if state is not None:
-            rounding = 0.0 if noise == 0 else 8 * EPS * norm(lost, 0)[0]
+            rounding += 0.0 if noise == 0 else 8 * EPS * norm(lost, 0)[0]
             error, lost = error @ state, state.conj().T @ lost @ state
         failure, bound = norm(lost, rounding)
         return *norm(error, noise), failure, bound + leak_uncertainty(failure, noise, run.steps)

@@ -20,8 +20,9 @@ IDEAL = Pulse()
 def as_source(value: Any, mode: str) -> Sequence | Field:
     """The sequence, or in control mode the field, that `value` is or names."""
     if choice("mode", mode, MODES) != "control":
-        if isinstance(value, Field):
-            raise InputError(f"mode: expected 'control' for the field {value.name}, found {mode!r}")
+        if isinstance(value, Field) or (isinstance(value, str) and value in field_catalogue.field_names()):
+            name = getattr(value, "name", value)
+            raise InputError(f"mode: expected 'control' for the field {name}, found {mode!r}")
         return catalogue.as_sequence(value)
     if not isinstance(value, Field | str):
         raise refuse("sequence", "a Field or its name in control mode", value)

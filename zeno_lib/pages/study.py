@@ -5,7 +5,6 @@ import math
 import os
 from collections import Counter
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import xarray as xr
@@ -13,20 +12,10 @@ import xarray as xr
 from zeno_lib.claims.fit import fit
 from zeno_lib.pages.markup import write_page
 from zeno_lib.pipeline import layout
-from zeno_lib.pipeline.jobs import read_json
+from zeno_lib.pipeline.summary import rounding
 
 
-def read_schedule(folder: str | os.PathLike[str]) -> dict[str, Any] | str:
-    """The exported record, or the reason why there is none."""
-    reason = Path(folder, "no-schedule.txt")
-    return (
-        reason.read_text(encoding="utf-8").strip()
-        if reason.exists()
-        else read_json(Path(folder, "schedule.json"))
-    )
-
-
-def estimate(value: Any, uncertainty: Any) -> str:
+def _estimate(value: Any, uncertainty: Any) -> str:
     """Three digits where they are good, and otherwise a ceiling."""
     value, uncertainty = float(value), float(uncertainty)
     if not math.isfinite(value + uncertainty):
@@ -53,17 +42,17 @@ def _cells(row: xr.Dataset, orders: xr.Dataset) -> dict[str, str]:
         }
     else:
         cells["operations"] = f"{float(row.operations):,.0f}"
-    cells |= {"elapsed time": f"{float(row.elapsed):.4g}", "error": estimate(row.error, row.uncertainty)}
+    cells |= {"elapsed time": f"{float(row.elapsed):.4g}", "error": _estimate(row.error, row.uncertainty)}
     if row.attrs["mode"] == "projective":
-        cells["failure probability"] = estimate(row.failure_probability, row.failure_uncertainty)
+        cells["failure probability"] = _estimate(row.failure_probability, row.failure_uncertainty)
     if "best_error" in row:
-        cells["least error"] = f"{'' if row.floor else '≤ '}{float(row.best_error):.2e}"
-        cells["at steps"] = f"{int(row.best_steps):,}"
+        cells["least error"] = f"{float(row.best_error):.2e}" if row.floor else "–"
+        cells["at steps"] = f"{int(row.best_steps):,}" if row.floor else "–"
     cells = {key: text if ran else "–" for key, text in cells.items()}
-    curve = orders.sel(sequence=name) if name in orders.sequence else None
-    cells["measured order"] = "–" if curve is None else _measured_order(curve)
+    curve = orders.sel(sequence=name)
+    cells["measured order"] = _measured_order(curve)
     if "order" in orders:
-        cells["generic order"] = "–" if curve is None or curve.order.isnull() else f"{int(curve.order)}"
+        cells["generic order"] = "–" if curve.order.isnull() else f"{int(curve.order)}"
     return cells
 
 
@@ -78,6 +67,13 @@ def _facts(plan: xr.Dataset) -> dict[str, str]:
     }
     numbers |= {key: value for key, value in optional.items() if 0 < abs(value) < math.inf}
     return facts | {key: f"{value:.4g}" for key, value in numbers.items()} | {"mode": plan.mode}
+
+
+def _fragile(plan: xr.Dataset, curves: xr.Dataset) -> str | None:
+    """The error at one step more than is recommended, if that misses the tolerance."""
+    curve = curves.sel(sequence=plan.sequence.values[0])
+    following = curve.error.values[curve.steps.values == int(plan.steps[0]) + 1]
+    return f"{following[0]:.2e}" if plan.met[0] and (following > plan.tolerance).any() else None
 
 
 def _sweep(table: xr.Dataset) -> dict[str, Any]:
@@ -111,7 +107,8 @@ def write_study(
         stated=json.loads(plan.attrs["parameters"]),
         rows=rows,
         schedule=schedule,
-        estimate=estimate,
+        rounding=rounding(plan, schedule),
+        fragile=_fragile(plan, data["curves"]),
         sweep=_sweep(data["sweep"]) if "sweep" in data else None,
         figures=layout.STUDY_FIGURES.format(study=name),
         export=layout.STUDY_EXPORT.format(study=name),

@@ -96,6 +96,8 @@ def _explain(error: Any) -> tuple[list[Any], str]:
     if error.validator == "required":
         key = next(key for key in error.validator_value if key not in error.instance)
         return path, f"expected a value for {key!r}, found none"
+    if "propertyNames" in error.schema_path:
+        path.append(error.instance)
     found = "nothing" if error.instance is None else reprlib.repr(error.instance)
     if error.validator == "enum":
         return (

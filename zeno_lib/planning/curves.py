@@ -1,6 +1,6 @@
 """Error against operations, for many sequences on one system."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import islice
 
@@ -19,12 +19,10 @@ from zeno_lib.systems.system import System
 
 
 def _curve(
-    system: System, first: Run, probe: Probe, operations: float, ratio: float
+    system: System, first: Run, probe: Probe, operations: float, ratio: float, also: Iterable[int]
 ) -> Iterator[tuple[Run, Point]]:
-    counts = np.unique(
-        np.round(first.steps * ratio ** np.arange(int(np.log(MAX_STEPS / first.steps) / np.log(ratio)) + 1))
-    )
-    for steps in counts.astype(int).tolist():
+    powers = ratio ** np.arange(int(np.log(MAX_STEPS / first.steps) / np.log(ratio)) + 1)
+    for steps in sorted({*np.round(first.steps * powers).astype(int).tolist(), *also}):
         run = replace(first, steps=steps)
         if (
             not run.feasible
@@ -44,16 +42,25 @@ def _error_resolved(point: Point) -> bool:
 
 
 def curves(
-    system: System, runs: Iterable[Run], probe: Probe, operations: float, ratio: float = 2, most: int = 100
+    system: System,
+    runs: Iterable[Run],
+    probe: Probe,
+    operations: float,
+    ratio: float = 2,
+    most: int = 100,
+    also: Mapping[str, Iterable[int]] = {},
 ) -> xr.Dataset:
     """Each run at step counts that grow by `ratio`, until it costs `operations` or is lost in round-off.
 
     Here `resolved` speaks of the error alone. A curve has at `most` that many `point`s, padded with NaN.
+    `also` names more step counts for some of the sequences.
     """
     listed = list(runs)
     rows, progress = [], Progress("curves", len(listed))
     for first in listed:
-        pairs = list(islice(_curve(system, first, probe, operations, ratio), most))
+        pairs = list(
+            islice(_curve(system, first, probe, operations, ratio, also.get(first.source.name, ())), most)
+        )
         points = [point for _, point in pairs]
         variables = point_variables("point", points)
         row = xr.Dataset({key: variables[key] for key in ("error", "uncertainty", "exact", "bits")})

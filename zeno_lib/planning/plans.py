@@ -24,6 +24,7 @@ from zeno_lib.systems.system import System
 # Above this dimension a plan follows one state, unless it is asked for the worst.
 WORST_CASE_DIMENSION = 512
 # Above this dimension a sequence is dropped once it costs twice as much as the cheapest.
+# A diamond norm is dearer, so in randomized mode the limit is a quarter of it.
 FULL_TABLE_DIMENSION = 256
 MAX_LARGE_OPERATIONS = 2**14
 
@@ -52,7 +53,14 @@ def choose_probe(system: System, mode: str, state: Any) -> tuple[Probe, str]:
             np.random.default_rng(0).normal(size=(system.dimension, 2)) @ [1, 1j]
         )
         return make_probe(system, mode, vector / np.linalg.norm(vector)), "one random state in P"
-    return make_probe(system, mode, state), "the stated state"
+    probe = make_probe(system, mode, state)
+    if mode == "projective" and probe.state is not None:
+        outside = float(np.linalg.norm(probe.state - system._subspace.project(probe.state)) ** 2)
+        if outside > 1e-6:
+            raise InputError(
+                f"state: expected a state in P, found one with a weight of {outside:.3g} outside"
+            )
+    return probe, "the stated state"
 
 
 def candidates(mode: str, sequences: Iterable[Any] | None, backward: bool) -> list[Any]:
@@ -68,7 +76,9 @@ def candidates(mode: str, sequences: Iterable[Any] | None, backward: bool) -> li
         raise refuse("backward", "True or False", backward)
     allowed = [source for source in sources if backward or not getattr(source, "backward", False)]
     if not allowed:
-        raise refuse("sequences", "at least one that is allowed", names)
+        raise refuse(
+            "sequences", "at least one" + ("" if backward else " without −H, as backward is false"), names
+        )
     return allowed
 
 
@@ -133,7 +143,7 @@ def plan(
         system, time, tolerance, mode, backward, max_failure, over_rotation, width, state, sequences
     )
     searches = [StepSearch(system, run, probe, goal) for run in runs]
-    _explore(searches, system.dimension > FULL_TABLE_DIMENSION)
+    _explore(searches, system.dimension > FULL_TABLE_DIMENSION // (4 if mode == "randomized" else 1))
     table = _table(searches, goal, runs[0].pulse)
     table.attrs = {"time": float(time), "tolerance": float(tolerance), "mode": mode}
     table.attrs["max_failure"] = goal.max_failure
@@ -209,6 +219,8 @@ def summary(table: xr.Dataset) -> str:
     if not row.met:
         kind = "field" if driven else "sequence"
         return f"No {kind} was found to reach {goal}: the nearest is {run}, at {error} ({row.status.item()})."
+    if row.exact and not table.coupling:
+        return f"H does not couple P and Q, so no protection is needed: {run} is exact."
     if row.exact:
         return f"Use {run}: it is exact for this system."
     count = float(row.operations)

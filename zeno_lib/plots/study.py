@@ -97,13 +97,15 @@ def sweep(data: Data) -> Figure:
     """Along each axis, the geometric mean over the others. A sequence that misses the goal leaves a gap."""
     table = data["sweep"]
     swept = [str(name) for name in table.cheapest.dims]
-    logs = np.log(table.operations.where(table.met))
+    logs = np.log(table.operations.where(table.met & (table.operations > 0)))
+    possible = table.met.any("sequence")
     ranking = np.lexsort((logs.fillna(0).mean(swept).values, -table.met.sum(swept).values))[:SHOWN]
     shown = ([name for name in swept if name != "seed"] or swept)[:MAX_AXES]
     figure, axes = panels(*(f"Cost against {name}" for name in shown), columns=min(2, len(shown)), height=3.2)
     figure.set_figwidth(PAGE)
     for ax, name in zip(axes, shown, strict=True):
-        means = math.e ** logs.mean([other for other in swept if other != name], skipna=False)
+        others = [other for other in swept if other != name]
+        means = math.e ** (logs.where(possible, 0).sum(others, skipna=False) / possible.sum(others))
         for index, place in enumerate(ranking):
             label = _label(table.isel(sequence=place))
             ax.plot(table[name], means.isel(sequence=place), label=label, **marks.look(index))

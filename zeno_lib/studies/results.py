@@ -11,6 +11,7 @@ import xarray as xr
 
 from zeno_lib._checks import InputError
 from zeno_lib._files import write_csv, write_text
+from zeno_lib._limits import MAX_STEPS
 from zeno_lib.algebra.order import order
 from zeno_lib.evolution.run import IDEAL, Run
 from zeno_lib.planning import plans
@@ -50,12 +51,17 @@ def evidence(settings: Settings, table: xr.Dataset) -> tuple[xr.Dataset, xr.Data
     first = max(1, reach // 16) if settings["mode"] == "control" else 1
     shown = [replace(runs[name], steps=first) for name in _shown(table)]
     cheapest = max(10.0, float(table.operations[0]))
-    costs = curves(system, shown, probe, cheapest * (100 if small else 3), 1.3 if small else 2)
+    planned = {name: [int(steps)] for name, steps in table.steps.to_series().items() if steps}
+    if table.met[0] and table.steps[0] < MAX_STEPS:
+        planned[table.sequence.values[0]].append(int(table.steps[0]) + 1)
+    costs = curves(system, shown, probe, cheapest * (100 if small else 3), 1.3 if small else 2, also=planned)
     if small:
         ideal = [replace(runs[name], steps=reach, pulse=IDEAL) for name in table.sequence.values]
         orders = curves(system, ideal, probe, math.inf, most=10)
     else:
         orders = costs if listed[0].pulse.ideal else costs.assign(resolved=costs.resolved & False)
+        orders = orders.reindex(sequence=table.sequence, fill_value={"resolved": False, "exact": False})
+        orders["backward"] = table.backward
     if settings["mode"] != "control":
         expected = [_order(runs[name]) for name in orders.sequence.values]
         orders = orders.assign(order=("sequence", expected, {"long_name": "order from the algebra"}))

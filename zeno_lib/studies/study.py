@@ -50,6 +50,10 @@ class Study:
                 self.files.append(
                     str(found.relative_to(Path.cwd()) if found.is_relative_to(Path.cwd()) else found)
                 )
+                if "{" in self.files[-1]:
+                    raise self._refuse(
+                        f"{self.files[-1]}: Snakemake cannot follow a path with braces; rename it", *path
+                    )
                 return self.files[-1]
         return text
 

@@ -86,12 +86,14 @@ def from_reflection(value: Any, dimension: int) -> Subspace:
 
 def _listed(name: str, value: Any) -> list[Any]:
     if isinstance(value, str | dict) or not np.iterable(value) or not (items := list(value)):
-        raise refuse(name, "a list that is not empty", value)
+        raise refuse(name, "a list of one or more, in square brackets", value)
     return items
 
 
 def basis_index(name: str, state: Any, dimension: int) -> int:
     """The index of a basis state given as an integer, or as a bit string such as `"01"` or `"|01>"`."""
+    if getattr(state, "shape", ()):
+        raise InputError(f"{name}: expected an index or a bit string, found a vector; use vectors= for those")
     if not isinstance(state, str):
         return integer(name, state, 0, dimension - 1)
     bits = state.strip().strip("|>⟩")
