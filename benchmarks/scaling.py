@@ -16,7 +16,8 @@ def _series(label: str, works: dict[int, Work], rounds: int = 3) -> Iterator[Fig
 
 def _operators(dimension: int, precision: str | int) -> Iterator[Figure]:
     system = zeno.System(problems.hamiltonian(dimension), states=range(dimension // 2))
-    sweep = partial(zeno.sweep, system, "suzuki4", precision=precision)
+    # In projective mode an error this small is summed in closed form, which would hide the squarings.
+    sweep = partial(zeno.sweep, system, "suzuki4", "kick", precision=precision)
     works: dict[int, Work] = {n: partial(sweep, steps=n) for n in (10**3, 10**4, 10**6, 10**12)}
     figures = list(_series(f"operator, dimension {dimension}, precision {precision}, N = {{:,}}", works))
     yield from figures
