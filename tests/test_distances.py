@@ -75,3 +75,16 @@ def test_spectral_norm_neither_overflows_nor_underflows(shape, scale):
 def test_bad_channels_are_refused(unitaries, message):
     with pytest.raises(ValueError, match=message):
         zeno.diamond_distance(unitaries, np.eye(2))
+
+
+@pytest.mark.parametrize("angle", [1e-7, 1e-2, 1.0, 3.0])
+def test_many_levels(literal, angle, monkeypatch):
+    first, second = (literal.random(48, seed=seed).h for seed in (0, 1))
+    turns = [expm(-1j * angle * h) for h in (first, second)]
+    half_arc = min(angle * np.ptp(np.linalg.eigvalsh(first)) / 2, np.pi / 2)
+    assert zeno.diamond_distance(turns[:1], np.eye(48)) == pytest.approx(
+        2 * np.sin(half_arc), rel=1e-7, abs=0
+    )
+    in_subspaces = zeno.diamond_distance(turns, np.eye(48))
+    monkeypatch.setattr("zeno_lib.evolution.distances.FEW_LEVELS", 48)
+    assert in_subspaces == pytest.approx(zeno.diamond_distance(turns, np.eye(48)), rel=1e-9, abs=0)

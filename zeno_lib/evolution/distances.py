@@ -9,6 +9,11 @@ from zeno_lib._checks import InputError
 from zeno_lib.systems import operators
 from zeno_lib.systems.system import EPS
 
+# Above this, a diamond norm is sought among a few states at a time.
+FEW_LEVELS = 32
+# Bounds on a minimum, and a point near it.
+Bracket = tuple[float, float, np.ndarray]
+
 
 def spectral(matrix: np.ndarray, noise: float = 0.0) -> tuple[float, float]:
     scale = float(np.abs(matrix).max())
@@ -47,9 +52,33 @@ def diamond(mean: np.ndarray, others: list[np.ndarray], accuracy: float = 1e-10)
     offset = -mean / scale
     directions = np.array([np.eye(len(mean)) + mean, *(-kraus / np.sqrt(scale) for kraus in others)])
     weights = np.array([scale, *np.ones(len(others))])
-    size = 2 * len(directions)
-    centre, axes = np.eye(size)[0] * min(1, 1 / scale), 24 * np.eye(size)
+    minimise = _in_subspaces if len(mean) > FEW_LEVELS else _ellipsoid
+    low, high, _ = minimise(offset, directions, weights, accuracy)
+    return 2 * scale * float(high), 2 * scale * max(float(high - low), 0) + 8 * slack
+
+
+def _in_subspaces(
+    offset: np.ndarray, directions: np.ndarray, weights: np.ndarray, accuracy: float
+) -> Bracket:
+    """Fewer states give a lower bound. The worst states at its minimum give an upper one, and are added."""
+    point, states = np.eye(len(weights))[0] * min(1, 1 / weights[0]), offset[:, :0]
     low, high = 0.0, np.inf
+    while True:
+        matrix = offset + np.tensordot(point, directions, 1)
+        squares, vectors = np.linalg.eigh(matrix.conj().T @ matrix)
+        high = min(high, squares[-1] / (2 * point[0].real - weights @ np.abs(point) ** 2))
+        if low >= (1 - accuracy) * high:
+            return low, high, point
+        if 2 * states.shape[1] >= len(offset):
+            return _ellipsoid(offset, directions, weights, accuracy)
+        states = np.linalg.qr(np.hstack([states, vectors[:, -4:]])).Q
+        low, _, point = _ellipsoid(offset @ states, directions @ states, weights, accuracy / 4)
+
+
+def _ellipsoid(offset: np.ndarray, directions: np.ndarray, weights: np.ndarray, accuracy: float) -> Bracket:
+    size = 2 * len(directions)
+    centre, axes = np.eye(size)[0] * min(1, 1 / weights[0]), 24 * np.eye(size)
+    low, high, best = 0.0, np.inf, centre.view(complex)
     for _ in range(150 * size**2):
         point = centre.view(complex)
         room = 2 * point[0].real - weights @ np.abs(point) ** 2
@@ -62,7 +91,7 @@ def diamond(mean: np.ndarray, others: list[np.ndarray], accuracy: float = 1e-10)
             gradient = (
                 2 * ((directions @ top).conj() @ (matrix @ top)).view(float) + value * gradient
             ) / room
-            high = min(high, value)
+            high, best = (value, point) if value < high else (high, best)
             excess = value - high
         direction = axes.T @ gradient
         reach = float(np.linalg.norm(direction))
@@ -71,7 +100,7 @@ def diamond(mean: np.ndarray, others: list[np.ndarray], accuracy: float = 1e-10)
         if low >= (1 - accuracy) * high or not excess < reach:
             break
         centre, axes = _cut(centre, axes, direction / reach, excess / reach)
-    return 2 * scale * float(high), 2 * scale * max(float(high - low), 0) + 8 * slack
+    return low, high, best
 
 
 def _cut(

@@ -24,7 +24,6 @@ from zeno_lib.systems.system import System
 # Above this dimension a plan follows one state, unless it is asked for the worst.
 WORST_CASE_DIMENSION = 512
 # Above this dimension a sequence is dropped once it costs twice as much as the cheapest.
-# A diamond norm is dearer, so in randomized mode the limit is a quarter of it.
 FULL_TABLE_DIMENSION = 256
 MAX_LARGE_OPERATIONS = 2**14
 
@@ -143,7 +142,7 @@ def plan(
         system, time, tolerance, mode, backward, max_failure, over_rotation, width, state, sequences
     )
     searches = [StepSearch(system, run, probe, goal) for run in runs]
-    _explore(searches, system.dimension > FULL_TABLE_DIMENSION // (4 if mode == "randomized" else 1))
+    _explore(searches, system.dimension > FULL_TABLE_DIMENSION)
     table = _table(searches, goal, runs[0].pulse)
     table.attrs = {"time": float(time), "tolerance": float(tolerance), "mode": mode}
     table.attrs["max_failure"] = goal.max_failure

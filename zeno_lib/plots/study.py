@@ -100,7 +100,7 @@ def sweep(data: Data) -> Figure:
     logs = np.log(table.operations.where(table.met & (table.operations > 0)))
     possible = table.met.any("sequence")
     ranking = np.lexsort((logs.fillna(0).mean(swept).values, -table.met.sum(swept).values))[:SHOWN]
-    shown = ([name for name in swept if name != "seed"] or swept)[:MAX_AXES]
+    shown = ([name for name in swept if name != "seed" and table.sizes[name] > 1] or swept)[:MAX_AXES]
     figure, axes = panels(*(f"Cost against {name}" for name in shown), columns=min(2, len(shown)), height=3.2)
     figure.set_figwidth(PAGE)
     for ax, name in zip(axes, shown, strict=True):
