@@ -13,17 +13,17 @@ AIMS = {1e-3: 0.8, 1e-6: 0.8, 1e-9: 1.0}
 
 
 def _orders(orders: xr.Dataset, counts: xr.Dataset) -> Iterator[Finding]:
-    yield from exponents(orders, "steps", lambda row: -int(row.order))
     for case, row in cases(counts, "conditions", "order"):
         span = f"orders {int(row.order[0])} to {int(row.order[-1])}"
         yield remark(f"{case}, independent conditions at {span}", ", ".join(map(str, row.conditions.values)))
+    yield from exponents(orders, "steps", lambda row: -int(row.order))
 
 
 def _certificates(data: xr.Dataset) -> Iterator[Finding]:
     for case, row in cases(data, "contraction"):
         yield Finding(
             f"{case}: order {int(row.order)}, {int(row.reflections)} reflections",
-            "contraction < 1",
+            "< 1",
             f"{row.contraction:.1e}",
             CONFIRMED if row.contraction < 1 else INCONCLUSIVE,
             numbers={"value": float(row.contraction)},
@@ -100,7 +100,8 @@ CLAIMS = [
         ("certificates",),
         "orders",
         _certificates,
-        remark="Krawczyk's interval Newton test, in ball arithmetic, encloses one root and no other.",
+        remark="Krawczyk's interval Newton test, in ball arithmetic, encloses one root and no other if "
+        "the contraction that is listed is below 1.",
         standing="certified",
     ),
     Claim(

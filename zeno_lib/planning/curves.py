@@ -73,7 +73,9 @@ def curves(
     table = xr.concat(rows, "sequence", join="outer").assign_coords(sequence=names)
     table["resolved"], table["exact"] = table.resolved == 1, table.exact == 1
     table["backward"] = "sequence", [run.backward for run in listed]
+    table["step_elapsed"] = "sequence", [1.0 if run.driven else run.source.elapsed for run in listed]
     names_of = {"resolved": "error has six good digits", "backward": "needs evolution under -H"}
+    names_of["step_elapsed"] = "sum of the absolute durations of a step"
     return labelled(
         table, LONG_NAMES | names_of | {"sequence": "sequence or field", "point": "place on the curve"}
     )

@@ -29,7 +29,10 @@ def operations(data: Data) -> Figure:
     figure, axes = panels(*GROUPS, columns=2, height=3.6)
     size = f"{settings['dimension']} levels, rank {settings['rank']}, seed {table.system_seed}"
     size += f", t‖H‖ = {settings['time']:g}"
-    figure.suptitle(f"Projective mode, random system: {size}. (−H): negative durations", fontsize="medium")
+    figure.suptitle(
+        f"Projective mode, random system: {size}\n(−H, ×a): negative durations, and a times the elapsed time",
+        fontsize="medium",
+    )
     for ax, title in zip(axes, GROUPS, strict=True):
         ax.plot(table.operations.T, table.error.where(table.resolved).T, color="0.86", linewidth=0.6)
         own = table.isel(sequence=[_group(name) == title for name in table.sequence.values])

@@ -20,13 +20,19 @@ def look(index: int) -> dict[str, Any]:
     return {"color": f"C{index % 8}", "marker": MARKERS[(index + index // 8) % 8]}
 
 
-def named(name: str, backward: Any) -> str:
-    """With a space in front, as Matplotlib hides a label that starts with an underscore."""
-    return f" {name}{' (−H)' * bool(backward)}"
-
-
 def sequence_label(row: xr.Dataset) -> str:
-    return named(row["sequence"].item(), row.get("backward", False))
+    """The name and, if it needs −H, the elapsed time of a step over its length.
+
+    A space comes first, as Matplotlib hides a label that starts with an underscore.
+    """
+    label = f" {row['sequence'].item()[:40]}"
+    if "backward" not in row.variables or not row.backward.any():
+        return label
+    return (
+        f"{label} (−H, ×{float(row.step_elapsed):.2g})"
+        if "step_elapsed" in row.variables
+        else f"{label} (−H)"
+    )
 
 
 def curve(ax: Axes, x: Any, row: xr.Dataset, label: str = "", of: str = "error", **style: Any) -> None:

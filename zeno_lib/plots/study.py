@@ -23,10 +23,6 @@ def _wide(title: str, height: float) -> tuple[Figure, Axes]:
     return figure, ax
 
 
-def _label(row: Any) -> str:
-    return marks.named(row["sequence"].item()[:40], row.backward.any())
-
-
 def _cost(data: Data) -> str:
     return "pulse area / π" if data["plan"].mode == "control" else marks.OPERATIONS
 
@@ -34,7 +30,7 @@ def _cost(data: Data) -> str:
 def operations(data: Data) -> Figure:
     plan, table = data["plan"], data["curves"]
     figure, ax = _wide(f"Error for {plan.state}", 3.8)
-    marks.curves(ax, table, "operations", label=_label, markersize=2.5)
+    marks.curves(ax, table, "operations", markersize=2.5)
     ax.axhline(plan.tolerance, label="tolerance", **marks.GUIDE)
     if plan.steps[0] and plan.error[0] > 0:
         label = "recommended" if plan.met[0] else "nearest"
@@ -107,7 +103,7 @@ def sweep(data: Data) -> Figure:
         others = [other for other in swept if other != name]
         means = math.e ** (logs.where(possible, 0).sum(others, skipna=False) / possible.sum(others))
         for index, place in enumerate(ranking):
-            label = _label(table.isel(sequence=place))
+            label = marks.sequence_label(table.isel(sequence=place))
             ax.plot(table[name], means.isel(sequence=place), label=label, **marks.look(index))
         wide = 0 < 30 * table[name].min() < table[name].max() and name != "seed"
         ax.set(
