@@ -173,3 +173,12 @@ def test_a_tiny_error_summed_in_closed_form_agrees_with_balls(literal, state):
     assert (fine.error < 5e-9).all() and (abs(rough.error - fine.error) < rough.uncertainty).all()
     assert rough.error.values == pytest.approx(fine.error.values, rel=1e-4, abs=0)
     assert rough.failure_probability.values == pytest.approx(fine.failure_probability.values, rel=1e-5, abs=0)
+
+
+@pytest.mark.parametrize("time", [1e-4, 3e-5, 1e-6])
+def test_the_uncertainty_of_a_very_short_run_is_honest(time):
+    system = zeno.System("X + 0.5*Z", reflection="Z")
+    rough, fine = (
+        zeno.sweep(system, "standard", time=time, steps=[2, 3], precision=bits) for bits in ("double", 256)
+    )
+    assert (abs(rough.error - fine.error) <= rough.uncertainty).all()

@@ -12,7 +12,7 @@ from zeno_lib.evolution.run import Run
 from zeno_lib.sequences.pulses import Pulse
 from zeno_lib.systems.system import EPS, System
 
-# If the misses of all the steps add up to less than this, its square is below the round-off.
+# The misses of all the steps are summed to first order only if they add up to less than this.
 LINEAR = 1e-8
 
 
@@ -125,7 +125,8 @@ class Doubles:
         angles, lost = run.length * self._zeno_in_p[0], leak.conj().T @ leak
         miss = inside - np.diag(np.expm1(-1j * angles))
         drift = run.steps * float(np.linalg.norm(miss))
-        if run.steps == 1 or drift > LINEAR or np.ptp(angles) > np.pi:
+        # What first order leaves out is below drift², which must be small beside the round-off.
+        if run.steps == 1 or drift > LINEAR or drift**2 > self.noise(run) / 10 or np.ptp(angles) > np.pi:
             total, lost = repeat((inside, lost), run.steps, then_with_leak)
             return total - self.ideal(run), lost, 0.0
         # To first order each step's miss and leak are carried by the ideal steps: two geometric series.
