@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from zeno_lib._numbers import stated
 from zeno_lib.pipeline import layout
 from zeno_lib.pipeline.jobs import read_json
 
@@ -32,7 +33,7 @@ def rounding(plan: Any, schedule: Mapping[str, Any] | str) -> str:
     if isinstance(schedule, str) or not schedule["grid"]:
         return ""
     error, failure = schedule["error"], schedule["failure_probability"]
-    words = f"On a grid of {schedule['grid']:g} the error is {error:.3g}"
+    words = f"On a grid of {schedule['grid']:g} the error is {stated(error, schedule['uncertainty'])}"
     words += f" and the failure probability {failure:.3g}" * (schedule["mode"] == "projective")
     if error + schedule["uncertainty"] <= plan.tolerance and failure <= plan.max_failure:
         return f"{words}, which meets the goal."

@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from zeno_lib._checks import InputError, choice, positive, refuse
+from zeno_lib._numbers import stated
 from zeno_lib._progress import Progress
 from zeno_lib.evolution.evaluate import check
 from zeno_lib.evolution.measure import Point, Probe
@@ -214,7 +215,7 @@ def summary(table: xr.Dataset) -> str:
         return f"No sequence reaches {goal}: none has room for its pulses within the time."
     steps, plural = int(row.steps), "s" * (int(row.steps) > 1)
     run = f"{row.sequence.item()} with {steps:,} {'period' if driven else 'step'}{plural}"
-    error = f"an error of {float(row.error):.3g} for {table.state}"
+    error = f"an error of {stated(float(row.error), float(row.uncertainty))} for {table.state}"
     if not row.met:
         kind = "field" if driven else "sequence"
         return f"No {kind} was found to reach {goal}: the nearest is {run}, at {error} ({row.status.item()})."
