@@ -117,9 +117,14 @@ def _in_balls(system: System, run: Run, probe: Probe, bits: int) -> Point:
     return replace(Point(*values), bits=bits)  # type: ignore[arg-type]
 
 
+def outside_p(system: System, state: np.ndarray) -> float:
+    """‖Qψ‖."""
+    return float(np.linalg.norm(state - system._subspace.project(state)))
+
+
 def _with_initial_loss(system: System, point: Point, state: np.ndarray) -> Point:
     """The part of a state outside P fails the first measurement, unless it is only the state's rounding."""
-    outside = float(np.linalg.norm(state - system._subspace.project(state)))
+    outside = outside_p(system, state)
     if outside < 1e-14:
         return point
     return replace(

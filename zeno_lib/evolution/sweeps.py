@@ -30,6 +30,9 @@ LONG_NAMES = POINT_VARIABLES | {
     "steps": "number of steps N",
     "operations": "reflections plus measurements",
     "elapsed": "laboratory time, with evolution under -H counted as positive",
+    "reflections": "reflections in one step",
+    "backward": "needs evolution under -H",
+    "step_elapsed": "sum of the absolute durations of a step",
 }
 
 

@@ -34,9 +34,6 @@ NAMES = LONG_NAMES | {
     "variable": "the quantity that is scaled",
     "factor": "factor on the base value of that quantity",
     "order": "order of the sequence",
-    "reflections": "reflections in one step",
-    "backward": "needs evolution under -H",
-    "step_elapsed": "sum of the absolute durations of a step",
 }
 PREFIXES = {
     "step": "one step of length time/steps",

@@ -74,8 +74,7 @@ def curves(
     table["resolved"], table["exact"] = table.resolved == 1, table.exact == 1
     table["backward"] = "sequence", [run.backward for run in listed]
     table["step_elapsed"] = "sequence", [1.0 if run.driven else run.source.elapsed for run in listed]
-    names_of = {"resolved": "error has six good digits", "backward": "needs evolution under -H"}
-    names_of["step_elapsed"] = "sum of the absolute durations of a step"
+    names_of = {"resolved": "error has six good digits"}
     return labelled(
         table, LONG_NAMES | names_of | {"sequence": "sequence or field", "point": "place on the curve"}
     )

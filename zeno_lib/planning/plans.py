@@ -11,7 +11,7 @@ import xarray as xr
 from zeno_lib._checks import InputError, choice, positive, refuse
 from zeno_lib._numbers import stated
 from zeno_lib._progress import Progress
-from zeno_lib.evolution.evaluate import check
+from zeno_lib.evolution.evaluate import check, outside_p
 from zeno_lib.evolution.measure import Point, Probe
 from zeno_lib.evolution.run import MODES, Run, as_source
 from zeno_lib.evolution.sweeps import LONG_NAMES, labelled, make_probe, point_variables
@@ -32,8 +32,6 @@ PLAN_NAMES = LONG_NAMES | {
     "sequence": "sequence or field, cheapest first",
     "met": "the goal is met at steps, and missed one step earlier",
     "status": "met, or why not",
-    "backward": "needs evolution under -H",
-    "reflections": "reflections in one step",
     "peak": "largest amplitude of the field",
     "best_error": "least error found with these pulses",
     "best_steps": "steps at best_error",
@@ -55,7 +53,7 @@ def choose_probe(system: System, mode: str, state: Any) -> tuple[Probe, str]:
         return make_probe(system, mode, vector / np.linalg.norm(vector)), "one random state in P"
     probe = make_probe(system, mode, state)
     if mode == "projective" and probe.state is not None:
-        outside = float(np.linalg.norm(probe.state - system._subspace.project(probe.state)) ** 2)
+        outside = outside_p(system, probe.state) ** 2
         if outside > 1e-6:
             raise InputError(
                 f"state: expected a state in P, found one with a weight of {outside:.3g} outside"
