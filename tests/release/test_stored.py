@@ -1,0 +1,70 @@
+"""Files of format version 1 keep opening. tests/data/format1 is never regenerated."""
+
+import json
+
+import pytest
+import xarray as xr
+from checkout import ROOT, Checkout
+
+import zeno_lib as zeno
+from zeno_lib.claims import compact
+from zeno_lib.claims.declaration import judge
+from zeno_lib.pipeline.config import load
+from zeno_lib.studies import results
+from zeno_lib.studies.study import studies
+
+FOLDER = ROOT / "tests/data/format1"
+
+
+def test_a_stored_config_and_sequence_file_give_the_stored_plan(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    stored = zeno.load_result(FOLDER / "plan.nc")
+    fresh = results.plan(studies(load(ROOT, [FOLDER / "zeno.yaml"]))["kept"].at({}))
+    assert stored.sequence.values.tolist() == fresh.sequence.values.tolist() == ["mine", "echo"]
+    assert set(stored) <= set(fresh) and stored.summary and stored.format_version == 1
+    for name in ("steps", "operations", "elapsed", "error", "failure_probability"):
+        assert stored[name].values == pytest.approx(fresh[name].values, rel=1e-6, abs=0)
+
+
+@pytest.mark.parametrize("name", ["plan", "curves", "orders", "sweep", "general"])
+def test_each_kind_of_result_opens_whole(name):
+    raw, loaded = xr.load_dataset(FOLDER / f"{name}.nc"), zeno.load_result(FOLDER / f"{name}.nc")
+    assert loaded[list(raw)].equals(raw) and raw.attrs.items() <= loaded.attrs.items()
+
+
+def test_the_released_defaults_are_a_valid_config(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert load(ROOT, [FOLDER / "defaults.yaml"]).values["udd"]["coupling"] == 1e-4
+
+
+def test_a_stored_config_gives_the_stored_sweep_and_schedule(tmp_path):
+    project = Checkout(tmp_path)
+    project.run("studies", "--configfile", FOLDER / "swept.yaml")
+    stored = zeno.load_result(FOLDER / "sweep.nc")
+    fresh = zeno.load_result(project / "data/results/studies/kept/sweep.nc")
+    assert set(stored) <= set(fresh) and fresh.steps.equals(stored.steps)
+    then, now = (
+        json.loads((folder / "schedule.json").read_bytes())
+        for folder in (FOLDER, project / "report/studies/kept")
+    )
+    assert set(then) <= set(now) and now["error"] == pytest.approx(then["error"], rel=1e-6)
+    assert (project / "report/studies/kept/schedule.csv").read_text() == (FOLDER / "schedule.csv").read_text()
+
+
+def test_a_stored_field_can_be_planned_with(tmp_path, monkeypatch):
+    """Its search asked for two vanishing moments, which makes the error fall as 1/N²."""
+    monkeypatch.chdir(tmp_path)
+    study = {"hamiltonian": "Z + 0.3 X", "states": [0], "time": 1, "mode": "control", "sequences": ["sine"]}
+    study["custom"] = {"gentle": str(FOLDER / "gentle.json")}
+    both = {name: study | {"tolerance": goal} for name, goal in (("coarse", 1e-5), ("fine", 1e-7))}
+    loaded = studies(load(ROOT, overrides={"studies": both}))
+    coarse, fine = (results.plan(loaded[name].at({})).steps.sel(sequence="gentle") for name in both)
+    assert fine / coarse == pytest.approx(10, rel=0.05)
+
+
+def test_a_stored_result_gives_the_stored_verdict():
+    (then,) = json.loads((FOLDER / "verdicts.json").read_bytes())
+    claim = next(claim for claim in compact.CLAIMS if claim.id == then["id"])
+    now = judge(claim, {"general": zeno.load_result(FOLDER / "general.nc")})
+    assert now["verdict"] == then["verdict"]
+    assert [row["measured"] for row in now["findings"]] == [row["measured"] for row in then["findings"]]
