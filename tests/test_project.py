@@ -10,7 +10,8 @@ from packaging.requirements import Requirement
 
 import zeno_lib as zeno
 from zeno_lib import cli
-from zeno_lib.pipeline import resources, summary
+from zeno_lib.pipeline import resources
+from zeno_lib.studies import summary
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 

@@ -4,24 +4,27 @@ They load on first use, so that the workflow and the launcher start quickly.
 """
 
 import importlib
+import sys
 from typing import TYPE_CHECKING, Any
 
+from zeno_lib._checks import InputError as InputError
+from zeno_lib._moved import OldNames as _OldNames
 from zeno_lib._version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from zeno_lib.algebra.order import order as order
     from zeno_lib.discovery.search import search as search
     from zeno_lib.evolution.distances import diamond_distance as diamond_distance
     from zeno_lib.evolution.sweeps import sweep as sweep
+    from zeno_lib.operators.readers.load import load_operator as load_operator
     from zeno_lib.pipeline.storage import load_result as load_result
     from zeno_lib.planning.export import export as export
     from zeno_lib.planning.plans import plan as plan
-    from zeno_lib.readers.load import load_operator as load_operator
     from zeno_lib.sequences.catalogue import sequence as sequence
     from zeno_lib.sequences.catalogue import sequence_names as sequence_names
     from zeno_lib.sequences.field_catalogue import field as field
     from zeno_lib.sequences.field_catalogue import field_names as field_names
     from zeno_lib.sequences.fields import Field as Field
+    from zeno_lib.sequences.order import order as order
     from zeno_lib.sequences.sequence import Sequence as Sequence
     from zeno_lib.systems.models import model as model
     from zeno_lib.systems.system import System as System
@@ -39,18 +42,19 @@ _HOMES = {
     "export": "planning.export",
     "field": "sequences.field_catalogue",
     "field_names": "sequences.field_catalogue",
-    "load_operator": "readers.load",
+    "load_operator": "operators.readers.load",
     "load_result": "pipeline.storage",
     "magnus_terms": "theory.magnus",
     "model": "systems.models",
-    "order": "algebra.order",
+    "order": "sequences.order",
     "plan": "planning.plans",
     "search": "discovery.search",
     "sequence": "sequences.catalogue",
     "sequence_names": "sequences.catalogue",
     "sweep": "evolution.sweeps",
 }
-__all__ = list(_HOMES)
+__all__ = ["InputError", *_HOMES]
+sys.meta_path.append(_OldNames())
 
 
 def __getattr__(name: str) -> Any:

@@ -7,8 +7,8 @@ import xarray as xr
 from checkout import ROOT, Checkout
 
 import zeno_lib as zeno
-from zeno_lib.claims import compact
-from zeno_lib.claims.declaration import judge
+from zeno_lib.paper.compact import claims as compact
+from zeno_lib.paper.declaration import judge
 from zeno_lib.pipeline.config import load
 from zeno_lib.studies import results
 from zeno_lib.studies.study import studies

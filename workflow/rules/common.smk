@@ -13,9 +13,12 @@ if (ROOT / "zeno_lib").is_dir():
 os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
 
 from zeno_lib._checks import InputError
+from zeno_lib.paper import summary as paper_summary
+from zeno_lib.paper.family import families
 from zeno_lib.pipeline import config as configuration
-from zeno_lib.pipeline import layout, resources as needs, searches, summary
+from zeno_lib.pipeline import layout, resources as needs, searches
 from zeno_lib.pipeline.digests import digest
+from zeno_lib.studies import summary as study_summary
 from zeno_lib.studies.study import studies as read_studies
 
 try:
@@ -29,8 +32,8 @@ try:
 except InputError as error:
     sys.exit(f"Error: {error}")
 
-FAMILIES = [family for family in layout.FAMILIES if CONFIG.values[family]]
-JUDGED = [family for family in FAMILIES if layout.FAMILIES[family].claims]
+FAMILIES = {name: family for name, family in families().items() if CONFIG.values[name]}
+JUDGED = [name for name, family in FAMILIES.items() if family.claims]
 SMALL = needs.Needs()
 
 
@@ -115,4 +118,5 @@ def print_summary():
     jobs = list(workflow.dag.jobs)
     made = {str(path) for job in jobs for path in job.output}
     asked_for_studies = any(job.rule.name == "studies" for job in jobs)
-    print(*summary.lines(made, STUDIES, asked_for_studies), sep="\n")
+    lines = study_summary.lines(made, STUDIES, asked_for_studies)
+    print(*lines, *searches.lines(made), *paper_summary.lines(made), sep="\n")

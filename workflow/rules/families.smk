@@ -61,14 +61,14 @@ rule simulate:
         runtime=minutes(family_needs),
     params:
         settings=lambda wildcards: CONFIG.family(wildcards.family),
-        code=lambda wildcards: digest(f"experiments.{wildcards.family}", "pipeline.storage"),
+        code=lambda wildcards: digest(f"paper.{wildcards.family}.experiments", "pipeline.storage"),
     script:
         "../scripts/simulate.py"
 
 
 rule verify:
     input:
-        unpack(lambda wildcards: layout.results(wildcards.family)),
+        unpack(lambda wildcards: FAMILIES[wildcards.family].results),
     output:
         verdicts=layout.VERDICTS,
     log:
@@ -82,14 +82,14 @@ rule verify:
         mem_mb=memory(small),
         runtime=minutes(small),
     params:
-        code=lambda wildcards: digest(f"claims.{wildcards.family}", "claims.verify"),
+        code=lambda wildcards: digest(f"paper.{wildcards.family}.claims", "paper.verify"),
     script:
         "../scripts/verify.py"
 
 
 rule plot:
     input:
-        unpack(lambda wildcards: layout.results(wildcards.family)),
+        unpack(lambda wildcards: FAMILIES[wildcards.family].results),
     output:
         figures=report(
             directory(layout.FIGURES),
@@ -109,7 +109,7 @@ rule plot:
         mem_mb=memory(small),
         runtime=minutes(small),
     params:
-        names=lambda wildcards: layout.FAMILIES[wildcards.family].figures,
-        code=lambda wildcards: digest(f"plots.{wildcards.family}"),
+        names=lambda wildcards: FAMILIES[wildcards.family].figures,
+        code=lambda wildcards: digest(f"paper.{wildcards.family}.figures"),
     script:
         "../scripts/plot.py"

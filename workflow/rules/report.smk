@@ -20,7 +20,7 @@ rule build_report:
         mem_mb=memory(small),
         runtime=minutes(small),
     params:
-        families=FAMILIES,
-        code=digest("pages.report"),
+        families=list(FAMILIES),
+        code=digest("paper.report"),
     script:
         "../scripts/build_report.py"

@@ -125,6 +125,6 @@ rule build_study_page:
         runtime=minutes(gather_needs),
     params:
         title=lambda wildcards: STUDIES[wildcards.study].title,
-        code=digest("pages.study", "plots.study"),
+        code=digest("studies.page", "studies.figures"),
     script:
         "../scripts/build_study_page.py"

@@ -1,4 +1,4 @@
-from zeno_lib.pages.report import write_report
+from zeno_lib.paper.report import write_report
 from zeno_lib.pipeline.jobs import logged, read_json, write_json
 
 with logged(snakemake.log[0]):

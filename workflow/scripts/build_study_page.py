@@ -1,8 +1,8 @@
-from zeno_lib.pages.study import write_study
 from zeno_lib.pipeline.jobs import logged
 from zeno_lib.pipeline.storage import load_result
-from zeno_lib.pipeline.summary import read_schedule
-from zeno_lib.plots.study import render_study
+from zeno_lib.studies.figures import render_study
+from zeno_lib.studies.page import write_study
+from zeno_lib.studies.summary import read_schedule
 
 with logged(snakemake.log[0]):
     data = {name: load_result(path) for name, path in snakemake.input.items() if name != "export"}

@@ -1,11 +1,11 @@
 from importlib import import_module
 
+from zeno_lib.display.style import render
 from zeno_lib.pipeline.jobs import logged
 from zeno_lib.pipeline.storage import load_result
-from zeno_lib.plots.style import render
 
 with logged(snakemake.log[0]):
-    family = import_module(f"zeno_lib.plots.{snakemake.wildcards.family}")
+    family = import_module(f"zeno_lib.paper.{snakemake.wildcards.family}.figures")
     data = {name: load_result(path) for name, path in snakemake.input.items()}
     for name in snakemake.params.names:
         render(getattr(family, name), data, snakemake.output.figures)

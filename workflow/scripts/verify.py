@@ -1,4 +1,4 @@
-from zeno_lib.claims.verify import verify
+from zeno_lib.paper.verify import verify
 from zeno_lib.pipeline.jobs import logged, write_json
 
 with logged(snakemake.log[0]):

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from zeno_lib.algebra.words import Expansion, all_words
 from zeno_lib.discovery.least_squares import Evaluation
+from zeno_lib.sequences.words import Expansion, all_words
 
 
 class Conditions:

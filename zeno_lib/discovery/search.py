@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from zeno_lib._checks import InputError, refuse
-from zeno_lib.algebra.conditions import conditions
-from zeno_lib.algebra.roots import parametrisation
 from zeno_lib.discovery.least_squares import Residuals, minimise, stacked
 from zeno_lib.discovery.residuals import Conditions, LeadingError
 from zeno_lib.discovery.settings import SearchSettings
 from zeno_lib.discovery.training import SampledError
 from zeno_lib.sequences import catalogue
+from zeno_lib.sequences.conditions import conditions
+from zeno_lib.sequences.roots import parametrisation
 from zeno_lib.sequences.sequence import Sequence
 
 CONVERGED = 1e-11

@@ -20,14 +20,14 @@ GUARD_BITS = 64
 
 def supported(system: System, run: Run) -> bool:
     """A general kick's eigenspaces and a user's function are known only in doubles."""
-    return system._kick is None and (not run.driven or isinstance(run.source, HarmonicField | PiecewiseField))
+    return system.kick is None and (not run.driven or isinstance(run.source, HarmonicField | PiecewiseField))
 
 
 def cost(system: System, run: Run, bits: int) -> float:
     """Roughly the number of 128-bit multiplications in a run."""
     products = 3 * run.steps.bit_length() + 2 * PRODUCTS_IN_EXP
     if isinstance(run.source, HarmonicField):
-        harmonics = [float(a) for a in run.source._harmonics()]
+        harmonics = [float(a) for a in run.source.harmonics()]
         count, terms = ball_fields.layout(harmonics, run.length * system.norm, bits)
         products += count * terms * (2 + terms // system.dimension)
     elif run.driven:
@@ -52,8 +52,8 @@ class Balls:
     def __init__(self, system: System) -> None:
         identity = np.eye(system.dimension)
         self._one = BallMatrix(identity)
-        self._hamiltonian = BallMatrix(system.hamiltonian) - self._one * system._offset
-        mask = system._subspace.mask
+        self._hamiltonian = BallMatrix(system.hamiltonian) - self._one * system.mean_energy
+        mask = system.subspace.mask
         self._p = _purified(BallMatrix(system.projector)) if mask is None else BallMatrix(np.diag(mask))
         self._q = self._one - self._p
         self._r = self._p - self._q
@@ -83,8 +83,8 @@ class Balls:
             return self._unitary(run) - self._one
         generator = self._hamiltonian * run.exact_length
         if isinstance(run.source, HarmonicField):
-            return ball_fields.period(generator, self._p, self._one, run.source._harmonics()) - self._one
-        exponents = [generator * width + self._p * turn for width, turn in run.source._pieces()]
+            return ball_fields.period(generator, self._p, self._one, run.source.harmonics()) - self._one
+        exponents = [generator * width + self._p * turn for width, turn in run.source.pieces()]
         return in_order(exponents, BallMatrix.evolution) - self._one
 
     def measured_run(self, run: Run) -> tuple[BallMatrix, BallMatrix, float]:

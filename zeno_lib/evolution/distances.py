@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from zeno_lib._checks import InputError
-from zeno_lib.systems import operators
+from zeno_lib.operators import operators
 from zeno_lib.systems.system import EPS
 
 # Above this, a diamond norm is sought among a few states at a time.

@@ -24,7 +24,7 @@ class Doubles:
 
     def __init__(self, system: System) -> None:
         self._system, self._rank = system, system.ranks[0]
-        self._energies, vectors = np.linalg.eigh(system._centred)
+        self._energies, vectors = np.linalg.eigh(system.centred())
         # Any loss of orthogonality would enter at every reflection. One Newton–Schulz step removes it.
         # The correction is itself round-off, so single precision is enough for it.
         defect = (np.eye(len(vectors)) - vectors.conj().T @ vectors).astype(np.complex64)
@@ -41,11 +41,11 @@ class Doubles:
 
     @cached_property
     def _zeno(self) -> tuple[np.ndarray, np.ndarray]:
-        return np.linalg.eigh(self._system._centred * self._system._inside)
+        return np.linalg.eigh(self._system.centred() * self._system.blocks.inside)
 
     @cached_property
     def _zeno_in_p(self) -> tuple[np.ndarray, np.ndarray]:
-        return np.linalg.eigh(self._system._centred[: self._rank, : self._rank])
+        return np.linalg.eigh(self._system.centred()[: self._rank, : self._rank])
 
     @cached_property
     def _measured_vectors(self) -> np.ndarray:
@@ -64,7 +64,7 @@ class Doubles:
             outside = np.arange(len(self._energies)) >= self._rank
             fault = np.diag(np.expm1(1j * np.pi * pulse.over_rotation) * outside)
             if pulse.width:
-                turn, drift = 1j * pulse.angle * outside, -1j * pulse.width * self._system._centred
+                turn, drift = 1j * pulse.angle * outside, -1j * pulse.width * self._system.centred()
                 change = exp_change(turn, drift, pulse.angle + pulse.width * self._norm)
                 fault += np.where(outside[:, None], -change, change)
             self._faults = {pulse: self._adjoint @ fault @ self._vectors}
@@ -112,7 +112,7 @@ class Doubles:
         if not run.driven:
             return self._columns(run, len(self._energies))
         if self._periods is None or self._periods.field is not run.source:
-            self._periods = Periods(run.source, self._system._centred, self._rank, self._norm)
+            self._periods = Periods(run.source, self._system.centred(), self._rank, self._norm)
         return self._periods.deviation(run.length)
 
     def measured_step(self, run: Run) -> tuple[np.ndarray, np.ndarray]:
@@ -147,10 +147,10 @@ class Doubles:
         return (vectors * np.expm1(-1j * run.time * energies)) @ vectors.conj().T
 
     def even(self, matrix: np.ndarray) -> np.ndarray:
-        return matrix * self._system._inside
+        return matrix * self._system.blocks.inside
 
     def column(self, run: Run, state: np.ndarray) -> np.ndarray:
-        adapted = self._system._basis.conj().T @ state
+        adapted = self._system.blocks.basis.conj().T @ state
         return (self._zeno_in_p[1].conj().T @ adapted[: self._rank] if run.measured else adapted)[:, None]
 
     def doubles(self, matrix: np.ndarray) -> tuple[np.ndarray, float]:
@@ -160,8 +160,8 @@ class Doubles:
         """An estimate of the round-off in the whole run, with a margin that the tests check against balls."""
         reach = run.time * self._norm
         if run.driven:
-            error = run.source._phase_error
-            open_cycle = run.steps * (error + EPS) if run.source._excess else 0
+            error = run.source.phase_error
+            open_cycle = run.steps * (error + EPS) if run.source.excess_phase else 0
             roundings, inherited = 2 * reach, 2 * error * reach + open_cycle
         else:
             faults = run.reflections * (

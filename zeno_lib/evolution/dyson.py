@@ -24,8 +24,8 @@ def parts(field: Field, reach: float, half: bool = False) -> Iterator[tuple[floa
     """(width, Φ at the nodes, terms needed) for stretches short enough at T‖H‖ = `reach`."""
     if reach > MAX_REACH:
         raise InputError(f"steps: expected a period with T‖H‖ up to {MAX_REACH:g}, found {reach:.3g}")
-    starts = itertools.accumulate((panel.width for panel in field._panels), initial=0.0)
-    panels = [panel for panel, start in zip(field._panels, starts, strict=False) if start < 0.5 or not half]
+    starts = itertools.accumulate((panel.width for panel in field.panels), initial=0.0)
+    panels = [panel for panel, start in zip(field.panels, starts, strict=False) if start < 0.5 or not half]
     counts = [max(1, math.ceil(panel.width * reach)) for panel in panels]
     progress = Progress(f"one period of {field.name}, stretches", sum(counts))
     for panel, count in zip(panels, counts, strict=True):
@@ -74,7 +74,7 @@ class Periods:
             yield from self._series
             return
         kept, size = [], 0
-        for part in parts(self.field, reach, half=self.field._symmetric):
+        for part in parts(self.field, reach, half=self.field.symmetric):
             series = matrix_terms(self._unit, self._rank, *part)
             size += series.nbytes
             kept += [series] if size < CACHE_BYTES else []
@@ -85,11 +85,11 @@ class Periods:
     def deviation(self, period: float) -> np.ndarray:
         reach = period * self._norm
         # For a symmetric field, the second half is the adjoint of the first half at −T.
-        factors = np.array([[-1j * reach], [1j * reach]])[: 1 + self.field._symmetric]
+        factors = np.array([[-1j * reach], [1j * reach]])[: 1 + self.field.symmetric]
         sums = (np.tensordot(factors ** np.arange(1, len(s) + 1), s, 1) for s in self._stretches(reach))
         halves = reduce(then, sums)
-        total = then(halves[0], halves[1].conj().T) if self.field._symmetric else halves[0]
-        if self.field._excess:
-            turn = np.expm1(-1j * self.field._excess) * (np.arange(len(total)) < self._rank)
+        total = then(halves[0], halves[1].conj().T) if self.field.symmetric else halves[0]
+        if self.field.excess_phase:
+            turn = np.expm1(-1j * self.field.excess_phase) * (np.arange(len(total)) < self._rank)
             total = then(total, np.diag(turn))
         return total

@@ -1,5 +1,6 @@
 """One point: the choice of back end and of precision."""
 
+import weakref
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -15,13 +16,14 @@ from zeno_lib.evolution.doubles import Doubles
 from zeno_lib.evolution.measure import Point, Probe, measure
 from zeno_lib.evolution.run import Run
 from zeno_lib.evolution.states import States
-from zeno_lib.systems import operators
+from zeno_lib.operators import operators
 from zeno_lib.systems.system import System, as_system
 
 LADDER = (128, 256, 512, 1152, 2304)
 # A rung that needs more 128-bit multiplications than this, some ten seconds' worth, is too costly.
 BUDGET = 1e8
 OPERATOR = Probe()
+_ENGINES: weakref.WeakKeyDictionary[System, dict[Any, Any]] = weakref.WeakKeyDictionary()
 
 
 def check_precision(precision: Any) -> None:
@@ -33,7 +35,7 @@ def check_precision(precision: Any) -> None:
 
 def check(system: System, run: Run, probe: Probe | None = None) -> None:
     """Refuse a run that makes no sense and, given the `probe`, one that is too large."""
-    if as_system(system)._kick and (run.mode != "kick" or run.source.reflections or not run.pulse.ideal):
+    if as_system(system).kick and (run.mode != "kick" or run.source.reflections or not run.pulse.ideal):
         raise InputError(
             "system: a general kick runs as 'standard' in kick mode, with ideal pulses; "
             "for anything else state reflection="
@@ -49,24 +51,25 @@ def check(system: System, run: Run, probe: Probe | None = None) -> None:
 
 
 def _uncoupled(system: System, run: Run) -> bool:
-    ideal_cycle = run.pulse.ideal and not (run.driven and run.source._excess)
-    return ideal_cycle and system._residual_coupling is not None
+    ideal_cycle = run.pulse.ideal and not (run.driven and run.source.excess_phase)
+    return ideal_cycle and system.residual_coupling is not None
 
 
 def engine(system: System, kind: type, bits: int = 53) -> Any:
     """The system's back end of this kind. Ball engines must be fetched at their working precision."""
-    if (kind, bits) not in system._engines:
-        system._engines[kind, bits] = kind(system)
-    return system._engines[kind, bits]
+    engines = _ENGINES.setdefault(system, {})
+    if (kind, bits) not in engines:
+        engines[kind, bits] = kind(weakref.proxy(system))
+    return engines[kind, bits]
 
 
 def follows_state(system: System, run: Run) -> bool:
     """Whether following one state, at a cost linear in N, is cheaper than forming the operator."""
     size = system.dimension
-    if system._kick or size <= 128:
+    if system.kick or size <= 128:
         return False
     return (
-        size > MAX_DENSE_DIMENSION or 100 * run.steps * (operators.size(system._operator) + 20_000) < size**3
+        size > MAX_DENSE_DIMENSION or 100 * run.steps * (operators.size(system.operator) + 20_000) < size**3
     )
 
 
@@ -80,7 +83,7 @@ def evaluate(
     """With `"auto"`, precision rises until the point is good `enough` or the next rung is too costly."""
     check(system, run, probe)
     if _uncoupled(system, run):
-        bound = 4 * run.elapsed * (system._residual_coupling or 0.0)
+        bound = 4 * run.elapsed * (system.residual_coupling or 0.0)
         point = Point(0.0, bound, 0.0, bound**2 * run.measured, uncoupled=True)
     elif not isinstance(precision, str):
         if not balls.supported(system, run) or system.dimension > MAX_BALL_DIMENSION:
@@ -119,7 +122,7 @@ def _in_balls(system: System, run: Run, probe: Probe, bits: int) -> Point:
 
 def outside_p(system: System, state: np.ndarray) -> float:
     """‖Qψ‖."""
-    return float(np.linalg.norm(state - system._subspace.project(state)))
+    return float(np.linalg.norm(state - system.subspace.project(state)))
 
 
 def _with_initial_loss(system: System, point: Point, state: np.ndarray) -> Point:

@@ -72,9 +72,9 @@ class Probe:
 
 def difference(system: System, engine: Engine, run: Run) -> Any:
     """The run less the ideal, without measurements. For a general kick U, both are multiplied by U^−N."""
-    if system._kick is None:
+    if system.kick is None:
         return repeat(engine.step(run), run.steps, then) - engine.ideal(run)
-    angles = np.repeat(np.angle(system._kick.eigenvalues), system.ranks)
+    angles = np.repeat(np.angle(system.kick.eigenvalues), system.ranks)
 
     def join(first: tuple[Any, int], second: tuple[Any, int]) -> tuple[Any, int]:
         phases = np.exp(1j * first[1] * (angles - angles[:, None]))
@@ -92,8 +92,8 @@ def leak_uncertainty(failure: float, noise: float, steps: int) -> float:
 def measure(system: System, engine: Engine, run: Run, probe: Probe) -> tuple[float, ...]:
     """The error and its uncertainty, then under measurement the same for the failure probability."""
     noise = engine.noise(run)
-    if system._kick:
-        noise *= 1 + 1 / system._kick.gap
+    if system.kick:
+        noise *= 1 + 1 / system.kick.gap
     state = None if probe.state is None else engine.column(run, probe.state)
 
     def norm(matrix: Any, inherited: float) -> tuple[float, float]:

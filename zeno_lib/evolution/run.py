@@ -76,7 +76,7 @@ class Run:
 
     def free_times(self, exact: bool = False) -> np.ndarray:
         """The signed times between the pulses of one step, as doubles or as balls."""
-        durations = np.array(self.source._balls()) if exact else self.source.durations
+        durations = np.array(self.source.balls()) if exact else self.source.durations
         length = self.exact_length if exact else self.length
         return pulses.free_times(durations, self.closed, length, self.pulse.width)
 

@@ -11,10 +11,11 @@ from zeno_lib._progress import Progress
 from zeno_lib.evolution import distances, dyson
 from zeno_lib.evolution.measure import Probe, leak_uncertainty
 from zeno_lib.evolution.run import Run
+from zeno_lib.operators import operators
+from zeno_lib.operators.matrix_free import product
+from zeno_lib.operators.pauli import PauliSum, commute
+from zeno_lib.operators.products import Product
 from zeno_lib.sequences.pulses import Pulse
-from zeno_lib.systems import operators
-from zeno_lib.systems.matrix_free import Product, product
-from zeno_lib.systems.pauli import PauliSum, commute
 from zeno_lib.systems.system import EPS, System
 
 MAX_REACH = 1e7  # t‖H‖, which is about the number of products with H
@@ -22,7 +23,7 @@ MAX_DRIVEN_DIMENSION = 2**20  # a field is integrated on about a hundred vectors
 
 
 def _segments(run: Run) -> int:
-    return run.steps * (len(run.source._panels) if run.driven else run.reflections + 1)
+    return run.steps * (len(run.source.panels) if run.driven else run.reflections + 1)
 
 
 def chebyshev(times: Product, interval: tuple[float, float], time: float, vector: np.ndarray) -> np.ndarray:
@@ -49,17 +50,17 @@ class States:
     """Each method that takes a vector may overwrite it."""
 
     def __init__(self, system: System) -> None:
-        self._system, self._project = system, system._subspace.project
-        self._times = product(system._operator)
-        self._interval = operators.spectral_interval(system._operator)
+        self._system, self._project = system, system.subspace.project
+        self._times = product(system.operator)
+        self._interval = operators.spectral_interval(system.operator)
         self._ideal: tuple[Probe, float, bool, np.ndarray] | None = None
 
     @cached_property
     def _zeno(self) -> Product:
         """H_Z. Its spectrum lies within that of H."""
-        operator, pauli = self._system._operator, self._system._subspace.pauli
+        operator, pauli = self._system.operator, self._system.subspace.pauli
         if not (pauli and isinstance(operator, PauliSum)):
-            return Product(self._system._part(self._times, 1, 0))
+            return Product(self._system.part(self._times, 1, 0))
         terms = {label: c for label, c in operator.terms.items() if commute(label, pauli[0])}
         return product(PauliSum(terms, operator.qubits))
 
@@ -72,7 +73,7 @@ class States:
             low, high = self._interval
             return chebyshev(generator, (pulse.width * low - pulse.angle, pulse.width * high), 1, vector)
         phase = -np.exp(1j * np.pi * pulse.over_rotation)
-        mask = self._system._subspace.mask
+        mask = self._system.subspace.mask
         if mask is not None:
             return np.multiply(vector, phase, out=vector, where=~mask)
         return phase * vector + (1 - phase) * self._project(vector)
@@ -104,7 +105,7 @@ class States:
             act = self._toggled(phases, -1j * run.length)
             first = act(np.broadcast_to(vector, (len(phases), len(vector))))
             vector = vector + sum(dyson.terms(act, first, width, orders))
-        vector += np.expm1(-1j * run.source._excess) * self._project(vector)
+        vector += np.expm1(-1j * run.source.excess_phase) * self._project(vector)
         return vector * np.exp(-0.5j * run.length * (low + high))
 
     def _evolve(self, run: Run, vector: np.ndarray) -> tuple[np.ndarray, float]:
@@ -131,11 +132,11 @@ class States:
         """An estimate of the round-off in the final state. That of R is measured, on typical `vectors`."""
         reach = run.elapsed * max(map(abs, self._interval))
         each, slip = 8 * EPS * (4 if run.pulse.width else 1), 0.0
-        if self._system._subspace.mask is None:
-            reflect = self._system._reflect
+        if self._system.subspace.mask is None:
+            reflect = self._system.subspace.reflect
             slip = 4 * EPS + 2 * max(float(np.linalg.norm(reflect(reflect(v)) - v)) for v in vectors)
         noise = (each + slip) * (_segments(run) + 2) + 2 * (8 * EPS + slip) * reach
-        return noise + (run.source._phase_error * (run.steps + 2 * reach) if run.driven else 0)
+        return noise + (run.source.phase_error * (run.steps + 2 * reach) if run.driven else 0)
 
     def check(self, run: Run) -> None:
         if (segments := _segments(run)) > MAX_STATE_SEGMENTS:
@@ -162,7 +163,10 @@ class States:
         if probe.trace:
             other = error
             if run.mode == "randomized":
-                other = self._system._reflect(self._evolve(run, self._system._reflect(state))[0]) - ideal
+                other = (
+                    self._system.subspace.reflect(self._evolve(run, self._system.subspace.reflect(state))[0])
+                    - ideal
+                )
             distance, bound = distances.trace(ideal, (error + other) / 2, (error - other) / 2, noise)
             return distance, bound + summed * distance
         distance = float(np.linalg.norm(error))

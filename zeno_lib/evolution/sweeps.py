@@ -13,8 +13,9 @@ from zeno_lib._progress import Progress
 from zeno_lib.evolution.evaluate import check, check_precision, evaluate
 from zeno_lib.evolution.measure import Point, Probe
 from zeno_lib.evolution.run import Run, as_source
+from zeno_lib.operators import operators
 from zeno_lib.sequences.pulses import Pulse
-from zeno_lib.systems import operators, subspace
+from zeno_lib.systems import subspace
 from zeno_lib.systems.system import System, as_system
 
 POINT_VARIABLES = {
@@ -56,7 +57,7 @@ def point_variables(dimension: str, points: Sequence[Point]) -> dict[str, Any]:
 
 
 def operations(system: System, run: Run) -> float:
-    return run.steps if system._kick else run.operations
+    return run.steps if system.kick else run.operations
 
 
 def _counts(steps: Any) -> list[int]:

@@ -1,9 +1,11 @@
 """The searches that the `search` target runs, and what each leaves behind."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
 from zeno_lib._checks import InputError, choice
+from zeno_lib.pipeline import layout
 from zeno_lib.pipeline.config import Config
 from zeno_lib.pipeline.digests import PACKAGE
 from zeno_lib.pipeline.jobs import read_json
@@ -62,3 +64,15 @@ def compare(result: Mapping[str, Any]) -> dict[str, Any]:
     old = numbers(stored().get(name, {}))
     difference = max(abs(a - b) for a, b in zip(new, old, strict=True)) if new and old else None
     return result["outcome"] | {"winner": bool(new), "difference_from_shipped": difference}
+
+
+def lines(targets: Collection[str]) -> Iterator[str]:
+    """How the searches went, if the run was asked for them."""
+    if layout.SEARCH_SUMMARY not in targets:
+        return
+    for search in read_json(layout.SEARCH_SUMMARY)["searches"]:
+        line = f"{search['name']}: {search['found']:,} of {search['starts']:,} starts reached a root"
+        if search["difference_from_shipped"] is not None:
+            line += f"; the winner differs from the shipped one by {search['difference_from_shipped']:.1g}"
+        yield line
+    yield f"Searches: {Path(layout.SEARCH_SUMMARY).absolute()}"

@@ -13,7 +13,7 @@ import yaml
 
 from zeno_lib._checks import InputError
 from zeno_lib._limits import MAX_CONFIG_BYTES, MAX_NESTING
-from zeno_lib.readers.text import decode, is_guessed
+from zeno_lib.operators.readers.text import decode, is_guessed
 
 MAX_ENTRIES = 500_000
 NULLS = ("", "~", "null", "Null", "NULL", "None")

@@ -81,7 +81,7 @@ def export(
         "no_qasm_because": obstacle,
     }
     if isinstance(run.source, HarmonicField):
-        record["harmonics"] = [float(a) for a in run.source._harmonics()]
+        record["harmonics"] = [float(a) for a in run.source.harmonics()]
     record["waveform" if run.driven else "events"] = rows
 
     home = Path(folder)

@@ -15,11 +15,11 @@ from zeno_lib.evolution.evaluate import check, outside_p
 from zeno_lib.evolution.measure import Point, Probe
 from zeno_lib.evolution.run import MODES, Run, as_source
 from zeno_lib.evolution.sweeps import LONG_NAMES, labelled, make_probe, point_variables
+from zeno_lib.operators.operators import check_dense
 from zeno_lib.planning.step_search import Goal, StepSearch
 from zeno_lib.sequences.catalogue import sequence_names
 from zeno_lib.sequences.field_catalogue import field_names
 from zeno_lib.sequences.pulses import Pulse
-from zeno_lib.systems.operators import check_dense
 from zeno_lib.systems.system import System
 
 # Above this dimension a plan follows one state, unless it is asked for the worst.
@@ -47,7 +47,7 @@ def choose_probe(system: System, mode: str, state: Any) -> tuple[Probe, str]:
     if name == "worst" or (state is None and system.dimension <= WORST_CASE_DIMENSION):
         return Probe(accuracy=1e-7), "the worst state"
     if state is None or name == "random":
-        vector = system._subspace.project(
+        vector = system.subspace.project(
             np.random.default_rng(0).normal(size=(system.dimension, 2)) @ [1, 1j]
         )
         return make_probe(system, mode, vector / np.linalg.norm(vector)), "one random state in P"
@@ -100,7 +100,7 @@ def prepare(
         for source in candidates(mode, sequences, backward)
     ]
     probe, subject = choose_probe(system, mode, state)
-    if system._kick:
+    if system.kick:
         raise InputError("system: a plan needs a single subspace P, found a general kick")
     check(system, replace(runs[0], pulse=Pulse()))
     if probe.state is None:

@@ -14,14 +14,14 @@ def obstacle(system: System, run: Run) -> str | None:
     """Why a run cannot be written as OpenQASM, if it cannot."""
     if run.driven:
         return "a control field is not a circuit"
-    if system._subspace.pauli is None:
+    if system.subspace.pauli is None:
         return "the reflection was not given as one Pauli string"
     return "a delay cannot be negative" if run.backward else None
 
 
 def program(system: System, schedule: Schedule, unit: str) -> str:
-    assert system._subspace.pauli is not None
-    run, (label, sign) = schedule.run, system._subspace.pauli
+    assert system.subspace.pauli is not None
+    run, (label, sign) = schedule.run, system.subspace.pauli
     letters = [(letter.lower(), f"q[{i}]") for i, letter in enumerate(label) if letter != "I"]
     reflect = " ".join([f"{gate} {qubit};" for gate, qubit in letters] + ["gphase(pi);"] * (sign < 0))
     parity = [f"c{gate} flag, {qubit};" for gate, qubit in letters] + ["z flag;"] * (sign < 0)

@@ -32,7 +32,7 @@ class _Replayed(Doubles):
         super().__init__(system)
         self._schedule = schedule
         # The mean energy was removed from H. It no longer cancels if the total time has moved.
-        self._slip = np.expm1(-1j * system._offset * (schedule.time - schedule.run.time))
+        self._slip = np.expm1(-1j * system.mean_energy * (schedule.time - schedule.run.time))
 
     def _shifted(self, deviation: np.ndarray) -> np.ndarray:
         return then(deviation, self._slip * np.eye(len(deviation)))

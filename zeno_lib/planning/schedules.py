@@ -116,9 +116,9 @@ def step_events(step: Run) -> Iterator[tuple[str, float]]:
 
 def phases(field: Any, fractions: np.ndarray) -> np.ndarray:
     """Φ at fractions of the period."""
-    widths = np.array([panel.width for panel in field._panels])
+    widths = np.array([panel.width for panel in field.panels])
     starts = np.cumsum(widths) - widths
     homes = np.searchsorted(starts, fractions, side="right") - 1
     places = 2 * (fractions - starts[homes]) / widths[homes] - 1
     pairs = zip(homes, places, strict=True)
-    return np.array([np.polynomial.legendre.legval(x, field._panels[home].series) for home, x in pairs])
+    return np.array([np.polynomial.legendre.legval(x, field.panels[home].series) for home, x in pairs])

@@ -8,8 +8,8 @@ from typing import Any
 
 from zeno_lib._checks import InputError, choice, integer, refuse
 from zeno_lib._limits import MAX_SUZUKI_ORDER
-from zeno_lib.algebra.roots import Root
 from zeno_lib.sequences import families
+from zeno_lib.sequences.roots import Root
 from zeno_lib.sequences.sequence import Sequence
 
 FORMAT_VERSION = 1
@@ -89,7 +89,7 @@ def sequence(name: str) -> Sequence:
 def _named(name: str) -> Sequence:
     if name.endswith("x2") and not name.endswith("x2x2"):
         single = _named(name.removesuffix("x2"))
-        return Sequence._derived(name, lambda: families.doubled(single._balls()), single.source)
+        return Sequence._derived(name, lambda: families.doubled(single.balls()), single.source)
     match = re.fullmatch(r"([a-z]+)([0-9]{1,30})", name)
     if match and match[1] in FAMILIES:
         build, largest, _, source = FAMILIES[match[1]]

@@ -9,7 +9,7 @@ import numpy as np
 from flint import arb
 
 from zeno_lib._checks import InputError, positive, real, refuse
-from zeno_lib.sequences import panels
+from zeno_lib.sequences.panels import Panel, from_function, from_pieces
 from zeno_lib.sequences.pulses import free_times, overlap
 from zeno_lib.sequences.sequence import Sequence
 
@@ -27,7 +27,7 @@ class Field:
     """
 
     source = ""
-    _symmetric = False  # Φ(1 − τ) = Φ(τ), and the panels meet at ½
+    symmetric = False  # Φ(1 − τ) = Φ(τ), and the panels meet at ½
 
     def __init__(
         self, function: Callable[[Any], Any], name: str = "custom", *, breakpoints: Iterable[float] = ()
@@ -57,64 +57,64 @@ class Field:
     @cached_property
     def peak(self) -> float:
         """The largest T|φ|."""
-        middles = np.cumsum([p.width for p in self._panels]) - [p.width / 2 for p in self._panels]
+        middles = np.cumsum([p.width for p in self.panels]) - [p.width / 2 for p in self.panels]
         return float(np.abs(self(np.concatenate([SAMPLES[:-1], middles]))).max())
 
     @cached_property
     def operations(self) -> float:
         """∫|φ|dt/π over a period: the number of reflections that have the same pulse area."""
         grid = np.linspace(-1, 1, 1025)
-        turns = [np.diff(np.polynomial.legendre.legval(grid, panel.series)) for panel in self._panels]
+        turns = [np.diff(np.polynomial.legendre.legval(grid, panel.series)) for panel in self.panels]
         return round(float(np.abs(turns).sum()) / np.pi, 4)
 
     @cached_property
-    def _resolved(self) -> tuple[list[panels.Panel], float]:
-        return panels.from_function(self, self._edges)
+    def _resolved(self) -> tuple[list[Panel], float]:
+        return from_function(self, self._edges)
 
     @property
-    def _panels(self) -> list[panels.Panel]:
+    def panels(self) -> list[Panel]:
         return self._resolved[0]
 
     @property
-    def _phase_error(self) -> float:
+    def phase_error(self) -> float:
         return self._resolved[1]
 
     @cached_property
-    def _excess(self) -> float:
+    def excess_phase(self) -> float:
         """Φ(T) modulo 2π. An excess that is lost in the error of Φ counts as none."""
-        excess = math.remainder(self._panels[-1].series.sum(), 2 * np.pi)
-        return 0.0 if abs(excess) <= 16 * self._phase_error else excess
+        excess = math.remainder(self.panels[-1].series.sum(), 2 * np.pi)
+        return 0.0 if abs(excess) <= 16 * self.phase_error else excess
 
 
 class HarmonicField(Field):
     """Φ = Σ aₙ(1 − cos 2πnτ). `harmonics` gives the aₙ as balls, at the working precision."""
 
-    _symmetric = True
+    symmetric = True
 
     def __init__(self, name: str, harmonics: Callable[[], list[Any]], source: str) -> None:
-        self._harmonics, self.source = harmonics, source
+        self.harmonics, self.source = harmonics, source
         amplitudes = np.array([float(a) for a in harmonics()])
         rates = 2 * np.pi * np.arange(1, len(amplitudes) + 1)
         super().__init__(lambda tau: np.sin(np.multiply.outer(tau, rates)) @ (amplitudes * rates), name)
 
     @cached_property
-    def _resolved(self) -> tuple[list[panels.Panel], float]:
-        return panels.from_function(self, [0, 0.5, 1], probes=SAMPLES[1::64])
+    def _resolved(self) -> tuple[list[Panel], float]:
+        return from_function(self, [0, 0.5, 1], probes=SAMPLES[1::64])
 
 
 class PiecewiseField(Field):
     """Constant over each of `pieces`: (width, change of Φ) as balls, at the working precision."""
 
     def __init__(self, name: str, pieces: Callable[[], list[tuple[Any, Any]]], source: str) -> None:
-        self._pieces, self.source = pieces, source
+        self.pieces, self.source = pieces, source
         self._values = [(float(width), float(turn)) for width, turn in pieces() if width > 0]
         widths, turns = np.transpose(self._values)
         ends = np.cumsum(widths)[:-1]
         super().__init__(lambda tau: (turns / widths)[np.searchsorted(ends, tau, side="right")], name)
 
     @cached_property
-    def _resolved(self) -> tuple[list[panels.Panel], float]:
-        return panels.from_pieces(self._values), 4e-16 * sum(turn for _, turn in self._values)
+    def _resolved(self) -> tuple[list[Panel], float]:
+        return from_pieces(self._values), 4e-16 * sum(turn for _, turn in self._values)
 
 
 def pulse_train(sequence: Sequence, width: float) -> Field:
@@ -124,7 +124,7 @@ def pulse_train(sequence: Sequence, width: float) -> Field:
         raise InputError(f"field: pulses need forward durations with room for a width of {width:g}")
 
     def pieces() -> list[tuple[Any, Any]]:
-        gaps = free_times(np.array(sequence._balls()), closed, arb(1), width)
+        gaps = free_times(np.array(sequence.balls()), closed, arb(1), width)
         train = [piece for gap in gaps for piece in ((gap, arb(0)), (arb(width), arb.pi()))]
         return train if closed else train[:-1]
 

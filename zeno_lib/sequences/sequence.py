@@ -49,7 +49,7 @@ class Sequence:
         if abs(total - 1) > 1e-9:
             raise refuse("durations", "numbers that sum to 1", f"a sum of {float(total):.12g}")
         self._define(name, [x / total for x in exact], lambda: [ball(x / total) for x in exact], "")
-        self._rounded = True
+        self.rounded = True
 
     @classmethod
     def _derived(
@@ -59,7 +59,7 @@ class Sequence:
         sequence = cls.__new__(cls)
         with ctx.workprec(128):
             sequence._define(name, enclose() if values is None else values, enclose, source)
-        sequence._rounded = False
+        sequence.rounded = False
         return sequence
 
     def _define(
@@ -72,7 +72,7 @@ class Sequence:
         self._enclose = enclose
         self._enclosures: dict[int, list[Any]] = {}
 
-    def _balls(self) -> list[Any]:
+    def balls(self) -> list[Any]:
         if ctx.prec not in self._enclosures:
             self._enclosures[ctx.prec] = self._enclose()
         return self._enclosures[ctx.prec]

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from zeno_lib._checks import InputError, choice, refuse
-from zeno_lib.readers.load import load_operator
+from zeno_lib.operators import operators
+from zeno_lib.operators.readers.load import load_operator
 from zeno_lib.sequences import catalogue, field_catalogue
 from zeno_lib.sequences.sequence import Sequence
-from zeno_lib.systems import models, operators, subspace
+from zeno_lib.systems import models, subspace
 from zeno_lib.systems.system import System
 
 Settings = Mapping[str, Any]

@@ -12,11 +12,11 @@ import xarray as xr
 from zeno_lib._checks import InputError
 from zeno_lib._files import write_csv, write_text
 from zeno_lib._limits import MAX_STEPS
-from zeno_lib.algebra.order import order
 from zeno_lib.evolution.run import IDEAL, Run
 from zeno_lib.planning import plans
 from zeno_lib.planning.curves import curves
 from zeno_lib.planning.export import export
+from zeno_lib.sequences.order import order
 from zeno_lib.studies import problem
 from zeno_lib.studies.problem import Settings
 

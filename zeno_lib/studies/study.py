@@ -131,7 +131,7 @@ class Study:
 
     def _check_missing_file(self) -> None:
         """The readers look for a near name in the working directory. Look beside the config first."""
-        from zeno_lib.readers.inline import looks_like_path
+        from zeno_lib.operators.readers.inline import looks_like_path
 
         for key in OPERATORS:
             text, folder = self.settings.get(key), self._config.text.at("studies", self.name, key).folder

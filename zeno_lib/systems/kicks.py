@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from zeno_lib._checks import InputError
-from zeno_lib.systems import operators
+from zeno_lib.operators import operators
 
 # Eigenvalues closer than this are one degenerate eigenvalue.
 DEGENERATE = 1e-8

@@ -8,8 +8,8 @@ import numpy as np
 
 from zeno_lib._checks import InputError, choice, integer, real
 from zeno_lib._limits import MAX_DENSE_DIMENSION, MAX_QUBITS
+from zeno_lib.operators.pauli import PauliSum
 from zeno_lib.systems import subspace
-from zeno_lib.systems.pauli import PauliSum
 from zeno_lib.systems.system import System
 
 Parts = tuple[Any, dict[str, Any]]

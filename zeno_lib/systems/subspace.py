@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from zeno_lib._checks import InputError, integer, refuse
-from zeno_lib.systems import operators
-from zeno_lib.systems.pauli import PauliSum, commute
+from zeno_lib.operators import operators
+from zeno_lib.operators.pauli import PauliSum, commute
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,9 @@ class Subspace:
     project: Callable[[np.ndarray], np.ndarray]
     mask: np.ndarray | None = None
     pauli: tuple[str, int] | None = None
+
+    def reflect(self, vectors: np.ndarray) -> np.ndarray:
+        return 2 * self.project(vectors) - vectors
 
     def matrix(self) -> np.ndarray:
         operators.check_dense(self.dimension)

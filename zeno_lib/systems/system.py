@@ -1,14 +1,18 @@
 """A Hamiltonian together with the subspace to protect."""
 
-from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from zeno_lib._checks import InputError, refuse
-from zeno_lib.systems import kicks, operators, subspace
-from zeno_lib.systems.pauli import PauliSum, commute
+from zeno_lib.operators import operators
+from zeno_lib.operators.matrix_free import lanczos_norm, product
+from zeno_lib.operators.pauli import PauliSum, commute
+from zeno_lib.operators.products import Map
+from zeno_lib.systems import kicks, subspace
+from zeno_lib.systems.blocks import Blocks
+from zeno_lib.systems.subspace import Subspace
 
 EPS = float(np.finfo(float).eps)
 
@@ -53,11 +57,10 @@ class System:
         given = [form for form, value in forms.items() if value is not None]
         if len(given) != 1:
             raise InputError(f"expected one of {', '.join(forms)}; found {' and '.join(given) or 'none'}")
-        self._operator = operators.hermitian("hamiltonian", operators.as_operator("hamiltonian", hamiltonian))
-        self.dimension: int = self._operator.shape[0]
-        self._kick = None if kick is None else kicks.decompose(kick, self.dimension)
-        self._stated = None if self._kick else subspace.build(given[0], forms[given[0]], self.dimension)
-        self._engines: dict[Any, Any] = {}  # what each back end has worked out about this system
+        self.operator = operators.hermitian("hamiltonian", operators.as_operator("hamiltonian", hamiltonian))
+        self.dimension: int = self.operator.shape[0]
+        self.kick = None if kick is None else kicks.decompose(kick, self.dimension)
+        self._stated = None if self.kick else subspace.build(given[0], forms[given[0]], self.dimension)
 
     def __repr__(self) -> str:
         return f"System(dimension={self.dimension}, ranks={self.ranks})"
@@ -65,24 +68,24 @@ class System:
     @property
     def ranks(self) -> tuple[int, ...]:
         """The ranks of P and Q, or of a kick's eigenspaces, largest first."""
-        return self._kick.ranks if self._kick else (self.rank, self.dimension - self.rank)
+        return self.kick.ranks if self.kick else (self.rank, self.dimension - self.rank)
 
     @property
     def rank(self) -> int:
-        return self._subspace.rank
+        return self.subspace.rank
 
     @property
     def hamiltonian(self) -> np.ndarray:
-        return operators.dense(self._operator).copy()
+        return operators.dense(self.operator).copy()
 
     @property
     def projector(self) -> np.ndarray:
-        return self._subspace.matrix()
+        return self.subspace.matrix()
 
     @property
     def projectors(self) -> list[np.ndarray]:
         """The orthogonal projectors that belong to `ranks`."""
-        blocks = np.split(self._basis, np.cumsum(self.ranks)[:-1], axis=1)
+        blocks = np.split(self.blocks.basis, np.cumsum(self.ranks)[:-1], axis=1)
         return [block @ block.conj().T for block in blocks]
 
     @cached_property
@@ -100,96 +103,71 @@ class System:
         """J = ‖H_PQ‖, the part of H between the subspaces."""
         return self._norm(0, 1)
 
+    # The rest serves the library, and is not public.
+
     @property
-    def _subspace(self) -> subspace.Subspace:
+    def subspace(self) -> Subspace:
         if self._stated is None:
             raise InputError("system: expected a single subspace P, found a general kick")
         return self._stated
 
     @cached_property
-    def _order(self) -> np.ndarray | None:
-        """The basis states of P, then those of Q, where P is diagonal."""
-        mask = None if self._kick else self._subspace.mask
-        return None if mask is None else np.argsort(~mask, kind="stable")
-
-    @cached_property
-    def _basis(self) -> np.ndarray:
-        """The adapted basis: a unitary whose first columns span P."""
+    def blocks(self) -> Blocks:
         operators.check_dense(self.dimension)
-        if self._kick:
-            return self._kick.basis
-        if self._order is not None:
-            return np.eye(self.dimension, dtype=complex)[:, self._order]
-        return np.linalg.eigh(-self.projector)[1]
-
-    def _adapt(self, matrix: np.ndarray) -> np.ndarray:
-        if self._order is not None:
-            return matrix[np.ix_(self._order, self._order)]
-        rotated = self._basis.conj().T @ matrix @ self._basis
-        return (rotated + rotated.conj().T) / 2
+        if self.kick:
+            return Blocks(self.kick.basis, self.ranks)
+        if self.subspace.mask is None:
+            return Blocks(np.linalg.eigh(-self.projector)[1], self.ranks)
+        order = np.argsort(~self.subspace.mask, kind="stable")
+        return Blocks(np.eye(self.dimension, dtype=complex)[:, order], self.ranks, order)
 
     @cached_property
-    def _offset(self) -> float:
-        """The mean energy. It changes no error, and is removed to save round-off."""
-        return operators.trace(self._operator) / self.dimension
+    def mean_energy(self) -> float:
+        """tr H / d. It changes no error, and back ends remove it to save round-off."""
+        return operators.trace(self.operator) / self.dimension
 
-    @cached_property
-    def _centred(self) -> np.ndarray:
+    def centred(self) -> np.ndarray:
         """H less its mean energy, in the adapted basis."""
-        return self._adapt(operators.dense(self._operator) - self._offset * np.eye(self.dimension))
-
-    @cached_property
-    def _inside(self) -> np.ndarray:
-        """Which entries of a matrix in the adapted basis lie within one subspace."""
-        labels = np.repeat(np.arange(len(self.ranks)), self.ranks)
-        return labels[:, None] == labels
+        return self.blocks.adapt(operators.dense(self.operator) - self.mean_energy * np.eye(self.dimension))
 
     def _norm(self, inside: int, between: int) -> float:
-        if self.dimension <= DENSE_NORMS or self._kick:
-            part = self._adapt(self.hamiltonian) * np.where(self._inside, inside, between)
+        if self.dimension <= DENSE_NORMS or self.kick:
+            part = self.blocks.adapt(self.hamiltonian) * np.where(self.blocks.inside, inside, between)
             return float(np.abs(np.linalg.eigvalsh(part)).max())
-        from zeno_lib.systems.matrix_free import lanczos_norm, product
+        return lanczos_norm(self.part(product(self.operator), inside, between), self.dimension)
 
-        times = product(self._operator)
-        return lanczos_norm(self._part(times, inside, between), self.dimension)
-
-    def _part(
-        self, times: Callable[[np.ndarray], np.ndarray], inside: int, between: int
-    ) -> Callable[[np.ndarray], np.ndarray]:
-        """v ↦ (inside × H_Z + between × H_PQ) v, given v ↦ Hv."""
+    def part(self, times: Map, inside: int, between: int) -> Map:
+        """v ↦ (inside × H_Z + between × H_PQ) v, given v ↦ Hv. H_Z and H_PQ are (H ± RHR)/2."""
         if inside == between:
             return times
-        sign = inside - between
-        return lambda v: (times(v) + sign * self._reflect(times(self._reflect(v)))) / 2
-
-    def _reflect(self, vector: np.ndarray) -> np.ndarray:
-        return 2 * self._subspace.project(vector) - vector
+        sign, reflect = inside - between, self.subspace.reflect
+        return lambda v: (times(v) + sign * reflect(times(reflect(v)))) / 2
 
     @cached_property
-    def _residual_coupling(self) -> float | None:
+    def residual_coupling(self) -> float | None:
         """A bound on J where H does not couple the subspaces, up to the rounding of a rotated basis."""
-        if self._stated and self._stated.pauli and isinstance(self._operator, PauliSum):
+        if self._stated and self._stated.pauli and isinstance(self.operator, PauliSum):
             string = self._stated.pauli[0]
-            return 0.0 if all(commute(s, string) or not c for s, c in self._operator.terms.items()) else None
-        if self.dimension > DENSE_NORMS and not self._kick:
+            return 0.0 if all(commute(s, string) or not c for s, c in self.operator.terms.items()) else None
+        if self.dimension > DENSE_NORMS and not self.kick:
             return self._probed_coupling()
-        between = self._centred[~self._inside]
-        if self._order is not None:
+        between = self.centred()[~self.blocks.inside]
+        if self.blocks.order is not None:
             return None if between.any() else 0.0
         size, rounding = float(np.linalg.norm(between)), 8 * EPS * float(np.linalg.norm(self.hamiltonian))
         return size + rounding if size <= rounding else None
 
     def _probed_coupling(self) -> float | None:
         """The same from QHP on a random vector, whose norm is about the Frobenius norm of QHP."""
-        project = self._subspace.project
-        image = self._operator @ project(np.random.default_rng(0).normal(size=self.dimension).astype(complex))
+        project = self.subspace.project
+        image = self.operator @ project(np.random.default_rng(0).normal(size=self.dimension).astype(complex))
         if (image - project(image)).any():
             return None
         # Only a diagonal P is applied without rounding, in which a coupling could hide.
-        return 0.0 if self._order is not None else 8 * EPS * float(np.linalg.norm(image))
+        return 0.0 if self.subspace.mask is not None else 8 * EPS * float(np.linalg.norm(image))
 
 
-def as_system(value: Any) -> System:
+def as_system(value: object) -> System:
     if not isinstance(value, System):
         raise refuse("system", "a System", value)
     return value

@@ -45,7 +45,7 @@ BOUNDS: dict[str, Callable[[System, float, int], float]] = {
     "standard-failure": lambda s, t, n: 2 * (t * s.norm) ** 2 / n,
     "echo": lambda s, t, n: (t * s.norm) ** 3 / (3 * n**2),
     "echo-failure": lambda s, t, n: 4 * (t * s.norm) ** 3 / (3 * n**2),
-    "kick": lambda s, t, n: _kicked(s, t, n, len(s.ranks), s._kick.gap if s._kick else 2),
+    "kick": lambda s, t, n: _kicked(s, t, n, len(s.ranks), s.kick.gap if s.kick else 2),
     "commutator": lambda s, t, n: t**2 * _nested_sum(s, 2) / 2 / (8 * n),
 }
 

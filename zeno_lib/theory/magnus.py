@@ -27,7 +27,7 @@ def magnus_terms(system: System, field: Any, period: float, count: int = 4) -> n
     """
     source, length = as_source(field, "control"), positive("period", period)
     orders = integer("count", count, 1, 12)
-    hamiltonian = as_system(system)._adapt(system.hamiltonian)
+    hamiltonian = as_system(system).blocks.adapt(system.hamiltonian)
     series = np.zeros((orders, *hamiltonian.shape), complex)
     for width, phases, _ in dyson.parts(source, 0):  # type: ignore[arg-type]
         part = dyson.matrix_terms(hamiltonian, system.rank, width, phases, orders)
@@ -37,4 +37,4 @@ def magnus_terms(system: System, field: Any, period: float, count: int = 4) -> n
         power = -_product(power, series)
         logarithm += power / n
     scaled = logarithm * ((-1j * length) ** np.arange(orders))[:, None, None]
-    return system._basis @ scaled @ system._basis.conj().T
+    return system.blocks.basis @ scaled @ system.blocks.basis.conj().T

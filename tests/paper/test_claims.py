@@ -1,0 +1,118 @@
+"""Verdicts can fail, and the fit rule does what it says."""
+
+import json
+
+import numpy as np
+import pytest
+import xarray as xr
+
+import zeno_lib as zeno
+from zeno_lib.paper import tables
+from zeno_lib.paper.compact import claims as compact
+from zeno_lib.paper.declaration import Finding, judge, verdict
+from zeno_lib.paper.evidence import bounded, exponents, vanishes
+from zeno_lib.paper.projective import claims as projective
+from zeno_lib.paper.projective import experiments
+from zeno_lib.sequences import catalogue
+from zeno_lib.theory.fit import fit
+
+SETTINGS = {"seed": 0, "precision": "auto", "time": 1, "coupling": 0.1, "trials": 100, "orders": [4]}
+SETTINGS |= {"steps": [64, 128, 256, 512, 1024], "generic": [{"dimension": 4, "rank": 2}]}
+CLAIMS = {claim.id: claim for claim in projective.CLAIMS + compact.CLAIMS}
+
+
+def outcome(name, **datasets):
+    record = judge(CLAIMS[name], datasets)
+    json.dumps(record, allow_nan=False)
+    return record["verdict"]
+
+
+@pytest.mark.parametrize(("shift", "expected"), [(0, "confirmed"), (1e-3, "refuted")])
+def test_a_perturbed_coefficient(shift, expected):
+    source = zeno.sequence("suzuki4")
+    if shift:
+        durations = source.durations.copy()
+        durations[[0, -1]] += shift
+        durations[[2, -3]] -= shift
+        source = zeno.Sequence(durations)
+    data = tables.convergence(SETTINGS, {"suzuki4": source}, "projective")
+    assert outcome("projective.suzuki-order", convergence=data) == expected
+
+
+@pytest.mark.parametrize(
+    ("power", "expected"), [(-2, "confirmed"), (-3, "refuted"), (-1, "refuted"), (-2.2, "refuted")]
+)
+def test_a_wrong_exponent(power, expected):
+    data = tables.convergence(SETTINGS, {"echo": "echo"}, "projective")
+    assert verdict(exponents(data, "steps", power)) == expected
+
+
+def test_a_bound_cut_by_ten():
+    data = experiments.bounds(SETTINGS)
+    assert outcome("projective.standard-bound", bounds=data) == "confirmed"
+    assert outcome("projective.standard-bound", bounds=data.assign(bound=data.bound / 10)) == "refuted"
+
+
+def test_data_lost_in_round_off():
+    settings = SETTINGS | {"precision": "double", "orders": [8], "steps": [64, 256, 1024, 4096]}
+    data = experiments.convergence(settings)
+    assert not data.resolved.sel(sequence="suzuki8").any()
+    assert outcome("projective.suzuki-order", convergence=data) == "inconclusive"
+    assert (
+        outcome(
+            "projective.suzuki-order", convergence=experiments.convergence(settings | {"precision": "auto"})
+        )
+        == "confirmed"
+    )
+
+
+def test_an_exact_system_has_no_slope():
+    (finding,) = exponents(zeno.sweep(zeno.System("Z", reflection="Z"), "echo"), "steps", -2)
+    assert (finding.measured, finding.verdict) == ("exact", "confirmed") and "value" not in finding.numbers
+
+
+def test_only_a_special_system_may_fall_faster():
+    data = zeno.sweep(zeno.model("random"), "echo", steps=[64, 128, 256])
+    assert verdict(exponents(data.assign_coords(generic=False), "steps", -1)) == "confirmed"
+    assert verdict(exponents(data.assign_coords(generic=True), "steps", -1)) == "refuted"
+    assert verdict(exponents(data.assign_coords(generic=False), "steps", -3)) == "refuted"
+
+
+def test_the_fit_leaves_out_unresolved_points():
+    x = np.geomspace(1e-8, 1e-2, 13)
+    y = 7 * x**3 + 1e-19
+    found = fit(x, y, y > 1e-13)
+    assert found.slope == pytest.approx(3, abs=1e-5) and found.window.min() == np.argmax(y > 1e-13)
+    assert fit(x, y, y > 1e-6) is None
+
+
+def test_the_fit_finds_no_law_in_noise():
+    x = np.geomspace(1e-3, 1, 10)
+    assert fit(x, np.random.default_rng(0).uniform(0.1, 1, 10), x > 0) is None
+
+
+def test_an_unresolved_point_neither_breaks_nor_confirms_a_bound():
+    data = xr.Dataset({"error": ("trial", [2.0]), "uncertainty": 1.0, "resolved": False})
+    assert bounded("", data, xr.DataArray(0.5)).verdict == "inconclusive"
+
+
+@pytest.mark.parametrize(
+    ("size", "noise", "expected"),
+    [(1e-16, 1e-15, "confirmed"), (1e-14, 1e-15, "refuted"), (1e-4, 1e-3, "inconclusive")],
+)
+def test_a_zero(size, noise, expected):
+    assert vanishes("", size, noise).verdict == expected
+
+
+def test_no_finding_confirms_nothing():
+    assert verdict([]) == verdict([Finding("", "", "", None)]) == "inconclusive"
+
+
+def test_a_failed_search_refutes_nothing():
+    from zeno_lib.paper.compact.experiments import general
+
+    record = judge(CLAIMS["compact.general"], {"general": general(SETTINGS)})
+    assert [finding["verdict"] for finding in record["findings"]] == 4 * ["confirmed"] + 2 * ["inconclusive"]
+    assert (
+        catalogue.not_found() and "13 conditions on 10 unknowns; no root in" in record["findings"][4]["note"]
+    )

@@ -1,0 +1,174 @@
+"""The default run, once, and then what it left and what a change makes it repeat."""
+
+import json
+import re
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from checkout import Checkout
+
+import zeno_lib as zeno
+from zeno_lib.paper.family import families
+from zeno_lib.paper.verify import verify
+from zeno_lib.pipeline import layout
+from zeno_lib.pipeline.storage import save_result
+
+NOT_CONFIRMED = {
+    "kick.commutator-bound-as-printed": "refuted",
+    "compact.third-order-unprojected": "refuted",
+    "udd.as-printed": "refuted",
+    "randomized.mixing-lemma": "refuted",
+    "compact.general": "inconclusive",
+}
+CLAIMS = {
+    "projective": "standard-bound standard-success uneven-spacing echo-bound echo-success suzuki-order "
+    "suzuki-success telescoping commutator-scaling",
+    "kick": "general-bound reflection-bound commutator-bound suzuki-order",
+    "control": "first-order bessel-root sine-second-order even-magnus bang-bang",
+    "compact": "third-order third-order-expansion echo-unprojected fourth-order",
+    "udd": "order subleading crossover matches-suzuki pure",
+    "randomized": "coupling step diamond",
+}
+REPORT = {layout.REPORT, layout.ALL_VERDICTS}
+RESULTS = {path for family in families().values() for path in family.results.values()}
+
+
+@pytest.fixture(scope="module")
+def done(tmp_path_factory):
+    project = Checkout(tmp_path_factory.mktemp("paper"))
+    project.output = project.run()
+    project.verdicts = {
+        record["id"]: record for record in json.loads((project / layout.ALL_VERDICTS).read_bytes())
+    }
+    return project
+
+
+@pytest.fixture
+def project(done, tmp_path):
+    """A finished run that a test may change."""
+    copy = Checkout(tmp_path)
+    shutil.copytree(done.folder, tmp_path, dirs_exist_ok=True)
+    return copy
+
+
+def test_verdicts(done):
+    paper = {name: record["verdict"] for name, record in done.verdicts.items() if record["part"] == "paper"}
+    assert {name: verdict for name, verdict in paper.items() if verdict != "confirmed"} == NOT_CONFIRMED
+    assert {f"{family}.{name}" for family in CLAIMS for name in CLAIMS[family].split()} <= set(paper)
+
+
+def test_our_own_claims_hold(done):
+    assert {record["verdict"] for record in done.verdicts.values() if record["part"] == "beyond"} == {
+        "confirmed"
+    }
+
+
+def test_each_wrong_statement_has_a_counterexample_and_a_replacement(done):
+    for name in (name for name, verdict in NOT_CONFIRMED.items() if verdict == "refuted"):
+        assert re.search(r"\d", done.verdicts[name]["counterexample"])
+        assert done.verdicts[done.verdicts[name]["instead"]]["verdict"] == "confirmed"
+
+
+def test_the_run_ends_with_the_tally_and_the_path(done):
+    ending = "\n".join(done.output.splitlines()[-6:])
+    assert "4 refuted, 1 inconclusive" in ending and str(done / layout.REPORT) in ending
+
+
+def test_results_describe_themselves(done):
+    for path in RESULTS:
+        result = zeno.load_result(done / path)
+        assert {"format_version", "package_version", "seed", "precision"} <= set(result.attrs), path
+        assert json.loads(result.attrs["parameters"])["seed"] == 0
+        assert set(result.dims) <= set(result.coords), path
+        assert [name for name in result.variables if "long_name" not in result[name].attrs] == [], path
+
+
+def test_the_report_is_one_offline_page_whose_links_lead_somewhere(done):
+    page = (done / layout.REPORT).read_text(encoding="utf-8")
+    assert all(source.startswith("data:") for source in re.findall(r' src="([^"]*)"', page))
+    for link in set(re.findall(r'href="([^"]*)"', page)) - {"data:,"}:
+        assert f'id="{link[1:]}"' in page if link[0] == "#" else (done / "report" / link).is_file(), link
+    assert all(f'id="{name}"' in page for name in done.verdicts)
+    assert "<math" in page and "$" not in page and "\\" not in page.partition("<body>")[2]
+
+
+def test_every_figure_is_there_twice(done):
+    for family, contents in families().items():
+        for name in contents.figures:
+            assert (done / f"figures/{family}/{name}.pdf").read_bytes().startswith(b"%PDF")
+            assert (done / f"figures/{family}/{name}.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("family", "experiment", "variable", "claim"),
+    [
+        ("projective", "bounds", "bound", "projective.standard-bound"),
+        ("projective", "bounds", "bound", "projective.echo-bound"),
+        ("projective", "bounds", "failure_bound", "projective.standard-success"),
+        ("kick", "general", "bound", "kick.general-bound"),
+        ("kick", "reflections", "commutator_bound", "kick.commutator-bound"),
+        ("beyond", "obstructions", "predicted", "beyond.obstruction"),
+    ],
+)
+def test_a_stored_bound_cut_by_ten_is_refuted(done, tmp_path, family, experiment, variable, claim):
+    paths = {name: done / path for name, path in families()[family].results.items()}
+    data = zeno.load_result(paths[experiment])
+    save_result(data.assign({variable: data[variable] / 10}), tmp_path / "cut.nc", {})
+    records = verify(family, paths | {experiment: tmp_path / "cut.nc"})
+    assert {record["id"]: record["verdict"] for record in records}[claim] == "refuted"
+
+
+def test_a_second_run_does_nothing(project):
+    before = project.written()
+    assert "Nothing to be done" in project.run()
+    assert not project.rewritten(before)
+
+
+def test_a_setting_reruns_its_family_and_the_report(project):
+    before = project.written()
+    project.run("--config", "udd={coupling: 2e-4}")
+    changed = project.rewritten(before)
+    assert changed >= {*families()["udd"].results.values(), "figures/udd/errors.png", *REPORT}
+    assert {path for path in changed if "/udd/" not in path} == REPORT
+    assert json.loads(zeno.load_result(project / "data/results/udd/errors.nc").parameters)["coupling"] == 2e-4
+
+
+def test_the_same_number_spelled_differently_reruns_nothing(project):
+    assert not project.pending("--config", "udd={coupling: 1e-4, beta: 1.0}")
+
+
+def test_plot_code_reruns_no_simulation(project):
+    project.edit("zeno_lib/paper/udd/figures.py", "As printed", "Printed")
+    assert project.pending() == {"figures/udd", *REPORT}
+    project.edit("zeno_lib/display/zeno.mplstyle", "font.size: 8", "font.size: 9")
+    assert project.pending() == {f"figures/{family}" for family in families()} | REPORT
+
+
+def test_numerical_code_reruns_what_uses_it(project):
+    project.edit("zeno_lib/theory/magnus.py", '"""', '"""Reworded. ')
+    assert not project.pending()
+    project.edit("zeno_lib/theory/magnus.py", "\ndef ", "\nCHANGED = 1\n\n\ndef ")
+    assert project.pending() & RESULTS == set(families()["control"].results.values())
+    project.edit("zeno_lib/evolution/doubles.py", "\nclass ", "\nCHANGED = 1\n\n\nclass ")
+    assert project.pending() >= RESULTS
+
+
+def test_one_core_gives_the_same_numbers_as_two(done, tmp_path):
+    alone = Checkout(tmp_path)
+    alone.run("compact", cores=1)
+    assert {Path(path).parts[-2] for path in alone.written()} == {"compact"}
+    for path in families()["compact"].results.values():
+        assert (alone / path).read_bytes() == (done / path).read_bytes()
+
+
+def test_the_paper_s_first_figure_shows_its_slopes(done):
+    errors = zeno.load_result(done / "data/results/udd/errors.nc").isel(length=[-4, -3])
+    slopes = np.diff(np.log(errors.odd_error), axis=1).ravel() / np.diff(np.log(errors.length))
+    assert slopes == pytest.approx(errors.k.values + 1, abs=0.1)
+
+
+def test_snakemake_s_own_report(project):
+    project.run("--report", "snakemake.html")
+    assert "trace_distance" in (project / "snakemake.html").read_text(encoding="utf-8")

@@ -1,1 +1,0 @@
-"""Order conditions: what a sequence does, whatever the Hamiltonian."""

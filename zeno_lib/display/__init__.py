@@ -1,0 +1,1 @@
+"""Plot style and HTML helpers, shared by the report and the studies."""

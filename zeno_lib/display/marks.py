@@ -1,0 +1,86 @@
+"""What the figures are drawn with: curves that show which points are resolved, and ratios to a bound."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+
+from zeno_lib.display.style import logarithmic
+
+MARKERS = "os^Dv<>P"
+GUIDE: dict[str, Any] = {"color": "0.35", "linestyle": "--", "linewidth": 0.8}
+STEPS, LENGTH, ERROR = "steps N", "step length Δt", "error ε"
+OPERATIONS = "operations (reflections + measurements)"
+
+
+def look(index: int) -> dict[str, Any]:
+    """Colour and marker. Past the palette's end the pairs shift, so that 64 curves differ."""
+    return {"color": f"C{index % 8}", "marker": MARKERS[(index + index // 8) % 8]}
+
+
+def sequence_label(row: xr.Dataset) -> str:
+    """The name and, if it needs −H, the elapsed time of a step over its length.
+
+    A space comes first, as Matplotlib hides a label that starts with an underscore.
+    """
+    label = f" {row['sequence'].item()[:40]}"
+    if "backward" not in row.variables or not row.backward.any():
+        return label
+    return (
+        f"{label} (−H, ×{float(row.step_elapsed):.2g})"
+        if "step_elapsed" in row.variables
+        else f"{label} (−H)"
+    )
+
+
+def curve(ax: Axes, x: Any, row: xr.Dataset, label: str = "", of: str = "error", **style: Any) -> None:
+    """Resolved points are filled and joined. The others are hollow, and stand alone."""
+    prefix = of.removesuffix("error") if of.endswith("error") else ""
+    places, values = np.asarray(x, float), row[of].values
+    order = np.argsort(places)
+    places, values, good = places[order], values[order], row[f"{prefix}resolved"].values[order]
+    (line,) = ax.plot(places, np.where(good & (values > 0), values, np.nan), label=label or "_", **style)
+    if (lost := ~good & (values > 0)).any():
+        hollow: dict[str, Any] = {"linestyle": "none", "markerfacecolor": "none"}
+        ax.plot(places[lost], values[lost], color=line.get_color(), marker=style.get("marker", "o"), **hollow)
+        ax.plot([], [], "o", color="0.35", label="unresolved", **hollow)
+
+
+def curves(
+    ax: Axes,
+    data: xr.Dataset,
+    along: str,
+    each: str = "sequence",
+    of: str = "error",
+    label: Callable[[xr.Dataset], str] = sequence_label,
+    **style: Any,
+) -> None:
+    """One curve for `each` label of a dimension."""
+    for index in range(data.sizes[each]):
+        row = data.isel({each: index})
+        curve(ax, row[along], row, label(row), of, **look(index) | style)
+
+
+def generic(data: xr.Dataset) -> tuple[xr.Dataset, str]:
+    """The last random system, and the words for it."""
+    rows = data.isel(system=np.flatnonzero(data.generic.values)[-1])
+    return rows, system_label(rows)
+
+
+def system_label(row: xr.Dataset) -> str:
+    kind, *sizes = row["system"].item().split("_")
+    return f"random, {sizes[0]} levels, rank {sizes[1]}" if kind == "random" else "two qubits"
+
+
+def cloud(ax: Axes, x: Any, y: Any, resolved: Any, label: str, index: int) -> None:
+    """Many seeded cases, as small dots."""
+    row = xr.Dataset({"error": y, "resolved": resolved})
+    curve(ax, x, row, label, **look(index), linestyle="none", markersize=1.8, markeredgewidth=0.3)
+
+
+def ceiling(ax: Axes, x: str, y: str) -> None:
+    """Axes for a ratio that should stay below 1."""
+    ax.axhline(1, label="bound", **GUIDE)
+    logarithmic(ax, x, y)

@@ -1,1 +1,0 @@
-"""The simulations behind the claims. Each function turns its settings into one dataset."""

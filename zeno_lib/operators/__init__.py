@@ -1,0 +1,1 @@
+"""Matrices and Pauli sums: what users hold, turned into what the physics takes."""

@@ -1,0 +1,47 @@
+"""Operators that act on one vector at a time."""
+
+import numpy as np
+
+from zeno_lib._progress import Progress
+from zeno_lib.operators.operators import Operator
+from zeno_lib.operators.pauli import PauliSum
+from zeno_lib.operators.products import Map, Product
+
+# Below this dimension a dense product beats loading the compiled kernel.
+COMPILED_FROM = 512
+
+
+def product(operator: Operator) -> Product:
+    if not isinstance(operator, PauliSum):
+        return Product(operator.__matmul__)
+    if operator.shape[0] < COMPILED_FROM:
+        return Product(operator.toarray().__matmul__)
+    from zeno_lib.operators.pauli_kernel import PauliProduct
+
+    return PauliProduct(operator)
+
+
+def lanczos_norm(times: Map, dimension: int, iterations: int = 300) -> float:
+    """The spectral norm of a Hermitian map, approached from below until it settles to nine digits.
+
+    Holds three vectors; ARPACK holds twenty, which at 22 qubits is 1.3 GB.
+    """
+    vector = np.random.default_rng(0).normal(size=dimension).astype(complex)
+    vector /= np.linalg.norm(vector)
+    previous = np.zeros_like(vector)
+    diagonal: list[float] = []
+    couplings = [0.0]
+    estimates = [0.0] * 4
+    progress = Progress("norm, Lanczos iterations", iterations)
+    for _ in range(iterations):
+        progress.advance()
+        following = times(vector) - couplings[-1] * previous
+        diagonal.append(np.vdot(vector, following).real)
+        following -= diagonal[-1] * vector
+        tridiagonal = np.diag(diagonal) + np.diag(couplings[1:], -1)
+        estimates.append(float(np.abs(np.linalg.eigvalsh(tridiagonal)).max()))
+        couplings.append(float(np.linalg.norm(following)))
+        if couplings[-1] <= 1e-12 * estimates[-1] or estimates[-1] - estimates[-5] < 1e-9 * estimates[-1]:
+            break
+        previous, vector = vector, following / couplings[-1]
+    return estimates[-1]

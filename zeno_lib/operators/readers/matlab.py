@@ -1,0 +1,122 @@
+"""MATLAB's .mat files, versions 4 to 7. Read here because `scipy.io.loadmat` crashes on damaged ones."""
+
+import struct
+import zlib
+from collections.abc import Iterator
+
+import numpy as np
+
+from zeno_lib._checks import InputError
+from zeno_lib.operators.readers import matrices
+
+# Version 4 has no magic number, only a type code, two sizes, a complex flag and the length of a name.
+VERSION_4 = rb"[\0-\x34]\0\0\0.{8}[\0\1]\0\0\0[^\0]\0\0\0[A-Za-z]"
+
+_VERSION_4_TYPES = ("<f8", "<f4", "<i4", "<i2", "<u2", "u1")
+_TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
+_COMPRESSED = 15
+_SPARSE_CLASS, _NUMERIC_CLASSES = 5, range(5, 16)
+_COMPLEX_FLAG, _LOGICAL_FLAG = 0x800, 0x200
+
+Element = tuple[int, memoryview]
+
+
+def read(data: bytes) -> matrices.DenseMatrix | matrices.SparseArray:
+    order = {b"\0\1IM": "<", b"\1\0MI": ">"}.get(bytes(_take(memoryview(data), 124, 4)))
+    if order is None:
+        raise InputError("expected a MATLAB file of version 7 or earlier; save it with -v7")
+    found: dict[str, tuple[int, list[int], Iterator[Element]]] = {}
+    for variable in _variables(memoryview(data)[128:], order):
+        parts = _elements(variable, order, padding=8)
+        flags = int(_numbers(next(parts), order)[0])
+        if flags & 0xFF in _NUMERIC_CLASSES:
+            shape = _numbers(next(parts), order)[:32].tolist()
+            name = bytes(next(parts)[1]).decode("latin-1")
+            if name and sum(length > 1 for length in shape) > 1:
+                _add(found, name, (flags, shape, parts))
+    return _matrix(*matrices.only_matrix(found), order)
+
+
+def read_version_4(data: bytes) -> matrices.DenseMatrix | matrices.SparseArray:
+    found: dict[str, tuple[bool, np.ndarray]] = {}
+    view, position = memoryview(data), 0
+    while position < len(view):
+        code, rows, columns, is_complex, length = struct.unpack("<5I", _take(view, position, 20))
+        name = bytes(_take(view, position + 20, length)).rstrip(b"\0").decode("latin-1")
+        dtype, is_text, is_sparse = np.dtype(_VERSION_4_TYPES[code // 10]), code % 10 == 1, code % 10 == 2
+        body = _take(view, position + 20 + length, rows * columns * dtype.itemsize * (1 + is_complex))
+        position += 20 + length + len(body)
+        if not is_text and (is_sparse or min(rows, columns) > 1):
+            _add(found, name, (is_sparse, np.frombuffer(body, dtype).reshape(-1, columns, rows)))
+    is_sparse, parts = matrices.only_matrix(found)
+    if not is_sparse:
+        matrices.check_shape(parts[0].T.shape)
+        return matrices.dense(_joined(*parts).T)
+    table = parts[0]  # rows, columns and values; the last entry is the shape
+    size = matrices.check_shape([int(length) for length in table[:2, -1]], is_sparse=True)
+    indices = table[:2, :-1].astype(np.int64) - 1
+    return matrices.sparse(_joined(*table[2:, :-1]), indices[0], indices[1], size)
+
+
+def _add(found: dict, name: str, variable: tuple) -> None:
+    if found.setdefault(name, variable) is not variable:
+        raise InputError("the file has two matrices of the same name")
+
+
+def _take(data: memoryview, start: int, size: int) -> memoryview:
+    if start + size > len(data):
+        raise InputError("the MATLAB data end too early; is the file cut short?")
+    return data[start : start + size]
+
+
+def _elements(data: memoryview, order: str, padding: int) -> Iterator[Element]:
+    """The type code and the bytes of each tagged element."""
+    position = 0
+    while position < len(data):
+        code, size = struct.unpack(order + "2I", _take(data, position, 8))
+        if code >> 16:  # up to four bytes, held inside the tag
+            yield code & 0xFFFF, _take(data[position : position + 8], 4, code >> 16)
+            position += 8
+        else:
+            yield code, _take(data, position + 8, size)
+            position += 8 + size + -size % padding
+
+
+def _variables(data: memoryview, order: str) -> Iterator[memoryview]:
+    unpacked = 0
+    for code, body in _elements(data, order, padding=1):
+        if code == _COMPRESSED:
+            _, size = struct.unpack(order + "2I", zlib.decompressobj().decompress(body, 8))
+            unpacked += size
+            matrices.check_unpacked(unpacked)
+            stream = zlib.decompressobj()
+            body = memoryview(stream.decompress(body, size + 16))[8:]
+            if not stream.eof:
+                raise InputError("a compressed variable does not have the size that it declares")
+        yield body
+
+
+def _numbers(element: Element, order: str) -> np.ndarray:
+    return np.frombuffer(element[1], order + _TYPES[element[0]])
+
+
+def _joined(real: np.ndarray, imag: np.ndarray | None = None) -> np.ndarray:
+    return real if imag is None else real + 1j * imag.reshape(real.shape).astype(float)
+
+
+def _matrix(
+    flags: int, shape: list[int], parts: Iterator[Element], order: str
+) -> matrices.DenseMatrix | matrices.SparseArray:
+    is_sparse = flags & 0xFF == _SPARSE_CLASS
+    size = matrices.check_shape(shape, is_sparse=is_sparse)
+    arrays = (_numbers(part, order) for part in parts)
+    if not is_sparse:
+        values = _joined(next(arrays), next(arrays) if flags & _COMPLEX_FLAG else None)
+        return matrices.dense(values.reshape(size, size).T)
+    rows, pointers = next(arrays), next(arrays).reshape(size + 1)
+    rows = rows[: pointers[-1]]  # MATLAB may reserve more room than it uses
+    if flags & _LOGICAL_FLAG:
+        values = np.ones(len(rows))
+    else:
+        values = _joined(next(arrays), next(arrays) if flags & _COMPLEX_FLAG else None)[: len(rows)]
+    return matrices.sparse(values, rows, matrices.expand_pointers(pointers, len(rows)), size)

@@ -1,0 +1,17 @@
+from zeno_lib.paper.family import Family
+
+FAMILY = Family(
+    "beyond",
+    "Beyond the paper",
+    experiments=(
+        "orders",
+        "counts",
+        "certificates",
+        "race",
+        "obstructions",
+        "forward",
+        "resources",
+        "smooth",
+    ),
+    figures=("orders", "race", "forward", "fields"),
+)

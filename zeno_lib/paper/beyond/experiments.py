@@ -1,0 +1,165 @@
+"""Past the paper: orders from the algebra, the searched sequences, and what forward time allows."""
+
+from functools import cache
+
+import numpy as np
+import xarray as xr
+
+from zeno_lib.discovery.obstruction import best_forward, field_obstruction, obstruction
+from zeno_lib.evolution.doubles import Doubles
+from zeno_lib.evolution.measure import Probe, difference
+from zeno_lib.evolution.run import Run, as_source
+from zeno_lib.evolution.sweeps import labelled
+from zeno_lib.paper import tables
+from zeno_lib.paper.tables import Row, Settings
+from zeno_lib.planning.schedules import phases
+from zeno_lib.planning.step_search import Goal, StepSearch
+from zeno_lib.sequences import catalogue, field_catalogue
+from zeno_lib.sequences.conditions import conditions
+from zeno_lib.sequences.order import order
+from zeno_lib.systems.models import model
+from zeno_lib.systems.system import System
+
+MODES = ["projective", "kick", "randomized"]
+FORWARD = ["suzuki2", "cpmg4", "cpmg8", "udd3", "udd4", "udd6"]
+FIELDS = ["sine", *field_catalogue.stored()]
+
+
+def _generic(settings: Settings, dimension: int = 4, **norms: float) -> System:
+    return model("random", dimension=dimension, seed=settings["seed"], **norms)
+
+
+def orders(settings: Settings) -> xr.Dataset:
+    """The algebra's order beside errors at steps so short that only the leading term is left."""
+    system, names = _generic(settings), catalogue.sequence_names()
+    dataset = tables.table(
+        lambda name, mode, steps: tables.point(settings, system, name, mode, 1.0, steps),
+        sequence=names,
+        mode=MODES,
+        steps=[2**n for n in (16, 18, 20)],
+    )
+    dataset["order"] = ("sequence", "mode"), [[int(order(name, mode)) for mode in MODES] for name in names]
+    return labelled(tables.described(dataset), tables.NAMES)
+
+
+def counts(settings: Settings) -> xr.Dataset:
+    long_names = {"conditions": "independent order conditions"}
+    return tables.table(
+        lambda mode, p: {"conditions": len(conditions(p, mode))}, long_names, mode=MODES, order=range(1, 9)
+    )
+
+
+def certificates(settings: Settings) -> xr.Dataset:
+    """Interval Newton for each searched sequence. NaN where it fails."""
+
+    def row(name: str) -> Row:
+        entry = catalogue.searched()[name]
+        try:
+            contraction = catalogue.root(entry).certify()
+        except ValueError:
+            contraction = np.nan
+        return {
+            "contraction": contraction,
+            "order": entry["order"],
+            "reflections": len(entry["durations"]) - 1,
+        }
+
+    return tables.table(row, {"contraction": "below 1 where a root is proved"}, sequence=catalogue.searched())
+
+
+def race(settings: Settings) -> xr.Dataset:
+    """Operations to reach each tolerance at t‖H‖ = 10, on systems that no search has seen."""
+    seeds = range(settings["first_seed"], settings["first_seed"] + settings["systems"])
+    systems = {f"random {seed}": model("random", dimension=8, rank=4, seed=seed) for seed in seeds}
+    systems |= {f"{name} {n}": model(name, qubits=n) for name in ("ising", "heisenberg") for n in (3, 4, 5)}
+    names = [*catalogue.published(), "suzuki4", "suzuki6", "compact4", *catalogue.searched()]
+
+    def row(label: str, name: str, tolerance: float) -> Row:
+        run = Run(catalogue.sequence(name), "projective", 10 / systems[label].norm, 1)
+        search = StepSearch(systems[label], run, Probe(), Goal(tolerance, spare=0))
+        search.advance(1e6)
+        search.refine()
+        return {"operations": search.run(search.met).operations if search.met else np.inf}
+
+    long_names = {"system": "model, and its seed or qubits", "tolerance": "error to reach"}
+    dataset = tables.table(row, long_names, system=systems, sequence=names, tolerance=settings["tolerances"])
+    searched = [name in catalogue.searched() for name in names]
+    dataset.coords["searched"] = "sequence", searched, {"long_name": "found by this project"}
+    return tables.described(dataset)
+
+
+@cache
+def _source(name: str) -> tuple[object, str, float]:
+    """A forward sequence or a field, its mode, and its ∫|G|²."""
+    if name in FIELDS:
+        field = field_catalogue.field(name)
+        return field, "control", field_obstruction(lambda tau: phases(field, tau))
+    return as_source(name, "kick"), "kick", obstruction(catalogue.sequence(name).durations)
+
+
+def obstructions(settings: Settings) -> xr.Dataset:
+    """With PHP = 0 and PHQ = QHQ = 1, the coefficient of PHQHQHP is all of the third-order error in P."""
+    system, period = System(np.array([[0, 1], [1, 1]]), states=[0]), 2e-4
+    engine = Doubles(system)
+
+    def row(name: str) -> Row:
+        source, mode, predicted = _source(name)
+        run = Run(source, mode, period, 1)
+        # The fourth order is real, so the imaginary part is off by the fifth: 2 (T‖H‖)⁵/5! at most.
+        uncertainty = engine.noise(run) / period**3 + 2 * period**2 * system.norm**5 / 120
+        measured = -difference(system, engine, run)[0, 0].imag / period**3
+        return {"measured": measured, "uncertainty": uncertainty, "predicted": predicted}
+
+    long_names = {"measured": "minus the coefficient of PHQHQHP", "predicted": "integral of |G|^2"}
+    return tables.table(
+        row, long_names | {"uncertainty": "bound on the error in measured"}, sequence=FORWARD + FIELDS
+    )
+
+
+def forward(settings: Settings) -> xr.Dataset:
+    """The least ∫G² that a numerical search finds for forward durations."""
+
+    def row(reflections: int) -> Row:
+        found = obstruction(best_forward(reflections, seed=settings["seed"], starts=4))
+        return {"found": found, "even": obstruction(catalogue.sequence(f"cpmg{reflections}").durations)}
+
+    long_names = {"found": "least integral of G^2 found", "even": "that of CPMG spacing"}
+    return tables.table(row, long_names, reflections=range(1, 9))
+
+
+def resources(settings: Settings) -> xr.Dataset:
+    """Errors at t = 10 for equal resources: 1,000 operations, or a peak amplitude of 1,000."""
+    systems = {"random, J = β": _generic(settings, 8, beta=1, coupling=1)}
+    systems["random, J = β/100"] = _generic(settings, 8, beta=1, coupling=0.01)
+
+    def row(label: str, name: str) -> Row:
+        source, mode, _ = _source(name)
+        first = Run(source, "control" if mode == "control" else "projective", 10.0, 1)
+        steps = int(10_000 / first.source.peak if first.driven else 1000 / first.operations)
+        return tables.point(settings, systems[label], source, first.mode, 10.0, steps) | {"steps": steps}
+
+    dataset = tables.table(row, {"system": "8 levels, rank 4"}, system=systems, sequence=FORWARD + FIELDS)
+    driven = [name in FIELDS for name in FORWARD + FIELDS]
+    return dataset.assign_coords(driven=("sequence", driven, {"long_name": "a field, not a sequence"}))
+
+
+def smooth(settings: Settings) -> xr.Dataset:
+    """One period of each field, at a coupling so weak that only the term linear in J is seen."""
+    system = System("Z + 1e-16*X", reflection="Z")
+    precision = {"precision": 192 if settings["precision"] == "auto" else settings["precision"]}
+    dataset = tables.table(
+        lambda name, length: tables.point(precision, system, _source(name)[0], "control", length),
+        sequence=FIELDS,
+        length=[2.0**-n for n in range(-1, 4)],
+    )
+    moments = [field_catalogue.stored().get(name, {"moments": 2})["moments"] for name in FIELDS]
+    dataset["moments"] = "sequence", moments, {"long_name": "k: moments of exp(i Phi) below k vanish"}
+    dataset["peak"] = (
+        "sequence",
+        [field_catalogue.field(name).peak for name in FIELDS],
+        {"long_name": "largest T|phi|"},
+    )
+    times = np.linspace(0, 1, 401)
+    shapes = [field_catalogue.field(name)(times) for name in FIELDS]
+    dataset["waveform"] = ("sequence", "fraction"), shapes, {"long_name": "T phi"}
+    return dataset.assign_coords(fraction=("fraction", times, {"long_name": "fraction of the period"}))

@@ -1,0 +1,91 @@
+"""Figures for what this project adds to the paper."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from zeno_lib.display import marks
+from zeno_lib.display.style import Data, legend, logarithmic, panels, power
+from zeno_lib.paper.beyond.claims import mean_operations
+from zeno_lib.theory.fit import fit
+
+
+def orders(data: Data) -> Figure:
+    table = data["orders"]
+    figure, (left, right) = panels(
+        "The algebra against measurement", "Reflections for an order, projective", height=3
+    )
+    for index, mode in enumerate(table["mode"].values):
+        rows = [table.sel(mode=mode, sequence=name) for name in table.sequence.values]
+        fits = [fit(1 / row.steps.values, row.error.values, row.resolved.values) for row in rows]
+        slopes = [found.slope if found else np.nan for found in fits]
+        left.plot(
+            table.order.sel(mode=mode),
+            slopes,
+            label=mode,
+            **marks.look(index),
+            linestyle="none",
+            markersize=8 - 2.5 * index,
+        )
+    left.axline((1, 1), slope=1, zorder=1, **marks.GUIDE)
+    left.set(xlabel="order from the algebra", ylabel="measured order")
+    measured = table.sel(mode="projective").isel(sequence=table.reflections.values > 0)
+    own = measured.sequence.isin(data["certificates"].sequence).values
+    for index, (chosen, label) in enumerate(((~own, "known sequences"), (own, "found by this project")), 3):
+        part = measured.isel(sequence=chosen)
+        right.plot(part.order, part.reflections, label=label, **marks.look(index), linestyle="none")
+    right.set(yscale="log", xlabel="order", ylabel="reflections a step")
+    legend(figure)
+    return figure
+
+
+def race(data: Data) -> Figure:
+    kinds = {"random": "Random, 8 levels", "ising": "Ising chains", "heisenberg": "Heisenberg chains"}
+    figure, axes = panels(*kinds.values(), height=4.2)
+    names = mean_operations(data["race"], "random").prod("tolerance").to_series().sort_values().index
+    for ax, kind in zip(axes, kinds, strict=True):
+        costs = mean_operations(data["race"], kind).sel(sequence=list(names))
+        for index, tolerance in enumerate(costs.tolerance.values):
+            row = costs.isel(tolerance=index)
+            style = marks.look(index)
+            ax.plot(row, range(len(names)), label=f"error {power(tolerance)}", **style, linestyle="none")
+            ax.axvline(float(row[~row.searched].min()), **marks.GUIDE | {"color": style["color"]})
+        ax.set(xscale="log", xlabel="operations at t‖H‖ = 10", ylim=(len(names) - 0.5, -0.5))
+        ax.set_yticks(
+            range(len(names)),
+            [marks.sequence_label(costs.sel(sequence=n).to_dataset(name="_")) for n in names],
+        )
+        ax.tick_params(labelleft=ax is axes[0])
+    for label, searched in zip(axes[0].get_yticklabels(), costs.searched.values, strict=True):
+        label.set_fontweight("bold" if searched else "normal")
+    axes[0].plot([], [], label="best published", **marks.GUIDE)
+    legend(figure)
+    return figure
+
+
+def forward(data: Data) -> Figure:
+    terms, least = data["obstructions"], data["forward"]
+    figure, (left, right) = panels("The term that forward time cannot remove", "Its least value", height=3.1)
+    places = range(terms.sizes["sequence"])
+    left.plot(terms.predicted, places, "o", markersize=7, color="C5", label="∫|G|²")
+    left.plot(terms.measured, places, "k+", label="measured coefficient")
+    left.set_yticks(places, terms.sequence.values)
+    left.set(xscale="log", xlabel="minus the coefficient of PHQHQHP")
+    right.plot(least.reflections, least.found, label="least found", **marks.look(1), linestyle="none")
+    right.plot(least.reflections, 1 / (12 * least.reflections**2), label="1/(12n²)", **marks.GUIDE)
+    right.set(yscale="log", xlabel="reflections n", ylabel="∫G²")
+    legend(figure)
+    return figure
+
+
+def fields(data: Data) -> Figure:
+    table = data["smooth"]
+    figure, (left, right) = panels("Waveforms", "One period at weak coupling", height=2.9)
+    for index, name in enumerate(table.sequence.values):
+        style = {"color": marks.look(index)["color"], "linestyle": ["-", "--", ":", "-."][index % 4]}
+        row = table.sel(sequence=name)
+        left.plot(row.fraction, row.waveform, **style)
+        marks.curve(right, row.length, row, name, **marks.look(index) | style)
+    left.set(xlabel="t / T", ylabel="T φ(t)")
+    logarithmic(right, "period T", marks.ERROR)
+    legend(figure)
+    return figure

@@ -1,0 +1,8 @@
+from zeno_lib.paper.family import Family
+
+FAMILY = Family(
+    "compact",
+    "Compact sequences",
+    experiments=("convergence", "expansion", "general"),
+    figures=("convergence", "counts"),
+)

@@ -1,0 +1,161 @@
+"""What the paper says of short sequences (Sec. III, Appendix C)."""
+
+from collections.abc import Iterator
+
+import xarray as xr
+
+from zeno_lib.paper.declaration import CONFIRMED, INCONCLUSIVE, REFUTED, Claim, Finding
+from zeno_lib.paper.evidence import cases, equal, exponents, vanishes
+
+ROUNDING = 1e-14
+
+
+def _one_step(data: xr.Dataset, name: str, mode: str, power: int) -> Iterator[Finding]:
+    rows = data.sel(sequence=name, mode=mode)
+    return exponents(rows, "steps", power, of="step_error", against="length", name="one step")
+
+
+def _third(data: xr.Dataset) -> Iterator[Finding]:
+    yield from _one_step(data, "compact3", "projective", 4)
+    yield from exponents(data.sel(sequence="compact3", mode="projective"), "steps", -3)
+    a, b, _ = data.duration.sel(sequence="compact3").values
+    yield equal("α + β", a + b, 1 / 2, ROUNDING)
+    yield equal("8αβ²", 8 * a * b**2, 1 / 6, ROUNDING)
+    yield equal("α, as printed", a, 0.675604, 5e-7)
+    yield equal("β, as printed", b, -0.175604, 5e-7)
+    yield equal("reflections a step", data.reflections.sel(sequence="compact3"), 3)
+
+
+def _fourth(data: xr.Dataset) -> Iterator[Finding]:
+    yield from _one_step(data, "compact4", "projective", 5)
+    yield from exponents(data.sel(sequence="compact4", mode="projective"), "steps", -4)
+    a, b, c = data.duration.sel(sequence="compact4").values
+    yield equal("Eq. (35)", a + b + c, 1 / 2, ROUNDING)
+    yield equal("Eq. (36)", 8 * b * (a * b + 2 * a * c + c**2), 1 / 6, ROUNDING)
+    yield equal("Eq. (37)", 8 * b * (a**2 * b + 2 * a**2 * c + 2 * a * c**2 + b * c**2), 1 / 24, ROUNDING)
+    yield equal("reflections a step", data.reflections.sel(sequence="compact4"), 5)
+
+
+def _example(data: xr.Dataset) -> str:
+    rows = data.sel(sequence="compact3", mode="kick", system="two_qubit").sortby("steps")
+    first, second = (rows.isel(steps=i) for i in (-2, -1))
+    shrink = float(second.steps / first.steps)
+    return (
+        f"On the paper's two qubits, shortening the step by a factor {shrink:.3g} takes its error from "
+        f"{first.step_error:.3g} to {second.step_error:.3g}. That is a factor "
+        f"{first.step_error / second.step_error:.3g}, where $\\Delta t^3$ would give {shrink**3:.3g}."
+    )
+
+
+def _counts(data: xr.Dataset) -> Iterator[Finding]:
+    for case, row in cases(data, "equations"):
+        yield equal(f"{case}, equations", row.equations, 2 ** (int(row.m) + 1) - 1)
+        outcome = CONFIRMED if row.conditions < row.equations else REFUTED
+        yield Finding(
+            f"{case}, independent ones", f"< {int(row.equations)}", f"{int(row.conditions)}", outcome
+        )
+
+
+def _general(data: xr.Dataset) -> Iterator[Finding]:
+    """An example confirms one m. No search can refute it, and no list of examples reaches every m."""
+    for case, row in cases(data, "order"):
+        wanted, found = int(row.m) + 1, int(row.order) > int(row.m)
+        note = f"{int(row.conditions)} conditions on {int(row.unknowns)} unknowns"
+        if not found:
+            note += (
+                f"; no root in {int(row.failed_starts):,} starts" if row.failed_starts else "; not searched"
+            )
+        measured = f"order {int(row.order)} ({row.example.item()})" if found else "none known"
+        numbers = {"conditions": int(row.conditions), "unknowns": int(row.unknowns)}
+        yield Finding(case, f"order {wanted}", measured, CONFIRMED if found else INCONCLUSIVE, note, numbers)
+
+
+CLAIMS = [
+    Claim(
+        "compact.third-order",
+        "Sec. III, Eqs. (30) to (32)",
+        r"Three reflections, with durations $(\alpha, \beta, \beta, \alpha)$, give a one-step error "
+        r"$O(\Delta t^4)$.",
+        ("convergence",),
+        "convergence",
+        _third,
+    ),
+    Claim(
+        "compact.third-order-expansion",
+        "Appendix C",
+        r"The Taylor coefficients of that sequence, up to $\Delta t^3$, are as printed for any $\alpha$ and "
+        r"$\beta$.",
+        ("expansion",),
+        "convergence",
+        lambda data: [
+            vanishes(f"{case}, computed less printed", row.residual, row.uncertainty)
+            for case, row in cases(data, "residual", "system", "trial")
+        ],
+    ),
+    Claim(
+        "compact.third-order-unprojected",
+        "Sec. III, below Eq. (32)",
+        r"Without measurements, one step of the three-reflection sequence errs by $O(\Delta t^3)$.",
+        ("convergence",),
+        "convergence",
+        lambda data: _one_step(data, "compact3", "kick", 3),
+        remark=r"A step leaks an amplitude of order $\Delta t^2$, which a measurement squares and a kick "
+        r"does not. It is closed by a fourth $R$ here, since alone it tends to $R$. The printed exponent "
+        r"does hold for two steps in a row with no closing $R$, whose leaks cancel.",
+        instead="compact.third-order-kicks",
+        example=_example,
+    ),
+    Claim(
+        "compact.third-order-kicks",
+        "Sec. III, corrected",
+        r"Without measurements, one such step errs by $O(\Delta t^2)$. Two in a row, with no closing $R$, "
+        r"err by $O(\Delta t^3)$.",
+        ("convergence",),
+        "convergence",
+        lambda data: [
+            *exponents(
+                data.sel(sequence=["compact3", "compact3x2"], mode="kick"),
+                "steps",
+                lambda row: 2 if row["sequence"] == "compact3" else 3,
+                of="step_error",
+                against="length",
+            )
+        ],
+    ),
+    Claim(
+        "compact.echo-unprojected",
+        "Sec. III, Eq. (33)",
+        r"Without measurements, one step of the echo errs by $O(\Delta t^2)$.",
+        ("convergence",),
+        "convergence",
+        lambda data: _one_step(data, "echo", "kick", 2),
+    ),
+    Claim(
+        "compact.fourth-order",
+        "Sec. III, Eqs. (34) to (37)",
+        r"Five reflections, with durations that solve the three printed equations, give a one-step error "
+        r"$O(\Delta t^5)$.",
+        ("convergence",),
+        "convergence",
+        _fourth,
+    ),
+    Claim(
+        "compact.equation-count",
+        "Sec. III, below Eq. (38)",
+        r"Order $m + 1$ poses $2^{m+1} - 1$ equations, which are not all independent.",
+        ("general",),
+        "counts",
+        _counts,
+    ),
+    Claim(
+        "compact.general",
+        "Sec. III, Eq. (38)",
+        r"For every $m$, some sequence of $2m - 1$ reflections has a one-step error $O(\Delta t^{m+2})$.",
+        ("general",),
+        "counts",
+        _general,
+        remark=r"From $m = 5$ on the independent conditions outnumber the unknowns, so a solution would be a "
+        r"coincidence. That and a failed search are evidence against the claim; only a proof would refute "
+        r"it.",
+    ),
+]

@@ -1,0 +1,94 @@
+"""The short sequences (Sec. III, Appendix C)."""
+
+from functools import reduce
+from math import factorial
+
+import numpy as np
+import xarray as xr
+
+from zeno_lib.evolution.sweeps import labelled
+from zeno_lib.paper import tables
+from zeno_lib.paper.tables import Row, Settings
+from zeno_lib.sequences import catalogue
+from zeno_lib.sequences.conditions import conditions
+from zeno_lib.sequences.order import order
+from zeno_lib.sequences.words import all_words
+from zeno_lib.systems.system import EPS
+
+SEQUENCES = ("echo", "compact3", "compact4", "compact3x2")
+
+
+def convergence(settings: Settings) -> xr.Dataset:
+    """With measurements, and without them but closed by one more R."""
+    modes = ["projective", "kick"]
+    parts = [tables.convergence(settings, {name: name for name in SEQUENCES}, mode) for mode in modes]
+    dataset = xr.concat(parts, "mode").assign_coords(mode=modes)
+    halves = [[*np.array_split(catalogue.sequence(name).durations, 2)[0], 0, 0][:3] for name in SEQUENCES]
+    dataset["duration"] = ("sequence", "symbol"), halves, {"long_name": "first half of the solved durations"}
+    dataset.coords["symbol"] = "symbol", ["alpha", "beta", "gamma"], {"long_name": "the paper's name"}
+    return labelled(dataset, tables.NAMES)
+
+
+def expansion(settings: Settings) -> xr.Dataset:
+    """Appendix C's Taylor coefficients at arbitrary α and β, against the product of the matrix series."""
+    systems = tables.systems(settings)
+    draws = np.random.default_rng(settings["seed"]).uniform(-1, 1, (8, 2))
+
+    def row(name: str, trial: int, power: int) -> Row:
+        (a, b), h, p = draws[trial], systems[name].hamiltonian / systems[name].norm, systems[name].projector
+        r = 2 * p - np.eye(len(p))
+
+        def times_segment(series: list[np.ndarray], x: float) -> list[np.ndarray]:
+            segment = [np.linalg.matrix_power(-1j * x * h, n) / factorial(n) for n in range(4)]
+            return [r @ sum(segment[n - k] @ series[k] for k in range(n + 1)) for n in range(4)]
+
+        computed = p @ reduce(times_segment, (a, b, b, a), [p, 0 * p, 0 * p, 0 * p])[power]
+        php, phhp, c = p @ h @ p, p @ h @ h @ p, a**3 + 3 * a**2 * b - 3 * a * b**2 + b**3
+        printed = [
+            p,
+            -1j * (2 * a + 2 * b) * php,
+            -2 * (a**2 + 2 * a * b + b**2) * php @ php,
+            1j
+            * (
+                c * (php @ phhp + phhp @ php) - 2 / 3 * c * p @ h @ h @ h @ p + 8 * a * b**2 * php @ php @ php
+            ),
+        ][power]
+        return {"residual": np.linalg.norm(computed - printed, 2), "uncertainty": 256 * EPS}
+
+    long_names = {
+        "residual": "norm of computed less printed coefficient",
+        "power": "power of the step length",
+    }
+    long_names["uncertainty"] = "estimate of the round-off in residual"
+    return tables.table(row, long_names, system=systems, trial=range(len(draws)), power=range(4))
+
+
+def general(settings: Settings) -> xr.Dataset:
+    """For each m, what is known of order m + 1 with 2m − 1 reflections."""
+    solved = ["echo", *catalogue.COMPACT, *catalogue.searched()]
+    failed = catalogue.not_found().values()
+
+    def row(m: int) -> Row:
+        names = [name for name in solved if catalogue.sequence(name).reflections == 2 * m - 1]
+        searches = [
+            s for s in failed if (s["settings"]["order"], s["settings"]["reflections"]) == (m + 1, 2 * m - 1)
+        ]
+        return {
+            "example": max(names, key=order, default=""),
+            "order": max(map(order, names), default=0),
+            "unknowns": 2 * m,
+            "conditions": len(conditions(m + 1, "projective")),
+            "equations": sum(word.count("b") % 2 == 0 for n in range(1, m + 2) for word in all_words(n)),
+            "failed_starts": sum(s["starts"] for s in searches if s["settings"]["structure"] == "general"),
+        }
+
+    long_names = {
+        "m": "the sequence has 2m durations",
+        "example": "the best known sequence of that length",
+        "order": "its order, from the algebra",
+        "unknowns": "free durations",
+        "conditions": "independent conditions for order m + 1",
+        "equations": "products of up to m + 1 factors H that start and end in P",
+        "failed_starts": "starts of the stored searches, with no symmetry imposed, that found no root",
+    }
+    return tables.table(row, long_names, m=range(1, 7))

@@ -1,0 +1,9 @@
+from zeno_lib.paper.family import Family
+
+FAMILY = Family(
+    "comparison",
+    "All sequences compared",
+    experiments=("operations",),
+    figures=("operations",),
+    claims=False,
+)

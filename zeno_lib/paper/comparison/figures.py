@@ -1,0 +1,48 @@
+"""Error against operations for the whole catalogue."""
+
+import json
+import re
+
+from matplotlib.figure import Figure
+
+from zeno_lib.display import marks
+from zeno_lib.display.style import Data, logarithmic, panels
+
+GROUPS = {
+    "The paper's, and Suzuki's": "standard|echo|compact|suzuki",
+    "Uhrig and CPMG spacing": "udd|cpmg",
+    "Published splittings": "",
+    "Found by this project": "short|tuned",
+}
+
+
+def _group(name: str) -> str:
+    return next(
+        (title for title, start in GROUPS.items() if start and re.match(start, name)), "Published splittings"
+    )
+
+
+def operations(data: Data) -> Figure:
+    """Each panel brings out one group, with all other sequences behind it in grey."""
+    table = data["operations"]
+    settings = json.loads(table.attrs["parameters"])
+    figure, axes = panels(*GROUPS, columns=2, height=3.6)
+    size = f"{settings['dimension']} levels, rank {settings['rank']}, seed {table.system_seed}"
+    size += f", t‖H‖ = {settings['time']:g}"
+    figure.suptitle(
+        f"Projective mode, random system: {size}\n(−H, ×a): negative durations, and a times the elapsed time",
+        fontsize="medium",
+    )
+    for ax, title in zip(axes, GROUPS, strict=True):
+        ax.plot(table.operations.T, table.error.where(table.resolved).T, color="0.86", linewidth=0.6)
+        own = table.isel(sequence=[_group(name) == title for name in table.sequence.values])
+        for index in range(own.sizes["sequence"]):
+            row, style = (
+                own.isel(sequence=index),
+                marks.look(index) | {"linestyle": "-" if index < 8 else ":"},
+            )
+            marks.curve(ax, row.operations, row, marks.sequence_label(row), markersize=2.5, **style)
+        logarithmic(ax, marks.OPERATIONS, marks.ERROR)
+        ax.grid(False)
+        ax.legend(loc="lower left", fontsize=6.5)
+    return figure
