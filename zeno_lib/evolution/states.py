@@ -9,6 +9,7 @@ from zeno_lib._checks import InputError
 from zeno_lib._limits import MAX_STATE_SEGMENTS
 from zeno_lib._progress import Progress
 from zeno_lib.evolution import distances, dyson
+from zeno_lib.evolution.chebyshev import chebyshev
 from zeno_lib.evolution.measure import Probe, leak_uncertainty
 from zeno_lib.evolution.run import Run
 from zeno_lib.operators import operators
@@ -24,26 +25,6 @@ MAX_DRIVEN_DIMENSION = 2**20  # a field is integrated on about a hundred vectors
 
 def _segments(run: Run) -> int:
     return run.steps * (len(run.source.panels) if run.driven else run.reflections + 1)
-
-
-def chebyshev(times: Product, interval: tuple[float, float], time: float, vector: np.ndarray) -> np.ndarray:
-    """exp(−i time H) vector, for a spectrum within `interval`. The argument is overwritten."""
-    from scipy.special import jv
-
-    centre, radius = (interval[1] + interval[0]) / 2, (interval[1] - interval[0]) / 2 or 1.0
-    reach = abs(time) * radius
-    orders = np.arange(int(reach + 12 * reach ** (1 / 3) + 20))
-    bessel = jv(orders, time * radius)
-    weights = 2 * np.exp(-1j * time * centre) * np.array([1, -1j, -1, 1j])[orders % 4] * bessel
-    total = weights[0] / 2 * vector
-    current, other = vector, np.zeros_like(vector)
-    degree = int(np.flatnonzero(np.abs(bessel) > EPS / 4)[-1])
-    progress = Progress("one evolution, products with H", degree)
-    for k in range(1, degree + 1):
-        times.recur(current, other, total, min(k, 2) / radius, centre, weights[k])
-        current, other = other, current
-        progress.advance()
-    return total
 
 
 class States:
