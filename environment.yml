@@ -5,6 +5,7 @@ channels:
   - bioconda
 dependencies:
   - python>=3.11
+  - h5py>=3.11
   - jinja2>=3.1
   - jsonschema>=4.18
   - latex2mathml>=3.77
@@ -16,4 +17,5 @@ dependencies:
   - pyyaml>=6.0
   - scipy>=1.15
   - snakemake>=9.10,<10
+  - tqdm>=4.66
   - xarray>=2025.1
