@@ -5,7 +5,6 @@ import math
 import numbers
 import reprlib
 from collections.abc import Iterable
-from typing import Any
 
 
 class InputError(ValueError):
@@ -31,22 +30,23 @@ def choice(name: str, value: object, known: Iterable[str]) -> str:
     raise InputError(f"{name}: unknown name {reprlib.repr(value)}; {suggestion(value, names)}")
 
 
-def real(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
-    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
-    if not (is_number and abs(value) < 1e300):
+def real(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
+    if isinstance(value, bool) or not (
+        isinstance(value, numbers.Real) and value < 1e300 and not value <= -1e300
+    ):
         raise refuse(name, "a finite number", value)
     if not low <= float(value) <= high:
         raise refuse(name, f"a number from {low:g} to {high:g}", value)
     return float(value)
 
 
-def positive(name: str, value: Any) -> float:
-    if real(name, value) <= 0:
+def positive(name: str, value: object) -> float:
+    if (number := real(name, value)) <= 0:
         raise refuse(name, "a positive number", value)
-    return float(value)
+    return number
 
 
-def integer(name: str, value: Any, low: int, high: int) -> int:
-    if real(name, value) != int(value) or not low <= value <= high:
+def integer(name: str, value: object, low: int, high: int) -> int:
+    if not ((number := real(name, value)).is_integer() and low <= number <= high):
         raise refuse(name, f"a whole number from {low} to {high:,}", value)
-    return int(value)
+    return int(number)

@@ -86,5 +86,5 @@ def test_many_levels(literal, angle, monkeypatch):
         2 * np.sin(half_arc), rel=1e-7, abs=0
     )
     in_subspaces = zeno.diamond_distance(turns, np.eye(48))
-    monkeypatch.setattr("zeno_lib.evolution.distances.FEW_LEVELS", 48)
+    monkeypatch.setattr("zeno_lib.evolution.diamond.FEW_LEVELS", 48)
     assert in_subspaces == pytest.approx(zeno.diamond_distance(turns, np.eye(48)), rel=1e-9, abs=0)

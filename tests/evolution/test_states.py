@@ -9,11 +9,11 @@ from scipy import sparse
 from scipy.sparse.linalg import expm_multiply
 
 import zeno_lib as zeno
-from zeno_lib.evolution.evaluate import engine, evaluate
-from zeno_lib.evolution.measure import Point
-from zeno_lib.evolution.run import Pulse, Run, as_source
+from zeno_lib.evolution.evaluate import backend, evaluate
+from zeno_lib.evolution.probe import make_probe
+from zeno_lib.evolution.protocol import as_source
+from zeno_lib.evolution.run import Pulse, Run
 from zeno_lib.evolution.states import States
-from zeno_lib.evolution.sweeps import make_probe
 from zeno_lib.operators.matrix_free import product
 from zeno_lib.operators.pauli import PauliSum
 
@@ -60,25 +60,27 @@ def assert_agree(first, second):
 def test_back_ends_agree(system, name, mode, pulse):
     system, run = SYSTEMS[system](), Run(as_source(name, mode), mode, 1.3, 3, pulse)
     state = random_state(system.dimension)
-    state = system.projector @ state if run.measured else state
-    probe = make_probe(system, mode, state / np.linalg.norm(state))
+    state = system.projector @ state if run.protocol.discards else state
+    probe = make_probe(system, run, state / np.linalg.norm(state))
     fine = evaluate(system, run, 80, probe)
-    assert_agree(Point(*engine(system, States).measure(run, probe)), fine)
+    assert_agree(backend(system, States).point(run, probe), fine)
     assert_agree(evaluate(system, run, "double", probe), fine)
 
 
 @pytest.mark.parametrize(("time", "steps"), [(1e-3, 300), (1.0, 1000), (300.0, 20), (2e4, 1)])
 def test_uncertainty_of_long_runs(time, steps):
     system = zeno.model("random", dimension=4)
-    run, probe = Run(zeno.sequence("suzuki2"), "projective", time, steps), make_probe(system, "projective", 0)
-    assert_agree(Point(*engine(system, States).measure(run, probe)), evaluate(system, run, 256, probe))
+    run = Run(zeno.sequence("suzuki2"), "projective", time, steps)
+    probe = make_probe(system, run, 0)
+    assert_agree(backend(system, States).point(run, probe), evaluate(system, run, 256, probe))
 
 
 @pytest.mark.parametrize("half", ["0.70710679", "0.70710678118655", "0.707106781186552"])
 def test_the_last_digits_of_a_reflection_do_not_add_up(half):
     system = zeno.System("Y + 0.4*X", reflection=f"{half}*X + {half}*Z")
-    run, probe = Run(zeno.sequence("suzuki4"), "kick", 1e-3, 100), make_probe(system, "kick", 0)
-    assert_agree(Point(*engine(system, States).measure(run, probe)), evaluate(system, run, 256, probe))
+    run = Run(zeno.sequence("suzuki4"), "kick", 1e-3, 100)
+    probe = make_probe(system, run, 0)
+    assert_agree(backend(system, States).point(run, probe), evaluate(system, run, 256, probe))
 
 
 @pytest.mark.parametrize("seed", range(24))
@@ -90,15 +92,15 @@ def test_one_state_lies_within_its_uncertainty_of_balls(literal, seed):
     mode = ("projective", "kick", "randomized")[seed % 3]
     source = zeno.sequence(str(rng.choice(["standard", "echo", "compact4", "suzuki4", "udd5"])))
     run = Run(source, mode, 10 ** rng.uniform(-4, 1.5), int(10 ** rng.uniform(0, 1.7)))
-    probe = make_probe(system, mode, case.state(seed, inside=run.measured))
-    assert_agree(Point(*engine(system, States).measure(run, probe)), evaluate(system, run, 192, probe))
+    probe = make_probe(system, run, case.state(seed, inside=run.protocol.discards))
+    assert_agree(backend(system, States).point(run, probe), evaluate(system, run, 192, probe))
 
 
 def test_a_user_field_with_an_open_cycle():
     system = SYSTEMS["string"]()
     run = Run(zeno.Field(lambda tau: 9 * tau + (tau > 0.5)), "control", 2.0, 3)
-    probe = make_probe(system, "control", random_state(8), "trace")
-    assert_agree(Point(*engine(system, States).measure(run, probe)), evaluate(system, run, "double", probe))
+    probe = make_probe(system, run, random_state(8), "trace")
+    assert_agree(backend(system, States).point(run, probe), evaluate(system, run, "double", probe))
 
 
 @pytest.mark.parametrize("precision", ["double", 128])

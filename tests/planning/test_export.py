@@ -14,7 +14,7 @@ from qiskit.quantum_info import Operator
 import zeno_lib as zeno
 from zeno_lib._files import write_csv
 
-SYSTEM = zeno.System("0.3*II + ZZ + 0.4*XI + 0.3*YZ + 0.2*IY + 0.5*XX", reflection="ZX")
+SYSTEM = zeno.System("ZZ + 0.4*XI + 0.3*YZ + 0.2*IY + 0.5*XX", reflection="ZX")
 H, P = qutip.Qobj(SYSTEM.hamiltonian), qutip.Qobj(SYSTEM.projector)
 Q = 1 - P
 

@@ -1,1 +1,1 @@
-"""Errors of a run, in doubles, in ball arithmetic or for one state."""
+"""A run and its error. The protocol, the back end and the metric vary on their own."""

@@ -1,7 +1,6 @@
 """One period of a harmonic field in balls, by Taylor series with Cauchy's bound on the remainder."""
 
 import math
-from typing import Any
 
 import numpy as np
 from flint import acb, arb, ctx
@@ -24,7 +23,7 @@ def layout(harmonics: list[float], reach: float, bits: int) -> tuple[int, int]:
 
 
 def period(
-    generator: BallMatrix, projector: BallMatrix, identity: BallMatrix, harmonics: list[Any]
+    generator: BallMatrix, projector: BallMatrix, identity: BallMatrix, harmonics: list[arb]
 ) -> BallMatrix:
     """The solution at τ = 1 of U′ = −i(generator + Φ′(τ) P)U, for Φ = Σ aₙ(1 − cos 2πnτ)."""
     reach = generator.bound()

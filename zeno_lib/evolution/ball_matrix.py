@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterable
 from functools import lru_cache
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 from flint import acb, acb_mat, arb, ctx
@@ -14,9 +14,11 @@ TINY = 1e-305
 # Partial products kept for reuse.
 KEPT_PRODUCTS = 64
 
+_Label = TypeVar("_Label", bound=Hashable)
+
 
 class BallMatrix:
-    def __init__(self, entries: Any) -> None:
+    def __init__(self, entries: np.ndarray | acb_mat) -> None:
         self.entries = (
             acb_mat(entries.astype(complex).tolist()) if isinstance(entries, np.ndarray) else entries
         )
@@ -30,7 +32,7 @@ class BallMatrix:
     def __sub__(self, other: "BallMatrix") -> "BallMatrix":
         return BallMatrix(self.entries - other.entries)
 
-    def __mul__(self, factor: Any) -> "BallMatrix":
+    def __mul__(self, factor: complex | arb | acb) -> "BallMatrix":
         return BallMatrix(self.entries * factor)
 
     def conj(self) -> "BallMatrix":
@@ -44,11 +46,11 @@ class BallMatrix:
         """exp(−i × self)."""
         return BallMatrix((self.entries * acb(0, -1)).exp())
 
-    def bound(self) -> Any:
+    def bound(self) -> arb:
         """An upper bound on the spectral norm of any Hermitian matrix in the ball."""
         return max(sum(map(abs, row), arb(0)).upper() for row in self.entries.tolist())
 
-    def widened(self, radius: Any) -> "BallMatrix":
+    def widened(self, radius: arb) -> "BallMatrix":
         rows, columns = self.entries.nrows(), self.entries.ncols()
         return self + BallMatrix(
             acb_mat(rows, columns, [acb(arb(0, radius), arb(0, radius))] * (rows * columns))
@@ -62,7 +64,7 @@ class BallMatrix:
         return middles, 1.01 * len(listed) ** 0.5 * (radius + TINY) if np.isfinite(middles).all() else np.inf
 
 
-def in_order(labels: Iterable[Hashable], factor: Callable[[Any], BallMatrix]) -> BallMatrix:
+def in_order(labels: Iterable[_Label], factor: Callable[[_Label], BallMatrix]) -> BallMatrix:
     """The product of the factors with these labels, the first acting first.
 
     Multiplied as a tree, since a chain would widen the balls at every factor. Equal branches are formed once.
@@ -71,7 +73,7 @@ def in_order(labels: Iterable[Hashable], factor: Callable[[Any], BallMatrix]) ->
     progress = Progress(f"one step at {ctx.prec} bits, factors and products", 2 * len(listed) - 1)
 
     @lru_cache(KEPT_PRODUCTS)
-    def branch(part: tuple[Hashable, ...]) -> BallMatrix:
+    def branch(part: tuple[_Label, ...]) -> BallMatrix:
         cut = 2 ** (len(part) - 1).bit_length() // 2
         product = branch(part[cut:]) @ branch(part[:cut]) if cut else factor(part[0])
         progress.advance()

@@ -1,40 +1,27 @@
 """The back end in ball arithmetic. Every result encloses the true one."""
 
-from functools import cache
-from typing import Any
+from functools import cache, cached_property
 
 import numpy as np
-from flint import acb, arb, ctx
+from flint import arb, ctx
 
+from zeno_lib._checks import InputError
+from zeno_lib._limits import MAX_BALL_DIMENSION
 from zeno_lib.evolution import ball_fields
+from zeno_lib.evolution.backend import OperatorBackend, Selected
 from zeno_lib.evolution.ball_matrix import BallMatrix, in_order
-from zeno_lib.evolution.deviations import repeat, then_with_leak
+from zeno_lib.evolution.deviations import Leaky, repeat, then_with_leak
+from zeno_lib.evolution.outcomes import Lost
+from zeno_lib.evolution.probe import Point, Probe
+from zeno_lib.evolution.protocol import Kind
 from zeno_lib.evolution.run import Run
 from zeno_lib.sequences.fields import HarmonicField, PiecewiseField
 from zeno_lib.systems.system import System
 
 PRODUCTS_IN_EXP = 15
+MULTIPLICATION_MICROSECONDS = 0.1  # at 128 bits
 # The width of P enters at every reflection, so P is worked out with this many more bits.
 GUARD_BITS = 64
-
-
-def supported(system: System, run: Run) -> bool:
-    """A general kick's eigenspaces and a user's function are known only in doubles."""
-    return system.kick is None and (not run.driven or isinstance(run.source, HarmonicField | PiecewiseField))
-
-
-def cost(system: System, run: Run, bits: int) -> float:
-    """Roughly the number of 128-bit multiplications in a run."""
-    products = 3 * run.steps.bit_length() + 2 * PRODUCTS_IN_EXP
-    if isinstance(run.source, HarmonicField):
-        harmonics = [float(a) for a in run.source.harmonics()]
-        count, terms = ball_fields.layout(harmonics, run.length * system.norm, bits)
-        products += count * terms * (2 + terms // system.dimension)
-    elif run.driven:
-        products += PRODUCTS_IN_EXP * len(run.source._values)
-    else:
-        products += run.reflections + PRODUCTS_IN_EXP * len(set(run.source.durations))
-    return products * (system.dimension**3 + 100) * max(1, bits / 128) ** 1.2
 
 
 def _purified(projector: BallMatrix) -> BallMatrix:
@@ -46,77 +33,127 @@ def _purified(projector: BallMatrix) -> BallMatrix:
         return projector.widened(2 * (projector @ projector - projector).bound())
 
 
-class Balls:
-    """Built and used at one working precision. Matrices are in the user's basis."""
+class Balls(OperatorBackend):
+    """Matrices are in the user's basis. `point` sets the working precision; other callers must do so."""
 
-    def __init__(self, system: System) -> None:
-        identity = np.eye(system.dimension)
-        self._one = BallMatrix(identity)
-        self._hamiltonian = BallMatrix(system.hamiltonian) - self._one * system.mean_energy
-        mask = system.subspace.mask
-        self._p = _purified(BallMatrix(system.projector)) if mask is None else BallMatrix(np.diag(mask))
-        self._q = self._one - self._p
-        self._r = self._p - self._q
-        # Under measurement a diagonal P needs only its own columns.
-        self._inside = self._p if mask is None else BallMatrix(identity[:, mask])
+    def __init__(self, system: System, bits: int) -> None:
+        super().__init__(system)
+        self.bits = bits
         self._ideals: dict[tuple[float, bool], BallMatrix] = {}
+
+    def takes(self, run: Run, probe: Probe | None = None) -> bool:
+        """A general kick's eigenspaces and a user's function are known only in doubles."""
+        known = not self._system.kick and isinstance(run.field, HarmonicField | PiecewiseField | None)
+        return known and self._system.dimension <= MAX_BALL_DIMENSION and run.blocks == (run,)
+
+    def check(self, run: Run) -> None:
+        if not self.takes(run):
+            raise InputError(
+                f"precision: expected 'auto' or 'double' for a general kick, a field given as a function, "
+                f"or more than {MAX_BALL_DIMENSION} levels; found {self.bits}"
+            )
+
+    def cost(self, run: Run) -> float:
+        size = self._system.dimension
+        products = 3 * run.steps.bit_length() + 2 * PRODUCTS_IN_EXP
+        if isinstance(run.field, HarmonicField):
+            harmonics = [float(a) for a in run.field.harmonics()]
+            count, terms = ball_fields.layout(harmonics, run.length * self._system.centred_norm, self.bits)
+            products += count * terms * (2 + terms // size)
+        elif run.field:
+            products += PRODUCTS_IN_EXP * len(run.field.panels)
+        else:
+            products += run.protocol.reflections + PRODUCTS_IN_EXP * len(set(run.free_times))
+        return MULTIPLICATION_MICROSECONDS * products * (size**3 + 100) * max(1, self.bits / 128) ** 1.2
+
+    def point(self, run: Run, probe: Probe) -> Point:
+        with ctx.workprec(self.bits):
+            return super().point(run, probe)
+
+    @cached_property
+    def _one(self) -> BallMatrix:
+        return BallMatrix(np.eye(self._system.dimension))
+
+    @cached_property
+    def _hamiltonian(self) -> BallMatrix:
+        return BallMatrix(self._system.hamiltonian) - self._one * self._system.mean_energy
+
+    @cached_property
+    def _p(self) -> BallMatrix:
+        mask = self._system.subspace.mask
+        return _purified(BallMatrix(self._system.projector)) if mask is None else BallMatrix(np.diag(mask))
+
+    @cached_property
+    def _r(self) -> BallMatrix:
+        return self._p * 2 - self._one
+
+    @cached_property
+    def _inside(self) -> BallMatrix:
+        """Columns C with CC† = P. A diagonal P needs only its own."""
+        mask = self._system.subspace.mask
+        return self._p if mask is None else BallMatrix(np.eye(len(mask))[:, mask])
 
     def _unitary(self, run: Run) -> BallMatrix:
         """W, in the frame of the reflections: factors near 1 keep the balls narrow."""
-        fault = self._one
-        if not run.pulse.ideal:
+        times, labels = _distinct(run.exact_free_times())
+
+        @cache
+        def plain(label: int | None) -> BallMatrix:
+            """The evolution with this label, or else R times the real pulse."""
+            if label is not None:
+                return (self._hamiltonian * times[label]).evolution()
             angle = arb.pi() * (1 + arb(run.pulse.over_rotation))
-            fault = self._r @ (self._hamiltonian * run.pulse.width - self._q * angle).evolution()
-        times, labels = _distinct(run.free_times(exact=True))
-        free = cache(lambda label: (self._hamiltonian * times[label]).evolution())
+            return self._r @ (self._hamiltonian * run.pulse.width - (self._one - self._p) * angle).evolution()
 
-        def factor(segment: tuple[int, bool, bool]) -> BallMatrix:
-            label, pulsed, toggled = segment
-            matrix = fault @ free(label) if pulsed else free(label)
-            return self._r @ matrix @ self._r if toggled else matrix
-
-        faulty = 0 if run.pulse.ideal else run.reflections
-        return in_order(((label, j < faulty, j % 2 == 1) for j, label in enumerate(labels)), factor)
+        factors: list[tuple[int | None, bool]] = []
+        following, toggled = iter(labels), False
+        for kind in run.protocol.kinds:
+            if kind is Kind.EVOLVE:
+                factors.append((next(following), toggled))
+            elif kind is Kind.REFLECT:
+                factors += [] if run.pulse.ideal else [(None, toggled)]
+                toggled = not toggled
+        return in_order(factors, lambda f: self.reflected(plain(f[0])) if f[1] else plain(f[0]))
 
     def step(self, run: Run) -> BallMatrix:
-        if not run.driven:
-            return self._unitary(run) - self._one
         generator = self._hamiltonian * run.exact_length
-        if isinstance(run.source, HarmonicField):
-            return ball_fields.period(generator, self._p, self._one, run.source.harmonics()) - self._one
-        exponents = [generator * width + self._p * turn for width, turn in run.source.pieces()]
-        return in_order(exponents, BallMatrix.evolution) - self._one
+        if isinstance(run.field, HarmonicField):
+            return ball_fields.period(generator, self._p, self._one, run.field.harmonics()) - self._one
+        if isinstance(run.field, PiecewiseField):
+            exponents = [generator * width + self._p * turn for width, turn in run.field.pieces()]
+            return in_order(exponents, BallMatrix.evolution) - self._one
+        return self._unitary(run) - self._one
 
-    def measured_run(self, run: Run) -> tuple[BallMatrix, BallMatrix, float]:
+    def selected(self, run: Run) -> Selected:
         deviation = self._unitary(run) @ self._inside - self._inside
-        inside, leak = self._inside.conj().T @ deviation, self._q @ deviation
-        total, lost = repeat((inside, leak.conj().T @ leak), run.steps, then_with_leak)
-        return total - self.ideal(run), lost, 0.0
+        leak = (self._one - self._p) @ deviation
+        step = Leaky(self._inside.conj().T @ deviation, leak.conj().T @ leak)
+        total = repeat(step, run.steps, then_with_leak)
+        return Selected(total.deviation - self.ideal(run), Lost(total.lost, 0.0))
 
     def ideal(self, run: Run) -> BallMatrix:
-        key = run.time, run.measured
+        key = run.time, run.protocol.discards
         if key not in self._ideals:
-            whole = (self.even(self._hamiltonian) * run.time).evolution() - self._one
-            self._ideals = {key: self._inside.conj().T @ whole @ self._inside if run.measured else whole}
+            zeno = (self._hamiltonian + self.reflected(self._hamiltonian)) * 0.5
+            whole = (zeno * run.time).evolution() - self._one
+            self._ideals = {key: self._inside.conj().T @ whole @ self._inside if key[1] else whole}
         return self._ideals[key]
 
-    def even(self, matrix: BallMatrix) -> BallMatrix:
-        return (matrix + self._r @ matrix @ self._r) * acb(0.5)
+    def reflected(self, matrix: BallMatrix) -> BallMatrix:
+        return self._r @ matrix @ self._r
 
-    def column(self, run: Run, state: np.ndarray) -> BallMatrix:
-        column = BallMatrix(state[:, None])
-        return self._inside.conj().T @ column if run.measured else column
+    def columns(self, run: Run, state: np.ndarray | None) -> BallMatrix:
+        if not run.protocol.discards:
+            return self._one if state is None else BallMatrix(state[:, None])
+        return self._inside.conj().T @ (self._inside if state is None else BallMatrix(state[:, None]))
 
-    def doubles(self, matrix: BallMatrix) -> tuple[np.ndarray, float]:
-        return matrix.doubles()
-
-    def noise(self, run: Run) -> float:
+    def roundoff(self, run: Run) -> float:
         return 0.0
 
 
-def _distinct(balls: np.ndarray) -> tuple[list[Any], list[int]]:
+def _distinct(balls: np.ndarray) -> tuple[list[arb], list[int]]:
     """Balls that agree share one exponential, that of their union."""
-    distinct: list[Any] = []
+    distinct: list[arb] = []
     labels, known = [], dict[float, int]()
     for ball in balls:
         label = known.get(float(ball))

@@ -5,25 +5,32 @@ with `@`, `+`, `conj()` and `T`.
 """
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from zeno_lib._progress import Progress
+from zeno_lib.evolution.outcomes import Matrix
 
 _Item = TypeVar("_Item")
 
 
-def then(first: Any, second: Any) -> Any:
+class Leaky(NamedTuple):
+    """A stretch M that discards runs: M − P, and P − M†M kept as a sum of positive terms."""
+
+    deviation: Matrix
+    lost: Matrix
+
+
+def then(first: Matrix, second: Matrix) -> Matrix:
     """(1 + second)(1 + first) − 1."""
     return first + second + second @ first
 
 
-def then_with_leak(first: tuple[Any, Any], second: tuple[Any, Any]) -> tuple[Any, Any]:
-    """The same for measured runs (D, S), where S = P − M†M is kept as a sum of positive terms."""
-    (deviation, lost), (following, lost_later) = first, second
-    half = lost_later + lost_later @ deviation
-    return then(deviation, following), lost + half + deviation.conj().T @ half
+def then_with_leak(first: Leaky, second: Leaky) -> Leaky:
+    """The same, where the losses add up as S₁ + M₁†S₂M₁."""
+    half = second.lost + second.lost @ first.deviation
+    return Leaky(then(first.deviation, second.deviation), first.lost + half + first.deviation.conj().T @ half)
 
 
 def repeat(item: _Item, count: int, join: Callable[[_Item, _Item], _Item]) -> _Item:

@@ -1,174 +1,161 @@
 """The back end in doubles. H is diagonalised once, and only deviations from the identity are carried."""
 
-from collections import Counter
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
-from zeno_lib._progress import Progress
-from zeno_lib.evolution.deviations import exp_change, repeat, then_with_leak
-from zeno_lib.evolution.dyson import CACHE_BYTES, Periods
+from zeno_lib.evolution.backend import OperatorBackend, Selected
+from zeno_lib.evolution.deviations import Leaky, repeat, then_with_leak
+from zeno_lib.evolution.dyson import Periods, check_reach
+from zeno_lib.evolution.eigenbasis import Eigenbasis, Spectrum
+from zeno_lib.evolution.outcomes import Lost
+from zeno_lib.evolution.probe import Probe
 from zeno_lib.evolution.run import Run
-from zeno_lib.sequences.pulses import Pulse
+from zeno_lib.operators.operators import check_dense
 from zeno_lib.systems.system import EPS, System
 
 # The misses of all the steps are summed to first order only if they add up to less than this.
 LINEAR = 1e-8
+# One product of d × d matrices is taken to round by (PRODUCT_ROUNDINGS + √d) ε, relative to their norms.
+PRODUCT_ROUNDINGS = 8
+# Diagonalising, and taking the norms, cost about this many products.
+OTHER_PRODUCTS = 25
+# So many products make one radian of T‖H‖ under a field, and a period costs at least ten radians.
+PRODUCTS_PER_RADIAN = 200
 
 
-class Doubles:
-    """Matrices are arrays in the adapted basis.
+def product_cost(dimension: int) -> float:
+    """The microseconds of one product of complex matrices, with the calls around it."""
+    return 8 + dimension**3 / 8000
 
-    Under measurement they hold only the block of P, in the eigenbasis of PHP.
-    """
+
+class Doubles(OperatorBackend):
+    """Matrices are arrays in the adapted basis. The block of P alone is in the eigenbasis of PHP."""
 
     def __init__(self, system: System) -> None:
-        self._system, self._rank = system, system.ranks[0]
-        self._energies, vectors = np.linalg.eigh(system.centred())
-        # Any loss of orthogonality would enter at every reflection. One Newton–Schulz step removes it.
-        # The correction is itself round-off, so single precision is enough for it.
-        defect = (np.eye(len(vectors)) - vectors.conj().T @ vectors).astype(np.complex64)
-        self._vectors = vectors + vectors.astype(np.complex64) @ defect / 2
-        self._norm = float(np.abs(self._energies).max())
-        self._adjoint = np.ascontiguousarray(self._vectors.conj().T)
-        self._faults: dict[Pulse, np.ndarray] = {}
+        super().__init__(system)
         self._periods: Periods | None = None
 
-    @cached_property
-    def _reflection(self) -> np.ndarray:
-        """R in the eigenbasis of H."""
-        return 2 * self._adjoint[:, : self._rank] @ self._vectors[: self._rank] - np.eye(len(self._energies))
+    def takes(self, run: Run, probe: Probe) -> bool:
+        return not self._system.kick
+
+    def check(self, run: Run) -> None:
+        check_dense(self._system.dimension)
+        if run.field:
+            check_reach(run.length * self._eigenbasis.norm)
+
+    def cost(self, run: Run) -> float:
+        products: float = run.protocol.reflections * len(run.blocks) + OTHER_PRODUCTS
+        if run.field:
+            products += PRODUCTS_PER_RADIAN * max(10, run.length * self._system.centred_norm)
+        return products * product_cost(self._system.dimension)
 
     @cached_property
-    def _zeno(self) -> tuple[np.ndarray, np.ndarray]:
-        return np.linalg.eigh(self._system.centred() * self._system.blocks.inside)
+    def _centred(self) -> np.ndarray:
+        return self._system.centred()
 
     @cached_property
-    def _zeno_in_p(self) -> tuple[np.ndarray, np.ndarray]:
-        return np.linalg.eigh(self._system.centred()[: self._rank, : self._rank])
+    def _eigenbasis(self) -> Eigenbasis:
+        return Eigenbasis(self._centred, self._system.ranks[0])
 
     @cached_property
-    def _measured_vectors(self) -> np.ndarray:
+    def _zeno(self) -> Spectrum:
+        return Spectrum(*np.linalg.eigh(self._centred * self._system.blocks.inside))
+
+    @cached_property
+    def _zeno_in_p(self) -> Spectrum:
+        rank = self._system.rank
+        return Spectrum(*np.linalg.eigh(self._centred[:rank, :rank]))
+
+    @cached_property
+    def _selected_vectors(self) -> np.ndarray:
         """The eigenvectors of H, with their part in P in the eigenbasis of PHP."""
-        inside = self._zeno_in_p[1].conj().T @ self._vectors[: self._rank]
-        return np.vstack([inside, self._vectors[self._rank :]])
-
-    def _reflect(self, columns: np.ndarray) -> np.ndarray:
-        if 3 * self._rank > len(columns):
-            return self._reflection @ columns
-        return self._adjoint[:, : self._rank] @ (2 * (self._vectors[: self._rank] @ columns)) - columns
-
-    def _fault(self, pulse: Pulse) -> np.ndarray:
-        """K, in the eigenbasis of H, such that the pulse is R(1 + K)."""
-        if pulse not in self._faults:
-            outside = np.arange(len(self._energies)) >= self._rank
-            fault = np.diag(np.expm1(1j * np.pi * pulse.over_rotation) * outside)
-            if pulse.width:
-                turn, drift = 1j * pulse.angle * outside, -1j * pulse.width * self._system.centred()
-                change = exp_change(turn, drift, pulse.angle + pulse.width * self._norm)
-                fault += np.where(outside[:, None], -change, change)
-            self._faults = {pulse: self._adjoint @ fault @ self._vectors}
-        return self._faults[pulse]
-
-    def _toggled(self, times: list[float], count: int) -> dict[float, np.ndarray]:
-        """R(exp(−iHτ) − 1)R, for the τ that recur so often that forming it saves work on `count` columns."""
-        size = len(self._energies)
-        reflecting = size if 3 * self._rank > size else 2 * self._rank
-        return {
-            time: self._reflect(np.expm1(-1j * time * self._energies)[:, None] * self._reflection)
-            for time, uses in Counter(times).most_common(1 + CACHE_BYTES // self._vectors.nbytes)
-            if uses * count * (2 * reflecting - size) > reflecting * size
-        }
-
-    def _columns(self, run: Run, count: int) -> np.ndarray:
-        """The first `count` columns of W − 1, for a step that is closed or whose columns lie in P."""
-        vectors = self._measured_vectors if run.measured else self._vectors
-        frames = [np.ascontiguousarray(vectors[:count].conj().T)]
-        frames.append(
-            frames[0] if run.measured else frames[0] * np.where(np.arange(count) < self._rank, 1, -1)
-        )
-        deviation, change = np.zeros_like(frames[0]), np.empty_like(frames[0])
-        times = run.free_times().tolist()
-        between = range(1, run.reflections if run.pulse.ideal else 0, 2)
-        toggled = self._toggled([times[j] for j in between], count)
-        # These segments take the reflections on both sides with them, in one product.
-        merged = {j for j in between if times[j] in toggled}
-        progress = Progress(f"one step of {run.source.name}, segments", len(times))
-        for j, time in enumerate(times):
-            progress.advance()
-            if j in merged:
-                deviation += toggled[time] @ np.add(deviation, frames[0], out=change)
-                continue
-            np.add(deviation, frames[j % 2], out=change)
-            change *= np.expm1(-1j * time * self._energies)[:, None]
-            deviation += change
-            if j < run.reflections and j + 1 not in merged:
-                if not run.pulse.ideal:
-                    deviation += self._fault(run.pulse) @ (deviation + frames[j % 2])
-                deviation = self._reflect(deviation)
-        return vectors @ deviation
+        vectors, rank = self._eigenbasis.vectors, self._system.rank
+        return np.vstack([self._zeno_in_p.eigenvectors.conj().T @ vectors[:rank], vectors[rank:]])
 
     def step(self, run: Run) -> np.ndarray:
-        if not run.driven:
-            return self._columns(run, len(self._energies))
-        if self._periods is None or self._periods.field is not run.source:
-            self._periods = Periods(run.source, self._system.centred(), self._rank, self._norm)
+        if not run.field:
+            return self._eigenbasis.columns(run, self._eigenbasis.vectors, self._system.dimension)
+        if self._periods is None or self._periods.field is not run.field:
+            self._periods = Periods(run.field, self._centred, self._system.rank, self._eigenbasis.norm)
         return self._periods.deviation(run.length)
 
-    def measured_step(self, run: Run) -> tuple[np.ndarray, np.ndarray]:
-        """PWP − P, and the leak QWP."""
-        columns = self._columns(run, self._rank)
-        return columns[: self._rank], columns[self._rank :]
+    def selected_step(self, run: Run) -> Leaky:
+        """PWP − P, and L†L for the leak L = QWP."""
+        rank = self._system.rank
+        columns = self._eigenbasis.columns(run, self._selected_vectors, rank)
+        return Leaky(columns[:rank], columns[rank:].conj().T @ columns[rank:])
 
-    def measured_run(self, run: Run) -> tuple[np.ndarray, np.ndarray, float]:
-        inside, leak = self.measured_step(run)
-        angles, lost = run.length * self._zeno_in_p[0], leak.conj().T @ leak
-        miss = inside - np.diag(np.expm1(-1j * angles))
+    def selected(self, run: Run) -> Selected:
+        if run.blocks == (run,):
+            step = self.selected_step(run)
+            if summed := self._to_first_order(run, step):
+                return summed
+            total = repeat(step, run.steps, then_with_leak)
+        else:
+            parts = (repeat(self.selected_step(b), b.steps, then_with_leak) for b in run.blocks)
+            total = reduce(then_with_leak, parts)
+        return Selected(total.deviation - self.ideal(run), Lost(total.lost, 0.0))
+
+    def _to_first_order(self, run: Run, step: Leaky) -> Selected | None:
+        """The run with no squaring, if its steps miss the ideal ones by very little.
+
+        Let PWP = U + E, with U = diag(exp(−iθ)) the ideal step. To first order in E,
+
+            (Mᴺ − Uᴺ)ₐᵦ = Σₙ (Uᴺ⁻¹⁻ⁿ E Uⁿ)ₐᵦ = Eₐᵦ Sₐᵦ exp(−i(N − 1)(θₐ + θᵦ)/2),
+            (Σₙ U⁻ⁿ L†L Uⁿ)ₐᵦ = (L†L)ₐᵦ Sₐᵦ exp(i(N − 1)(θₐ − θᵦ)/2),
+
+        where Sₐᵦ = sin(Nδ/2)/sin(δ/2) and δ = θₐ − θᵦ. What is left out is below (N‖E‖)² in the first line,
+        and below 3N‖E‖ × N‖L†L‖ in the second.
+        """
+        angles = run.length * self._zeno_in_p.eigenvalues
+        miss = step.deviation - np.diag(np.expm1(-1j * angles))
         drift = run.steps * float(np.linalg.norm(miss))
-        # What first order leaves out is below drift², which must be small beside the round-off.
-        if run.steps == 1 or drift > LINEAR or drift**2 > self.noise(run) / 10 or np.ptp(angles) > np.pi:
-            total, lost = repeat((inside, lost), run.steps, then_with_leak)
-            return total - self.ideal(run), lost, 0.0
-        # To first order each step's miss and leak are carried by the ideal steps: two geometric series.
+        if run.steps == 1 or drift > LINEAR or drift**2 > self.roundoff(run) / 10 or np.ptp(angles) > np.pi:
+            return None
         turns = np.subtract.outer(angles, angles) / (2 * np.pi)
         series = run.steps * np.sinc(run.steps * turns) / np.sinc(turns)
         phases = np.exp(-0.5j * (run.steps - 1) * angles)
-        neglected = 3 * drift * run.steps * float(np.linalg.norm(lost))
-        return (
-            miss * series * np.outer(phases, phases),
-            lost * series * np.outer(phases.conj(), phases),
-            neglected,
-        )
+        left_out = 3 * drift * run.steps * float(np.linalg.norm(step.lost))
+        lost = Lost(step.lost * series * np.outer(phases.conj(), phases), left_out)
+        return Selected(miss * series * np.outer(phases, phases), lost)
 
     def ideal(self, run: Run) -> np.ndarray:
-        if run.measured:
-            return np.diag(np.expm1(-1j * run.time * self._zeno_in_p[0]))
+        if run.protocol.discards:
+            return np.diag(np.expm1(-1j * run.time * self._zeno_in_p.eigenvalues))
         energies, vectors = self._zeno
         return (vectors * np.expm1(-1j * run.time * energies)) @ vectors.conj().T
 
-    def even(self, matrix: np.ndarray) -> np.ndarray:
-        return matrix * self._system.blocks.inside
+    def reflected(self, matrix: np.ndarray) -> np.ndarray:
+        return np.where(self._system.blocks.inside, matrix, -matrix)
 
-    def column(self, run: Run, state: np.ndarray) -> np.ndarray:
-        adapted = self._system.blocks.basis.conj().T @ state
-        return (self._zeno_in_p[1].conj().T @ adapted[: self._rank] if run.measured else adapted)[:, None]
+    def columns(self, run: Run, state: np.ndarray | None) -> np.ndarray:
+        if state is None:
+            return np.eye(self._system.rank if run.protocol.discards else self._system.dimension)
+        adapted = self._system.blocks.basis.conj().T @ state[:, None]
+        if run.protocol.discards:
+            return self._zeno_in_p.eigenvectors.conj().T @ adapted[: self._system.rank]
+        return adapted
 
-    def doubles(self, matrix: np.ndarray) -> tuple[np.ndarray, float]:
-        return matrix, 0.0
+    def roundoff(self, run: Run) -> float:
+        """An estimate, with a margin that the tests check against balls."""
+        return sum(map(self._block_roundoff, run.blocks)) + PRODUCT_ROUNDINGS * EPS * (len(run.blocks) - 1)
 
-    def noise(self, run: Run) -> float:
-        """An estimate of the round-off in the whole run, with a margin that the tests check against balls."""
-        reach = run.time * self._norm
-        if run.driven:
-            error = run.source.phase_error
-            open_cycle = run.steps * (error + EPS) if run.source.excess_phase else 0
-            roundings, inherited = 2 * reach, 2 * error * reach + open_cycle
+    def _block_roundoff(self, run: Run) -> float:
+        """Each product rounds in proportion to the deviation that it acts on. `sizes` adds those up."""
+        norm = self._eigenbasis.norm
+        reach = run.time * norm
+        sizes = min(1, reach) * np.log2(2 * run.steps)  # the squarings
+        inherited = 0.0
+        if field := run.field:
+            sizes += 2 * reach
+            inherited = 2 * field.phase_error * reach
+            if field.excess_phase:
+                inherited += run.steps * (field.phase_error + EPS)
         else:
-            faults = run.reflections * (
-                4 * run.pulse.width * self._norm + np.pi * abs(run.pulse.over_rotation)
-            )
-            farthest = self._norm * np.abs(np.cumsum(run.free_times())).max()
-            carried = run.reflections * min(2, farthest + faults)
-            roundings, inherited = run.elapsed * self._norm + run.steps * (carried + faults), 0
-        roundings += min(1, reach) * np.log2(2 * run.steps)
-        return float(EPS * (8 + np.sqrt(len(self._energies))) * roundings + inherited)
+            reflections = run.protocol.reflections
+            faults = reflections * (4 * run.pulse.width * norm + np.pi * abs(run.pulse.over_rotation))
+            # The deviation that a reflection acts on is at most that of the time furthest from the start.
+            furthest = norm * np.abs(np.cumsum(run.free_times)).max()
+            sizes += run.elapsed * norm + run.steps * (faults + reflections * min(2, furthest + faults))
+        return float(EPS * (PRODUCT_ROUNDINGS + np.sqrt(self._system.dimension)) * sizes + inherited)

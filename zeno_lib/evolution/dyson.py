@@ -20,10 +20,14 @@ MAX_REACH = 1e4  # T‖H‖
 CACHE_BYTES = 2**28
 
 
-def parts(field: Field, reach: float, half: bool = False) -> Iterator[tuple[float, np.ndarray, int]]:
-    """(width, Φ at the nodes, terms needed) for stretches short enough at T‖H‖ = `reach`."""
+def check_reach(reach: float) -> None:
     if reach > MAX_REACH:
         raise InputError(f"steps: expected a period with T‖H‖ up to {MAX_REACH:g}, found {reach:.3g}")
+
+
+def parts(field: Field, reach: float, half: bool = False) -> Iterator[tuple[float, np.ndarray, int]]:
+    """(width, Φ at the nodes, terms needed) for stretches short enough at T‖H‖ = `reach`."""
+    check_reach(reach)
     starts = itertools.accumulate((panel.width for panel in field.panels), initial=0.0)
     panels = [panel for panel, start in zip(field.panels, starts, strict=False) if start < 0.5 or not half]
     counts = [max(1, math.ceil(panel.width * reach)) for panel in panels]

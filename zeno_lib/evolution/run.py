@@ -1,39 +1,34 @@
-"""What a mode does with a sequence or a field. Every back end and every export works from this."""
+"""A protocol laid out in time. Costs, schedules and every back end work from its events."""
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
+from flint import arb
 
-from zeno_lib._checks import InputError, choice, integer, positive, refuse
+from zeno_lib._checks import InputError, integer, positive
 from zeno_lib._limits import MAX_STEPS
-from zeno_lib.sequences import catalogue, field_catalogue, pulses
+from zeno_lib.evolution.protocol import Kind, Protocol, Source, protocol
+from zeno_lib.sequences import pulses
 from zeno_lib.sequences.fields import Field
 from zeno_lib.sequences.pulses import Pulse
 from zeno_lib.sequences.sequence import Sequence, ball
 
-MODES = ("projective", "kick", "randomized", "control")
 IDEAL = Pulse()
 
 
-def as_source(value: Any, mode: str) -> Sequence | Field:
-    """The sequence, or in control mode the field, that `value` is or names."""
-    if choice("mode", mode, MODES) != "control":
-        if isinstance(value, Field) or (isinstance(value, str) and value in field_catalogue.field_names()):
-            name = getattr(value, "name", value)
-            raise InputError(f"mode: expected 'control' for the field {name}, found {mode!r}")
-        return catalogue.as_sequence(value)
-    if not isinstance(value, Field | str):
-        raise refuse("sequence", "a Field or its name in control mode", value)
-    return value if isinstance(value, Field) else field_catalogue.field(value)
+class Event(NamedTuple):
+    kind: Kind
+    time: float  # negative for evolution under −H
 
 
 @dataclass(frozen=True)
 class Run:
     """`steps` steps, or periods, that take `time` in all."""
 
-    source: Any  # a Sequence, or a Field in control mode
+    source: Source
     mode: str
     time: float
     steps: int
@@ -42,63 +37,82 @@ class Run:
     def __post_init__(self) -> None:
         positive("time", self.time)
         integer("steps", self.steps, 1, MAX_STEPS)
-        if self.driven and not self.pulse.ideal:
+        if self.field and not self.pulse.ideal:
             raise InputError(
                 "over_rotation and width: expected zero in control mode, which has no reflections"
             )
 
-    @property
-    def measured(self) -> bool:
-        return self.mode == "projective"
+    @cached_property
+    def protocol(self) -> Protocol:
+        return protocol(self.source, self.mode)
 
     @property
-    def driven(self) -> bool:
-        return self.mode == "control"
+    def field(self) -> Field | None:
+        """What a DRIVE event applies."""
+        return self.source if isinstance(self.source, Field) else None
 
     @property
-    def closed(self) -> bool:
-        """Whether one more R ends the step. Before a measurement it would do nothing, as PR = P."""
-        return not self.measured and self.source.reflections % 2 == 1
+    def blocks(self) -> tuple["Run", ...]:
+        """Stretches of equal steps. A schedule that was rounded to a grid has several."""
+        return (self,)
 
     @property
     def length(self) -> float:
+        """Δt."""
         return self.time / self.steps
 
     @property
-    def exact_length(self) -> Any:
+    def exact_length(self) -> arb:
         return ball(Fraction(self.time) / self.steps)
+
+    def _between_pulses(self, durations: np.ndarray, length: float | arb) -> np.ndarray:
+        closed = self.protocol.reflections == len(durations)
+        return pulses.free_times(durations, closed, length, self.pulse.width)
+
+    @cached_property
+    def free_times(self) -> np.ndarray:
+        """The signed time of each EVOLVE event."""
+        if not isinstance(self.source, Sequence):
+            return np.zeros(0)
+        return self._between_pulses(self.source.durations, self.length)
+
+    def exact_free_times(self) -> np.ndarray:
+        """The same as balls, at the working precision."""
+        assert isinstance(self.source, Sequence)
+        return self._between_pulses(np.array(self.source.balls()), self.exact_length)
+
+    def events(self) -> list[Event]:
+        """Those of one step."""
+        free = iter(self.free_times.tolist())
+        fixed = {Kind.REFLECT: self.pulse.width, Kind.DRIVE: self.length}
+        return [
+            Event(kind, next(free) if kind is Kind.EVOLVE else fixed.get(kind, 0.0))
+            for kind in self.protocol.kinds
+        ]
 
     @property
     def feasible(self) -> bool:
-        """Whether the pulses fit into a step."""
-        width = self.pulse.width
-        return not (width and pulses.overlap(self.source.durations, self.closed, self.length, width))
-
-    def free_times(self, exact: bool = False) -> np.ndarray:
-        """The signed times between the pulses of one step, as doubles or as balls."""
-        durations = np.array(self.source.balls()) if exact else self.source.durations
-        length = self.exact_length if exact else self.length
-        return pulses.free_times(durations, self.closed, length, self.pulse.width)
-
-    @property
-    def reflections(self) -> int:
-        """In one step."""
-        return self.source.reflections + self.closed
+        """Whether the pulses leave room for every forward segment."""
+        if not (self.pulse.width and isinstance(self.source, Sequence)):
+            return True
+        return bool((self.free_times[self.source.durations >= 0] >= 0).all())
 
     @property
     def operations(self) -> float:
-        """Reflections plus measurements. The conjugate run, the dearer of the two, has two more."""
-        if self.driven:
-            return self.steps * self.source.operations
-        return self.steps * (self.reflections + self.measured) + 2 * (self.mode == "randomized")
+        """Reflections plus measurements, or a field's pulse area over π. A coin counts its dearer side."""
+        area = self.field.operations if self.field else 0
+        each = self.protocol.reflections + self.protocol.measurements + area
+        return self.steps * each + (2 if self.protocol.coin else 0)
 
     @property
     def elapsed(self) -> float:
         """Laboratory time, in which evolution under −H counts as positive."""
-        if self.driven:
+        if self.field:
             return self.time
-        return self.steps * float(np.abs(self.free_times()).sum() + self.reflections * self.pulse.width)
+        return self.steps * float(
+            np.abs(self.free_times).sum() + self.protocol.reflections * self.pulse.width
+        )
 
     @property
     def backward(self) -> bool:
-        return not self.driven and self.source.backward
+        return isinstance(self.source, Sequence) and self.source.backward

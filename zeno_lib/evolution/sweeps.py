@@ -7,15 +7,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from zeno_lib._checks import InputError, choice, integer, positive, refuse
+from zeno_lib._checks import InputError, integer, positive, refuse
 from zeno_lib._limits import MAX_STEPS, MAX_SWEEP_POINTS
 from zeno_lib._progress import Progress
-from zeno_lib.evolution.evaluate import check, check_precision, evaluate
-from zeno_lib.evolution.measure import Point, Probe
-from zeno_lib.evolution.run import Run, as_source
-from zeno_lib.operators import operators
+from zeno_lib.evolution.evaluate import check_precision, choose, evaluate
+from zeno_lib.evolution.probe import Point, make_probe
+from zeno_lib.evolution.protocol import as_source
+from zeno_lib.evolution.run import Run
 from zeno_lib.sequences.pulses import Pulse
-from zeno_lib.systems import subspace
 from zeno_lib.systems.system import System, as_system
 
 POINT_VARIABLES = {
@@ -37,27 +36,11 @@ LONG_NAMES = POINT_VARIABLES | {
 }
 
 
-def make_probe(system: System, mode: str, state: Any, distance: str = "norm") -> Probe:
-    trace = choice("distance", distance, ("norm", "trace")) == "trace"
-    if trace and (state is None or mode == "projective"):
-        raise InputError("distance: 'trace' needs a state, and a mode without measurements")
-    if state is None:
-        return Probe()
-    if isinstance(state, str | int | np.integer):
-        index, state = subspace.basis_index("state", state, system.dimension), np.zeros(system.dimension)
-        state[index] = 1
-    return Probe(operators.unit_vector("state", state, system.dimension), trace or mode == "randomized")
-
-
-def point_variables(dimension: str, points: Sequence[Point]) -> dict[str, Any]:
+def point_variables(dimension: str, points: Sequence[Point]) -> dict[str, tuple[object, ...]]:
     return {
         name: (dimension, [getattr(point, name) for point in points], {"long_name": long_name})
         for name, long_name in POINT_VARIABLES.items()
     }
-
-
-def operations(system: System, run: Run) -> float:
-    return run.steps if system.kick else run.operations
 
 
 def _counts(steps: Any) -> list[int]:
@@ -74,13 +57,13 @@ def _counts(steps: Any) -> list[int]:
 
 def sweep(
     system: System,
-    sequence: Any,
+    sequence: object,
     mode: str = "projective",
     time: float = 1.0,
     steps: Iterable[int] | int = (1, 4, 16, 64, 256),
     *,
     precision: str | int = "auto",
-    state: Any = None,
+    state: object = None,
     distance: str = "norm",
     over_rotation: float = 0.0,
     width: float = 0.0,
@@ -101,18 +84,23 @@ def sweep(
     counts = _counts(steps)
     runs = [Run(source, mode, positive("time", time), count, pulse) for count in counts]
     check_precision(precision)
-    probe = make_probe(as_system(system), mode, state, distance)
+    probe = make_probe(as_system(system), runs[0], state, distance)
     for run in runs:
-        check(system, run, probe)
+        choose(system, run, probe)
 
     points, progress = {}, Progress(f"sweep of {source.name}", len(set(counts)))
     for run in sorted(set(runs), key=lambda run: run.steps):
         points[run.steps] = evaluate(system, run, precision, probe)
         progress.advance()
     variables = point_variables("steps", [points[count] for count in counts])
-    variables["operations"] = "steps", [operations(system, run) for run in runs]
+    variables["operations"] = "steps", [run.steps if system.kick else run.operations for run in runs]
     variables["elapsed"] = "steps", [run.elapsed for run in runs]
-    attributes = {"sequence": source.name, "mode": mode, "time": float(time), "precision": str(precision)}
+    attributes: dict[str, object] = {
+        "sequence": source.name,
+        "mode": mode,
+        "time": float(time),
+        "precision": str(precision),
+    }
     attributes |= {"backward": int(runs[0].backward), "over_rotation": over_rotation, "width": width}
     return labelled(xr.Dataset(variables, {"steps": counts}, attributes), LONG_NAMES)
 

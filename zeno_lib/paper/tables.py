@@ -8,8 +8,9 @@ import numpy as np
 import xarray as xr
 
 from zeno_lib.evolution.evaluate import evaluate
-from zeno_lib.evolution.measure import SIX_DIGITS, Probe
-from zeno_lib.evolution.run import Run, as_source
+from zeno_lib.evolution.probe import SIX_DIGITS, make_probe
+from zeno_lib.evolution.protocol import as_source
+from zeno_lib.evolution.run import Run
 from zeno_lib.evolution.sweeps import LONG_NAMES, POINT_VARIABLES, labelled
 from zeno_lib.sequences.catalogue import sequence
 from zeno_lib.systems.models import model
@@ -68,14 +69,20 @@ def prefixed(prefix: str, row: Row) -> Row:
 def point(
     settings: Settings,
     system: System,
-    source: Any,
+    source: object,
     mode: str,
     time: float,
     steps: int = 1,
-    probe: Probe | None = None,
+    state: object = None,
 ) -> Row:
+    """The worst case or, for a `state`, the trace distance."""
     run = Run(as_source(source, mode), mode, time, steps)
-    result = evaluate(system, run, settings["precision"], probe or Probe())
+    result = evaluate(
+        system,
+        run,
+        settings["precision"],
+        make_probe(system, run, state, "norm" if state is None else "trace"),
+    )
     return {name: getattr(result, name) for name in POINT_VARIABLES}
 
 
@@ -105,7 +112,7 @@ def systems(settings: Settings) -> dict[str, System]:
     return {name: named_system(settings, name) for name in system_names(settings)}
 
 
-def convergence(settings: Settings, sources: Mapping[str, Any], mode: str) -> xr.Dataset:
+def convergence(settings: Settings, sources: Mapping[str, object], mode: str) -> xr.Dataset:
     """Errors against N on each system, with the error of one step of the same length."""
     built, time = systems(settings), settings["time"]
 

@@ -9,10 +9,10 @@ import xarray as xr
 
 from zeno_lib._limits import MAX_STEPS
 from zeno_lib._progress import Progress
-from zeno_lib.evolution import balls
-from zeno_lib.evolution.evaluate import evaluate
-from zeno_lib.evolution.measure import SIX_DIGITS, Point, Probe
-from zeno_lib.evolution.run import Run
+from zeno_lib.evolution.balls import Balls
+from zeno_lib.evolution.evaluate import backend, evaluate
+from zeno_lib.evolution.probe import SIX_DIGITS, Point, Probe
+from zeno_lib.evolution.run import IDEAL, Run
 from zeno_lib.evolution.sweeps import LONG_NAMES, labelled, point_variables
 from zeno_lib.planning.step_search import DIGITS_BUDGET
 from zeno_lib.systems.system import System
@@ -30,7 +30,7 @@ def _curve(
             or steps > 64 * operations
         ):
             return
-        dear = balls.cost(system, run, 128) > DIGITS_BUDGET
+        dear = backend(system, Balls, 128).cost(run) > DIGITS_BUDGET
         point = evaluate(system, run, "double" if dear else "auto", probe, _error_resolved)
         yield run, point
         if point.error <= point.uncertainty:
@@ -73,7 +73,7 @@ def curves(
     table = xr.concat(rows, "sequence", join="outer").assign_coords(sequence=names)
     table["resolved"], table["exact"] = table.resolved == 1, table.exact == 1
     table["backward"] = "sequence", [run.backward for run in listed]
-    table["step_elapsed"] = "sequence", [1.0 if run.driven else run.source.elapsed for run in listed]
+    table["step_elapsed"] = "sequence", [replace(run, pulse=IDEAL).elapsed / run.time for run in listed]
     names_of = {"resolved": "error has six good digits"}
     return labelled(
         table, LONG_NAMES | names_of | {"sequence": "sequence or field", "point": "place on the curve"}

@@ -9,11 +9,11 @@ from zeno_lib._checks import choice, integer, positive
 from zeno_lib._files import write_csv, write_text
 from zeno_lib._limits import MAX_STEPS
 from zeno_lib._version import __version__
-from zeno_lib.evolution.evaluate import check, evaluate
-from zeno_lib.evolution.run import Run, as_source
+from zeno_lib.evolution.evaluate import choose, evaluate
+from zeno_lib.evolution.protocol import as_source
+from zeno_lib.evolution.run import Run
 from zeno_lib.planning import qasm
 from zeno_lib.planning.plans import choose_probe
-from zeno_lib.planning.replay import replay
 from zeno_lib.planning.schedules import Schedule
 from zeno_lib.sequences.fields import HarmonicField
 from zeno_lib.sequences.pulses import Pulse
@@ -46,17 +46,17 @@ def export(
     count = integer("steps", steps.item() if hasattr(steps, "item") else steps, 1, MAX_STEPS)
     run = Run(as_source(sequence, mode), mode, positive("time", time), count, Pulse(over_rotation, width))
     choice("time_unit", time_unit, qasm.TIME_UNITS)
-    check(system, run)
+    probe, subject = choose_probe(system, run, state)
+    choose(system, run, probe)
     obstacle = qasm.obstacle(system, run)
-    probe, subject = choose_probe(system, mode, state)
     schedule = Schedule(run, grid)
     unrounded = evaluate(
         system, run, "auto", probe, lambda point: point.uncertainty < 1e-4 * point.error or point.exact
     )
-    point = unrounded if grid is None else replay(system, schedule, probe)
+    point = unrounded if grid is None else evaluate(system, schedule.played, "double", probe)
 
-    rows = list(schedule.waveform() if run.driven else schedule.events())
-    table = "waveform.csv" if run.driven else "schedule.csv" if schedule.repeats == 1 else "step.csv"
+    rows = list(schedule.waveform() if run.field else schedule.events())
+    table = "waveform.csv" if run.field else "schedule.csv" if schedule.repeats == 1 else "step.csv"
     record: dict[str, Any] = {
         "format_version": FORMAT_VERSION,
         "zeno_version": __version__,
@@ -82,7 +82,7 @@ def export(
     }
     if isinstance(run.source, HarmonicField):
         record["harmonics"] = [float(a) for a in run.source.harmonics()]
-    record["waveform" if run.driven else "events"] = rows
+    record["waveform" if run.field else "events"] = rows
 
     home = Path(folder)
     write_csv(home / table, rows)

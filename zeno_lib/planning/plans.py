@@ -2,23 +2,21 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from zeno_lib._checks import InputError, choice, positive, refuse
+from zeno_lib._checks import InputError, positive, refuse
 from zeno_lib._numbers import stated
 from zeno_lib._progress import Progress
-from zeno_lib.evolution.evaluate import check, outside_p
-from zeno_lib.evolution.measure import Point, Probe
-from zeno_lib.evolution.run import MODES, Run, as_source
-from zeno_lib.evolution.sweeps import LONG_NAMES, labelled, make_probe, point_variables
+from zeno_lib.evolution.metrics import OperatorNorm
+from zeno_lib.evolution.probe import Point, Probe, make_probe, outside_p
+from zeno_lib.evolution.protocol import as_source, source_names, takes_fields
+from zeno_lib.evolution.run import Run
+from zeno_lib.evolution.sweeps import LONG_NAMES, labelled, point_variables
 from zeno_lib.operators.operators import check_dense
 from zeno_lib.planning.step_search import Goal, StepSearch
-from zeno_lib.sequences.catalogue import sequence_names
-from zeno_lib.sequences.field_catalogue import field_names
 from zeno_lib.sequences.pulses import Pulse
 from zeno_lib.systems.system import System
 
@@ -39,20 +37,20 @@ PLAN_NAMES = LONG_NAMES | {
 }
 
 
-def choose_probe(system: System, mode: str, state: Any) -> tuple[Probe, str]:
+def choose_probe(system: System, run: Run, state: Any) -> tuple[Probe, str]:
     """What a plan's errors refer to, and the words for it."""
     if not isinstance(system, System):
         raise refuse("system", "a System", system)
     name = state if isinstance(state, str) else None
     if name == "worst" or (state is None and system.dimension <= WORST_CASE_DIMENSION):
-        return Probe(accuracy=1e-7), "the worst state"
+        return Probe(metric=OperatorNorm(accuracy=1e-7)), "the worst state"
     if state is None or name == "random":
         vector = system.subspace.project(
             np.random.default_rng(0).normal(size=(system.dimension, 2)) @ [1, 1j]
         )
-        return make_probe(system, mode, vector / np.linalg.norm(vector)), "one random state in P"
-    probe = make_probe(system, mode, state)
-    if mode == "projective" and probe.state is not None:
+        return make_probe(system, run, vector / np.linalg.norm(vector)), "one random state in P"
+    probe = make_probe(system, run, state)
+    if run.protocol.discards and probe.state is not None:
         outside = outside_p(system, probe.state) ** 2
         if outside > 1e-6:
             raise InputError(
@@ -63,7 +61,7 @@ def choose_probe(system: System, mode: str, state: Any) -> tuple[Probe, str]:
 
 def candidates(mode: str, sequences: Iterable[Any] | None, backward: bool) -> list[Any]:
     if sequences is None:
-        sequences = field_names() if choice("mode", mode, MODES) == "control" else sequence_names()
+        sequences = source_names(mode)
     if isinstance(sequences, str) or not np.iterable(sequences):
         sequences = [sequences]
     sources = [as_source(source, mode) for source in sequences]
@@ -99,10 +97,9 @@ def prepare(
         Run(source, mode, positive("time", time), 1, pulse)
         for source in candidates(mode, sequences, backward)
     ]
-    probe, subject = choose_probe(system, mode, state)
+    probe, subject = choose_probe(system, runs[0], state)
     if system.kick:
         raise InputError("system: a plan needs a single subspace P, found a general kick")
-    check(system, replace(runs[0], pulse=Pulse()))
     if probe.state is None:
         check_dense(system.dimension)
     return runs, probe, subject, goal
@@ -191,7 +188,9 @@ def _table(searches: list[StepSearch], goal: Goal, pulse: Pulse) -> xr.Dataset:
         row = {"met": bool(search.met), "status": _status(search, points[-1], goal), "steps": steps or 0}
         row |= {"operations": run.operations if steps else 0, "elapsed": run.elapsed if steps else np.nan}
         row |= {"backward": run.backward}
-        row |= {"peak": run.source.peak / run.length} if run.driven else {"reflections": run.reflections}
+        row |= (
+            {"peak": run.field.peak / run.length} if run.field else {"reflections": run.protocol.reflections}
+        )
         if not pulse.ideal:
             least = search.reported(search.best) if search.best else missing
             row |= {"best_error": least.error, "best_steps": search.best or 0, "floor": search.floor}
@@ -205,7 +204,7 @@ def _table(searches: list[StepSearch], goal: Goal, pulse: Pulse) -> xr.Dataset:
 
 def summary(table: xr.Dataset) -> str:
     """The recommendation in one sentence."""
-    row, driven = table.isel(sequence=0), table.mode == "control"
+    row, driven = table.isel(sequence=0), takes_fields(table.mode)
     goal = f"an error of {table.tolerance:g}"
     if math.isfinite(table.max_failure):
         goal += f" with a failure probability of at most {table.max_failure:g}"

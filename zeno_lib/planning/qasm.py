@@ -3,8 +3,9 @@
 import json
 from collections.abc import Iterator
 
+from zeno_lib.evolution.protocol import Kind
 from zeno_lib.evolution.run import Run
-from zeno_lib.planning.schedules import Schedule, step_events
+from zeno_lib.planning.schedules import Schedule
 from zeno_lib.systems.system import System
 
 TIME_UNITS = ("dt", "ns", "us", "ms", "s")
@@ -12,7 +13,7 @@ TIME_UNITS = ("dt", "ns", "us", "ms", "s")
 
 def obstacle(system: System, run: Run) -> str | None:
     """Why a run cannot be written as OpenQASM, if it cannot."""
-    if run.driven:
+    if run.field:
         return "a control field is not a circuit"
     if system.subspace.pauli is None:
         return "the reflection was not given as one Pauli string"
@@ -28,16 +29,18 @@ def program(system: System, schedule: Schedule, unit: str) -> str:
     check = " ".join(["reset flag; h flag;", *parity, "h flag; left = measure flag; failed |= left;"])
 
     def statements(step: Run) -> Iterator[str]:
-        for event, time in step_events(step):
-            yield {"evolve": f"delay[{abs(time)!r}{unit}] q;", "reflect": reflect, "measure": check}[event]
+        for kind, time in step.events():
+            yield {Kind.EVOLVE: f"delay[{abs(time)!r}{unit}] q;", Kind.REFLECT: reflect, Kind.SELECT: check}[
+                kind
+            ]
 
     lines = ["OPENQASM 3.0;", 'include "stdgates.inc";']
     lines += [
         f"// {json.dumps(run.source.name)}, {run.steps} steps, R = {'-' * (sign < 0)}{label} from q[0] on"
     ]
-    conjugate = [f"if (heads) {{ {reflect} }}"] * (run.mode == "randomized")
+    conjugate = [f"if (heads) {{ {reflect} }}"] * run.protocol.coin
     lines += ["input bool heads;"] * len(conjugate) + [f"qubit[{len(label)}] q;"]
-    lines += ["qubit flag;", "bit left;", "bit failed = 0;"] * run.measured + conjugate
+    lines += ["qubit flag;", "bit left;", "bit failed = 0;"] * run.protocol.discards + conjugate
     for block in schedule.blocks:
         if block.steps == 1:
             lines += statements(block)

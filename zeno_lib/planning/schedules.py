@@ -3,18 +3,20 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cached_property
 
 import numpy as np
 from flint import arb
 
 from zeno_lib._checks import InputError, positive
 from zeno_lib._limits import MAX_SCHEDULE_EVENTS
+from zeno_lib.evolution.protocol import Kind
 from zeno_lib.evolution.run import Run
-from zeno_lib.sequences.fields import PiecewiseField
+from zeno_lib.sequences.fields import Field, PiecewiseField
 from zeno_lib.sequences.panels import MAX_PANELS
 
 WAVEFORM_SAMPLES = 1024
+WORDS = {Kind.EVOLVE: "evolve", Kind.REFLECT: "reflect", Kind.SELECT: "measure"}
 
 
 @dataclass(frozen=True)
@@ -23,8 +25,20 @@ class Rounded(Run):
 
     times: tuple[float, ...] = ()
 
-    def free_times(self, exact: bool = False) -> np.ndarray:
+    @cached_property
+    def free_times(self) -> np.ndarray:
         return np.array(self.times)
+
+
+@dataclass(frozen=True)
+class Pieced(Run):
+    """`parts` as they stand, against Zeno dynamics for the `time` that was asked for."""
+
+    parts: tuple[Run, ...] = ()
+
+    @property
+    def blocks(self) -> tuple[Run, ...]:
+        return self.parts
 
 
 def check_grid(grid: float, width: float) -> None:
@@ -40,19 +54,25 @@ class Schedule:
 
     def __init__(self, run: Run, grid: float | None = None) -> None:
         self.run, self.grid = run, grid
-        listed = not run.driven and run.steps * (2 * run.reflections + 2) <= MAX_SCHEDULE_EVENTS
+        listed = not run.field and run.steps * (2 * run.protocol.reflections + 2) <= MAX_SCHEDULE_EVENTS
         self.repeats = 1 if listed else run.steps
         self.blocks = [run]
         if grid is not None:
             check_grid(grid, run.pulse.width)
-            self.blocks = [self._held(grid)] if run.driven else self._rounded(grid)
+            self.blocks = [self._held(run.field, grid)] if run.field else self._rounded(grid)
+
+    @property
+    def played(self) -> Run:
+        """The run that the files describe."""
+        run = self.run
+        return Pieced(run.source, run.mode, run.time, run.steps, run.pulse, tuple(self.blocks))
 
     def _rounded(self, grid: float) -> list[Run]:
         """Each instant moves to its nearest tick, so that rounding does not pile up over the run."""
         run = self.run
         width = round(run.pulse.width / grid)
-        pulses = width * (np.arange(run.source.reflections + 1) < run.reflections)
-        within = np.cumsum(run.free_times() / grid + pulses)
+        pulses = width * (np.arange(len(run.free_times)) < run.protocol.reflections)
+        within = np.cumsum(run.free_times / grid + pulses)
         ends = np.floor(
             np.arange(run.steps // self.repeats)[:, None] * (run.length / grid) + within + 0.5 + 1e-9
         )
@@ -60,43 +80,47 @@ class Schedule:
         step = run.source, run.mode, run.length * self.repeats, self.repeats, run.pulse
         return [Rounded(*step, tuple(row)) for row in (ticks * grid).tolist()]
 
-    def _held(self, grid: float) -> Run:
+    def _held(self, smooth: Field, grid: float) -> Run:
         """The field held at its mean over each tick, so that Φ is right at every tick."""
         run, ticks = self.run, round(self.run.length / grid)
         if not 1 <= ticks <= MAX_PANELS:
             raise InputError(
                 f"grid: expected 1 to {MAX_PANELS:,} ticks in a period, found {run.length / grid:.3g}"
             )
-        turns = np.diff(phases(run.source, np.linspace(0, 1, ticks + 1))).tolist()
+        turns = np.diff(phases(smooth, np.linspace(0, 1, ticks + 1))).tolist()
         field = PiecewiseField(run.source.name, lambda: [(1 / arb(ticks), arb(turn)) for turn in turns], "")
         return replace(run, source=field, time=ticks * grid * run.steps)
 
     @property
     def time(self) -> float:
         """The signed time under H, which rounding may move from the run's."""
-        if self.run.driven or self.grid is None:
-            return self.blocks[0].time
-        return math.fsum(
-            b.steps * (math.fsum(b.free_times()) + b.reflections * b.pulse.width) for b in self.blocks
-        )
+        if self.grid is None:
+            return self.run.time
+        return math.fsum(b.steps * math.fsum(event.time for event in b.events()) for b in self.blocks)
 
     def steps(self) -> Iterator[Run]:
         """The block of each listed step."""
         return (block for block in self.blocks for _ in range(block.steps // self.repeats))
 
-    def events(self) -> Iterator[dict[str, Any]]:
+    def events(self) -> Iterator[dict[str, str | float]]:
         """`start` and `duration` are on the laboratory clock; `sign` is −1 for evolution under −H."""
         clock = 0.0
         for number, step in enumerate(self.steps(), 1):
-            for event, signed in step_events(step):
-                row = {"step": number, "event": event, "start": clock, "duration": abs(signed)}
+            for kind, signed in step.events():
+                row: dict[str, str | float] = {
+                    "step": number,
+                    "event": WORDS[kind],
+                    "start": clock,
+                    "duration": abs(signed),
+                }
                 yield row | {"sign": -1 if signed < 0 else 1}
                 clock += abs(signed)
                 clock = clock if self.grid is None else round(clock / self.grid) * self.grid
 
-    def waveform(self) -> Iterator[dict[str, Any]]:
+    def waveform(self) -> Iterator[dict[str, str | float]]:
         """One period of φ. On a grid each value is held for a tick; otherwise they are samples."""
-        field, period = self.blocks[0].source, self.blocks[0].length
+        field, period = self.blocks[0].field, self.blocks[0].length
+        assert field
         count = WAVEFORM_SAMPLES if self.grid is None else round(period / self.grid)
         fractions = np.arange(count) / count
         amplitudes = field(fractions + (0 if self.grid is None else 0.5 / count)) / period
@@ -104,17 +128,7 @@ class Schedule:
             yield {"start": float(fraction * period), "amplitude": float(amplitude), "phase": float(phase)}
 
 
-def step_events(step: Run) -> Iterator[tuple[str, float]]:
-    """(event, signed time) through one step."""
-    for j, time in enumerate(step.free_times().tolist()):
-        yield "evolve", time
-        if j < step.reflections:
-            yield "reflect", step.pulse.width
-    if step.measured:
-        yield "measure", 0.0
-
-
-def phases(field: Any, fractions: np.ndarray) -> np.ndarray:
+def phases(field: Field, fractions: np.ndarray) -> np.ndarray:
     """Φ at fractions of the period."""
     widths = np.array([panel.width for panel in field.panels])
     starts = np.cumsum(widths) - widths

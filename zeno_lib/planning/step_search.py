@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from zeno_lib._limits import MAX_STEPS
-from zeno_lib.evolution import balls
-from zeno_lib.evolution.evaluate import evaluate
-from zeno_lib.evolution.measure import Point, Probe
+from zeno_lib.evolution.balls import Balls
+from zeno_lib.evolution.evaluate import backend, evaluate
+from zeno_lib.evolution.probe import Point, Probe
 from zeno_lib.evolution.run import Run
 from zeno_lib.systems.system import System
 
-# In the units of `balls.cost`: what a plan may spend on near ties, and a row on six digits.
-TIE_BUDGET = 6e7
-DIGITS_BUDGET = 2e6
+# In microseconds: what a plan may spend on near ties, and a row on six digits.
+TIE_BUDGET = 6e6
+DIGITS_BUDGET = 2e5
 # Roughly the microseconds that a sequence may spend on trying every step count.
 SCAN_BUDGET = 1.5e5
 
@@ -67,13 +67,13 @@ class StepSearch:
         return low
 
     def _schedule(self) -> Iterator[int]:
-        if self._run.driven:  # a long period costs in proportion to its length
+        if self._run.field:  # a long period costs in proportion to its length
             count, scanned = max(1, int(self._reach / 16)), 0.0
         else:
-            each = (self._run.reflections + 25) * (8 + self._system.dimension**3 / 8000)
+            each = (self._run.protocol.reflections + 25) * (8 + self._system.dimension**3 / 8000)
             count, scanned = (
                 1,
-                min(2 * self._reach, SCAN_BUDGET / each / (1 + 9 * (self._run.mode == "randomized"))),
+                min(2 * self._reach, SCAN_BUDGET / each / (1 + 9 * self._run.protocol.coin)),
             )
         while count < self._limit:
             yield count
@@ -94,7 +94,7 @@ class StepSearch:
         return self._points[steps]
 
     def _cost(self, run: Run) -> float:
-        return balls.cost(self._system, run, 128)
+        return backend(self._system, Balls, 128).cost(run)
 
     def _excess(self, steps: int) -> float:
         return self._goal.excess(self._point(steps))

@@ -104,7 +104,7 @@ def _named(name: str) -> Sequence:
     return from_entry(name, (COMPACT | published() | searched())[name])
 
 
-def as_sequence(value: Any) -> Sequence:
+def as_sequence(value: object) -> Sequence:
     if not isinstance(value, Sequence | str):
         raise refuse("sequence", "a Sequence or its name", value)
     return value if isinstance(value, Sequence) else sequence(value)

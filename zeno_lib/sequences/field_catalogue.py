@@ -13,7 +13,7 @@ from zeno_lib.sequences.catalogue import PAPER, as_sequence, read_entries
 from zeno_lib.sequences.fields import Field, HarmonicField, PiecewiseField, pulse_train
 
 
-def bessel_root(index: int) -> Any:
+def bessel_root(index: int) -> arb:
     """A ball around the index-th positive root of J₀, by Newton's method and a change of sign."""
     radius = arb(2) ** -ctx.prec
     with ctx.workprec(ctx.prec + 64 + 8 * index):
@@ -37,7 +37,7 @@ def _sine(amplitude: float | None = None, root: int = 1) -> Field:
     return HarmonicField("sine", lambda: [arb(value)], PAPER)
 
 
-def _pulses(sequence: Any = "suzuki2", width: float = 1e-3) -> Field:
+def _pulses(sequence: object = "suzuki2", width: float = 1e-3) -> Field:
     return pulse_train(as_sequence(sequence), width)
 
 
@@ -55,7 +55,7 @@ def field_names() -> list[str]:
     return ["constant", "sine", *stored()]
 
 
-def field(name: str, **parameters: Any) -> Field:
+def field(name: str, **parameters: object) -> Field:
     """A field by name.
 
     - `constant`: φ = 2π/T.

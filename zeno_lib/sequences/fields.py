@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from flint import arb
+from numpy.typing import ArrayLike
 
 from zeno_lib._checks import InputError, positive, real, refuse
 from zeno_lib.sequences.panels import Panel, from_function, from_pieces
@@ -41,7 +42,7 @@ class Field:
     def __repr__(self) -> str:
         return f"Field({self.name!r}, peak {self.peak:.4g}/T)"
 
-    def __call__(self, fractions: Any) -> np.ndarray:
+    def __call__(self, fractions: ArrayLike) -> np.ndarray:
         """T φ at each fraction of the period."""
         points = np.asarray(fractions, float)
         try:
@@ -91,7 +92,7 @@ class HarmonicField(Field):
 
     symmetric = True
 
-    def __init__(self, name: str, harmonics: Callable[[], list[Any]], source: str) -> None:
+    def __init__(self, name: str, harmonics: Callable[[], list[arb]], source: str) -> None:
         self.harmonics, self.source = harmonics, source
         amplitudes = np.array([float(a) for a in harmonics()])
         rates = 2 * np.pi * np.arange(1, len(amplitudes) + 1)
@@ -105,7 +106,7 @@ class HarmonicField(Field):
 class PiecewiseField(Field):
     """Constant over each of `pieces`: (width, change of Φ) as balls, at the working precision."""
 
-    def __init__(self, name: str, pieces: Callable[[], list[tuple[Any, Any]]], source: str) -> None:
+    def __init__(self, name: str, pieces: Callable[[], list[tuple[arb, arb]]], source: str) -> None:
         self.pieces, self.source = pieces, source
         self._values = [(float(width), float(turn)) for width, turn in pieces() if width > 0]
         widths, turns = np.transpose(self._values)
@@ -123,7 +124,7 @@ def pulse_train(sequence: Sequence, width: float) -> Field:
     if sequence.backward or overlap(sequence.durations, closed, 1, positive("width", width)):
         raise InputError(f"field: pulses need forward durations with room for a width of {width:g}")
 
-    def pieces() -> list[tuple[Any, Any]]:
+    def pieces() -> list[tuple[arb, arb]]:
         gaps = free_times(np.array(sequence.balls()), closed, arb(1), width)
         train = [piece for gap in gaps for piece in ((gap, arb(0)), (arb(width), arb.pi()))]
         return train if closed else train[:-1]

@@ -1,9 +1,9 @@
 """Reflections as a laboratory makes them."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from flint import arb
 
 from zeno_lib._checks import real
 
@@ -28,7 +28,7 @@ class Pulse:
         return np.pi * (1 + self.over_rotation)
 
 
-def free_times(durations: np.ndarray, closed: bool, length: Any, width: float) -> np.ndarray:
+def free_times(durations: np.ndarray, closed: bool, length: float | arb, width: float) -> np.ndarray:
     """The signed times under H alone in a step of `length`, as floats or as balls.
 
     A pulse is centred on its instant and takes half its width from each neighbour. A closing pulse ends with

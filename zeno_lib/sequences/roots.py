@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from flint import arb, arb_mat, ctx
@@ -86,12 +85,12 @@ class Root:
             parameters[self._free] = free
         return parameters
 
-    def _correction(self, free: np.ndarray, inverse: Any) -> np.ndarray:
+    def _correction(self, free: np.ndarray, inverse: arb_mat) -> np.ndarray:
         residual = self._expansion.coefficients(self._durations(self._parameters(free)))
         residual[self.words.index("a")] -= 1
         return np.array((inverse * arb_mat([[value] for value in residual])).entries())
 
-    def _jacobian(self, durations: np.ndarray) -> Any:
+    def _jacobian(self, durations: np.ndarray) -> arb_mat:
         return arb_mat(self._expansion.with_derivatives(durations, self._map[:, self._free])[1].tolist())
 
     @cached_property
@@ -112,7 +111,7 @@ class Root:
             return self._durations(self._parameters(self._centre)).astype(float)
 
     @cached_property
-    def _proof(self) -> tuple[Any, Any]:
+    def _proof(self) -> tuple[arb_mat, arb]:
         """(C, κ) such that x ↦ x − C f(x) maps a box into itself and contracts it by κ (Krawczyk's test)."""
         with ctx.workprec(PROOF_BITS):
             box = self._centre + arb(0, BOX)
@@ -128,7 +127,7 @@ class Root:
         """The contraction κ < 1 that proves one root, and only one, within 2⁻¹⁰⁰ of the centre."""
         return float(self._proof[1])
 
-    def enclose(self) -> list[Any]:
+    def enclose(self) -> list[arb]:
         """Balls around the root's durations, at the working precision."""
         inverse, contraction = self._proof
         goal = arb(2) ** -(ctx.prec + 8)
@@ -147,5 +146,5 @@ def _middles(balls: np.ndarray) -> np.ndarray:
     return np.array([ball.mid() for ball in balls])
 
 
-def _size(balls: np.ndarray) -> Any:
+def _size(balls: np.ndarray) -> arb:
     return max(ball.abs_upper() for ball in balls)

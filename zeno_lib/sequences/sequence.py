@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from fractions import Fraction
-from typing import Any
+from typing import SupportsFloat
 
 import numpy as np
 from flint import arb, ctx, fmpq
@@ -12,11 +12,11 @@ from zeno_lib._checks import InputError, real, refuse
 from zeno_lib._limits import MAX_DURATIONS
 
 
-def ball(number: Fraction) -> Any:
+def ball(number: Fraction) -> arb:
     return arb(fmpq(number.numerator, number.denominator))
 
 
-def _fraction(value: Any) -> Fraction:
+def _fraction(value: object) -> Fraction:
     if isinstance(value, str) and len(value) < 4000:
         try:
             # float() first, so that 1e999999999 is refused before it is expanded.
@@ -38,7 +38,7 @@ class Sequence:
     2
     """
 
-    def __init__(self, durations: Iterable[Any], name: str = "custom") -> None:
+    def __init__(self, durations: Iterable[object], name: str = "custom") -> None:
         if isinstance(durations, str | dict) or not np.iterable(durations):
             raise refuse("durations", "a list of numbers", durations)
         listed = [value for value, _ in zip(durations, range(MAX_DURATIONS + 1), strict=False)]
@@ -53,7 +53,11 @@ class Sequence:
 
     @classmethod
     def _derived(
-        cls, name: str, enclose: Callable[[], list[Any]], source: str, values: Iterable[Any] | None = None
+        cls,
+        name: str,
+        enclose: Callable[[], list[arb]],
+        source: str,
+        values: Iterable[SupportsFloat] | None = None,
     ) -> "Sequence":
         """A sequence whose durations `enclose` computes at the working precision."""
         sequence = cls.__new__(cls)
@@ -63,16 +67,16 @@ class Sequence:
         return sequence
 
     def _define(
-        self, name: str, values: Iterable[Any], enclose: Callable[[], list[Any]], source: str
+        self, name: str, values: Iterable[SupportsFloat], enclose: Callable[[], list[arb]], source: str
     ) -> None:
         self.name = str(name)
         self.source = source
         self.durations = np.array([float(value) for value in values])
         self.durations.flags.writeable = False
         self._enclose = enclose
-        self._enclosures: dict[int, list[Any]] = {}
+        self._enclosures: dict[int, list[arb]] = {}
 
-    def balls(self) -> list[Any]:
+    def balls(self) -> list[arb]:
         if ctx.prec not in self._enclosures:
             self._enclosures[ctx.prec] = self._enclose()
         return self._enclosures[ctx.prec]

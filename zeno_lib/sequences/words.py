@@ -7,7 +7,6 @@ depend on the durations alone. Zeno dynamics has c_w = 0 for each word that hold
 
 import itertools
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 
@@ -56,7 +55,7 @@ class Expansion:
             table[:, 1:] += np.outer(letters * table[self._parents, 0], directions[j])
         return table[self._rows, 0], table[self._rows, 1:]
 
-    def _advance(self, table: np.ndarray, duration: Any, letters: np.ndarray) -> np.ndarray:
+    def _advance(self, table: np.ndarray, duration: float, letters: np.ndarray) -> np.ndarray:
         """Multiply by one segment's exponential, in Horner's form."""
         inner = table
         for k, end in zip(range(len(self._ends), 0, -1), self._ends, strict=True):

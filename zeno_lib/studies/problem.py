@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from zeno_lib._checks import InputError, choice, refuse
+from zeno_lib.evolution.protocol import source_names, takes_fields
 from zeno_lib.operators import operators
 from zeno_lib.operators.readers.load import load_operator
 from zeno_lib.sequences import catalogue, field_catalogue
@@ -73,7 +74,7 @@ def state(settings: Settings, dimension: int) -> Any:
 def _custom(name: str, value: Any, mode: str) -> Any:
     if isinstance(value, list):
         return Sequence(value, name)
-    section, home = ("fields", field_catalogue) if mode == "control" else ("sequences", catalogue)
+    section, home = ("fields", field_catalogue) if takes_fields(mode) else ("sequences", catalogue)
     try:
         entries = catalogue.read_entries(Path(value), section)
         return home.from_entry(name, entries[choice(f"{value}: {section}", name, entries)])
@@ -88,7 +89,7 @@ def _custom(name: str, value: Any, mode: str) -> Any:
 def sources(settings: Settings) -> dict[str, Any]:
     """The sequences or fields to rank, by name: the catalogue or a choice from it, and the study's own."""
     mode = settings["mode"]
-    listed = field_catalogue.field_names() if mode == "control" else catalogue.sequence_names()
+    listed = source_names(mode)
     own = {name: _custom(name, value, mode) for name, value in settings.get("custom", {}).items()}
     for name in set(own) & set(listed):
         raise refuse("custom", "a name that is not in the catalogue", name)

@@ -16,6 +16,7 @@ from zeno_lib.evolution.run import IDEAL, Run
 from zeno_lib.planning import plans
 from zeno_lib.planning.curves import curves
 from zeno_lib.planning.export import export
+from zeno_lib.sequences.catalogue import as_sequence
 from zeno_lib.sequences.order import order
 from zeno_lib.studies import problem
 from zeno_lib.studies.problem import Settings
@@ -48,7 +49,7 @@ def evidence(settings: Settings, table: xr.Dataset) -> tuple[xr.Dataset, xr.Data
     small = system.dimension <= ORDERS_DIMENSION
 
     # A field's long periods are dear, and show nothing.
-    first = max(1, reach // 16) if settings["mode"] == "control" else 1
+    first = max(1, reach // 16) if listed[0].field else 1
     shown = [replace(runs[name], steps=first) for name in _shown(table)]
     cheapest = max(10.0, float(table.operations[0]))
     planned = {name: [int(steps)] for name, steps in table.steps.to_series().items() if steps}
@@ -62,7 +63,7 @@ def evidence(settings: Settings, table: xr.Dataset) -> tuple[xr.Dataset, xr.Data
         orders = costs if listed[0].pulse.ideal else costs.assign(resolved=costs.resolved & False)
         orders = orders.reindex(sequence=table.sequence, fill_value={"resolved": False, "exact": False})
         orders["backward"] = table.backward
-    if settings["mode"] != "control":
+    if not listed[0].field:
         expected = [_order(runs[name]) for name in orders.sequence.values]
         orders = orders.assign(order=("sequence", expected, {"long_name": "order from the algebra"}))
     return costs, orders
@@ -71,7 +72,7 @@ def evidence(settings: Settings, table: xr.Dataset) -> tuple[xr.Dataset, xr.Data
 def _order(run: Run) -> float:
     """NaN where the order is too high for the algebra's limit."""
     try:
-        return float(order(run.source, run.mode))
+        return float(order(as_sequence(run.source), run.mode))
     except InputError:
         return math.nan
 

@@ -126,6 +126,14 @@ class System:
         """tr H / d. It changes no error, and back ends remove it to save round-off."""
         return operators.trace(self.operator) / self.dimension
 
+    @cached_property
+    def centred_norm(self) -> float:
+        """‖H less its mean energy‖, the rate that sets how short a step must be."""
+        if self.dimension <= DENSE_NORMS:
+            return float(np.abs(np.linalg.eigvalsh(self.centred())).max())
+        times = product(self.operator)
+        return lanczos_norm(lambda v: times(v) - self.mean_energy * v, self.dimension)
+
     def centred(self) -> np.ndarray:
         """H less its mean energy, in the adapted basis."""
         return self.blocks.adapt(operators.dense(self.operator) - self.mean_energy * np.eye(self.dimension))

@@ -1,12 +1,10 @@
 """The Magnus expansion of one period, in the frame of the field."""
 
-from typing import Any
-
 import numpy as np
 
 from zeno_lib._checks import integer, positive
 from zeno_lib.evolution import dyson
-from zeno_lib.evolution.run import as_source
+from zeno_lib.evolution.protocol import as_field
 from zeno_lib.systems.system import System, as_system
 
 
@@ -18,18 +16,18 @@ def _product(later: np.ndarray, earlier: np.ndarray) -> np.ndarray:
     return total
 
 
-def magnus_terms(system: System, field: Any, period: float, count: int = 4) -> np.ndarray:
+def magnus_terms(system: System, field: object, period: float, count: int = 4) -> np.ndarray:
     """Ω₁…Ω_count, of shape (count, dimension, dimension), with Ũ(T) = exp(−iT ΣΩₙ).
 
     >>> system = System("Z + X", reflection="Z")
     >>> np.allclose(magnus_terms(system, "sine", 0.1, 2), [np.diag([1, -1]), np.zeros((2, 2))])
     True
     """
-    source, length = as_source(field, "control"), positive("period", period)
+    source, length = as_field(field), positive("period", period)
     orders = integer("count", count, 1, 12)
     hamiltonian = as_system(system).blocks.adapt(system.hamiltonian)
     series = np.zeros((orders, *hamiltonian.shape), complex)
-    for width, phases, _ in dyson.parts(source, 0):  # type: ignore[arg-type]
+    for width, phases, _ in dyson.parts(source, 0):
         part = dyson.matrix_terms(hamiltonian, system.rank, width, phases, orders)
         series += part + _product(part, series)
     logarithm, power = series.copy(), series

@@ -7,8 +7,9 @@ import xarray as xr
 
 from zeno_lib.discovery.obstruction import best_forward, field_obstruction, obstruction
 from zeno_lib.evolution.doubles import Doubles
-from zeno_lib.evolution.measure import Probe, difference
-from zeno_lib.evolution.run import Run, as_source
+from zeno_lib.evolution.probe import Probe
+from zeno_lib.evolution.protocol import Source, as_source
+from zeno_lib.evolution.run import Run
 from zeno_lib.evolution.sweeps import labelled
 from zeno_lib.paper import tables
 from zeno_lib.paper.tables import Row, Settings
@@ -89,7 +90,7 @@ def race(settings: Settings) -> xr.Dataset:
 
 
 @cache
-def _source(name: str) -> tuple[object, str, float]:
+def _source(name: str) -> tuple[Source, str, float]:
     """A forward sequence or a field, its mode, and its ∫|G|²."""
     if name in FIELDS:
         field = field_catalogue.field(name)
@@ -106,8 +107,8 @@ def obstructions(settings: Settings) -> xr.Dataset:
         source, mode, predicted = _source(name)
         run = Run(source, mode, period, 1)
         # The fourth order is real, so the imaginary part is off by the fifth: 2 (T‖H‖)⁵/5! at most.
-        uncertainty = engine.noise(run) / period**3 + 2 * period**2 * system.norm**5 / 120
-        measured = -difference(system, engine, run)[0, 0].imag / period**3
+        uncertainty = engine.roundoff(run) / period**3 + 2 * period**2 * system.norm**5 / 120
+        measured = -engine.difference(run)[0, 0].imag / period**3
         return {"measured": measured, "uncertainty": uncertainty, "predicted": predicted}
 
     long_names = {"measured": "minus the coefficient of PHQHQHP", "predicted": "integral of |G|^2"}
@@ -135,7 +136,7 @@ def resources(settings: Settings) -> xr.Dataset:
     def row(label: str, name: str) -> Row:
         source, mode, _ = _source(name)
         first = Run(source, "control" if mode == "control" else "projective", 10.0, 1)
-        steps = int(10_000 / first.source.peak if first.driven else 1000 / first.operations)
+        steps = int(10_000 / first.field.peak if first.field else 1000 / first.operations)
         return tables.point(settings, systems[label], source, first.mode, 10.0, steps) | {"steps": steps}
 
     dataset = tables.table(row, {"system": "8 levels, rank 4"}, system=systems, sequence=FORWARD + FIELDS)

@@ -3,7 +3,7 @@
 import xarray as xr
 
 from zeno_lib.discovery.settings import HELD_OUT
-from zeno_lib.evolution.measure import Probe
+from zeno_lib.evolution.probe import Probe
 from zeno_lib.evolution.run import Run
 from zeno_lib.paper.tables import Settings
 from zeno_lib.planning.curves import curves

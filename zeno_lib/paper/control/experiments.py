@@ -8,7 +8,6 @@ from flint import arb
 
 from zeno_lib.evolution import distances
 from zeno_lib.evolution.doubles import Doubles
-from zeno_lib.evolution.measure import difference
 from zeno_lib.evolution.run import Run
 from zeno_lib.paper import tables
 from zeno_lib.paper.tables import Row, Settings
@@ -95,8 +94,8 @@ def pulses(settings: Settings) -> xr.Dataset:
             Run(field("pulses", sequence=name, width=width), "control", time, 4),
             Run(sequence(name), "kick", time, 4),
         )
-        driven, kicked = (difference(systems[system], engine, run) for run in runs)
-        return tables.estimate(*distances.spectral(driven - kicked, sum(map(engine.noise, runs))))
+        driven, kicked = (engine.difference(run) for run in runs)
+        return tables.estimate(*distances.spectral(driven - kicked, sum(map(engine.roundoff, runs))))
 
     long_names = {"width": "width of a pulse over the period", "error": "distance from the kick sequence"}
     widths = (10.0 ** -np.arange(1, 6.1, 0.5)).tolist()

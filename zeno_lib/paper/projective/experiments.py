@@ -57,8 +57,12 @@ def spacing(settings: Settings) -> xr.Dataset:
 
     def row(system: str, pattern: str, steps: int) -> Row:
         engine, gaps, whole = engines[system], patterns[pattern](steps), run(settings["time"])
-        total = reduce(then, (engine.measured_step(run(gap))[0] for gap in gaps * whole.time / gaps.sum()))
-        return tables.estimate(*distances.spectral(total - engine.ideal(whole), steps * engine.noise(whole)))
+        total = reduce(
+            then, (engine.selected_step(run(gap)).deviation for gap in gaps * whole.time / gaps.sum())
+        )
+        return tables.estimate(
+            *distances.spectral(total - engine.ideal(whole), steps * engine.roundoff(whole))
+        )
 
     long_names = {"pattern": "spacing of the measurements"}
     return tables.table(row, long_names, system=engines, pattern=patterns, steps=SPACED_STEPS)

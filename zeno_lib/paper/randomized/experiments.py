@@ -7,9 +7,8 @@ import xarray as xr
 
 from zeno_lib.evolution import distances
 from zeno_lib.evolution.doubles import Doubles
-from zeno_lib.evolution.measure import difference
 from zeno_lib.evolution.run import Run
-from zeno_lib.evolution.sweeps import labelled, make_probe
+from zeno_lib.evolution.sweeps import labelled
 from zeno_lib.paper import tables
 from zeno_lib.paper.tables import Row, Settings
 from zeno_lib.sequences.catalogue import sequence
@@ -29,8 +28,7 @@ def _panel(settings: Settings, axis: str) -> xr.Dataset:
     def row(name: str, mode: str, value: float) -> Row:
         values = {**settings, axis: value}
         system = model("two_qubit", beta=values["beta"], coupling=values["coupling"])
-        probe = make_probe(system, mode, "00", "trace")
-        return tables.point(settings, system, name, mode, values["length"], 1, probe)
+        return tables.point(settings, system, name, mode, values["length"], 1, "00")
 
     span = {axis: tables.logarithmic(settings[f"{axis}s"])}
     return tables.described(
@@ -58,8 +56,7 @@ def states(settings: Settings) -> xr.Dataset:
     def scan(mode: str) -> xr.Dataset:
         def row(system: System, name: str, length: float, steps: int) -> Row:
             state = np.random.default_rng(settings["seed"]).normal(size=(system.dimension, 2)) @ [1, 1j]
-            probe = make_probe(system, mode, state / np.linalg.norm(state), "trace")
-            return tables.point(settings, system, name, mode, length, steps, probe)
+            return tables.point(settings, system, name, mode, length, steps, state / np.linalg.norm(state))
 
         return tables.power_scan(settings, tables.suzuki_names(settings), WEAK, row)
 
@@ -80,7 +77,8 @@ def diamond(settings: Settings) -> xr.Dataset:
 
 def _mixture(settings: Settings, system: System, name: str, time: float, steps: int) -> Row:
     run, engine = Run(sequence(name), "randomized", time, steps), Doubles(system)
-    mean = distances.spectral(engine.even(difference(system, engine, run)), engine.noise(run))
+    error = engine.difference(run)
+    mean = distances.spectral((error + engine.reflected(error)) / 2, engine.roundoff(run))
     return tables.point(settings, system, name, "randomized", time, steps) | tables.prefixed(
         "mean", tables.estimate(*mean)
     )

@@ -3,17 +3,17 @@
 from collections.abc import Callable
 from functools import reduce
 from operator import add
-from typing import Any
 
 import numpy as np
 import xarray as xr
 from flint import ctx
 
 from zeno_lib.evolution import distances
+from zeno_lib.evolution.backend import OperatorBackend
 from zeno_lib.evolution.balls import Balls
 from zeno_lib.evolution.doubles import Doubles
-from zeno_lib.evolution.evaluate import engine
-from zeno_lib.evolution.measure import Engine, difference
+from zeno_lib.evolution.evaluate import backend
+from zeno_lib.evolution.outcomes import Matrix, in_doubles, norm
 from zeno_lib.evolution.run import Run
 from zeno_lib.paper import tables
 from zeno_lib.paper.tables import Row, Settings
@@ -22,30 +22,28 @@ from zeno_lib.sequences.words import Expansion, all_words
 from zeno_lib.systems.models import model
 from zeno_lib.systems.system import EPS, System
 
+Look = Callable[[OperatorBackend, Run, Matrix], Row]
 K = {"k": "number of Uhrig reflections"}
 
 
-def _inspect(settings: Settings, system: System, k: int, length: float, look: Callable[..., Any]) -> Any:
-    """`look(engine, run, W − ideal)` for one closed step. Automatic precision is 320 bits here."""
+def _inspect(settings: Settings, system: System, k: int, length: float, look: Look) -> Row:
+    """`look(back end, run, W − ideal)` for one closed step. Automatic precision is 320 bits here."""
     run, precision = Run(sequence(f"udd{k}"), "kick", length, 1), settings["precision"]
-    bits: Any = {"auto": 320, "double": 53}.get(precision, precision)
-    with ctx.workprec(bits):
-        kind: type = Doubles if precision == "double" else Balls
-        back_end = engine(system, kind, bits)
-        return look(back_end, run, difference(system, back_end, run))
+    bits = 320 if precision == "auto" else precision
+    back_end = backend(system, Doubles) if bits == "double" else backend(system, Balls, bits)
+    with ctx.workprec(back_end.bits):
+        return look(back_end, run, back_end.difference(run))
 
 
-def _norm(back_end: Engine, run: Run, matrix: Any) -> Row:
-    middles, radius = back_end.doubles(matrix)
-    return tables.estimate(*distances.spectral(middles, radius + back_end.noise(run)))
+def _norm(back_end: OperatorBackend, run: Run, matrix: Matrix) -> Row:
+    return tables.estimate(*norm(matrix, back_end.roundoff(run)))
 
 
-def _parities(back_end: Engine, run: Run, error: Any) -> Row:
+def _parities(back_end: OperatorBackend, run: Run, error: Matrix) -> Row:
     """The parts of the error that are odd and even in J."""
-    even = back_end.even(error)
-    return tables.prefixed("odd", _norm(back_end, run, error - even)) | tables.prefixed(
-        "even", _norm(back_end, run, even)
-    )
+    even = (error + back_end.reflected(error)) * 0.5
+    odd = tables.prefixed("odd", _norm(back_end, run, error - even))
+    return odd | tables.prefixed("even", _norm(back_end, run, even))
 
 
 def errors(settings: Settings) -> xr.Dataset:
@@ -60,7 +58,7 @@ def errors(settings: Settings) -> xr.Dataset:
             unclosed = (
                 system.blocks.adapt(reflection) @ (np.eye(4) + plain.step(run)) - np.eye(4) - plain.ideal(run)
             )
-            printed = tables.estimate(*distances.spectral(unclosed, plain.noise(run) + 8 * EPS))
+            printed = tables.estimate(*distances.spectral(unclosed, plain.roundoff(run) + 8 * EPS))
         return result | tables.prefixed("printed", printed) | _inspect(settings, system, k, length, _parities)
 
     return tables.table(row, K, k=settings["orders"], length=tables.logarithmic(settings["lengths"]))
@@ -125,20 +123,20 @@ def pure(settings: Settings) -> xr.Dataset:
     system = model("qubit_bath", bath=3, coupling=1.0, seed=settings["seed"])
     state = np.kron([0.8, 0.36 + 0.48j], np.eye(3)[0])
 
-    def look(back_end: Engine, run: Run, error: Any) -> Row:
-        start = back_end.column(run, state)
+    def look(back_end: OperatorBackend, run: Run, error: Matrix) -> Row:
+        start = back_end.columns(run, state)
         ideal, shift = start + back_end.ideal(run) @ start, error @ start
         change = (ideal + shift) @ shift.conj().T + shift @ ideal.conj().T
-        levels = [back_end.column(run, vector) for vector in np.eye(6)]
+        levels = [back_end.columns(run, vector) for vector in np.eye(6)]
 
         def traced(i: int, j: int) -> tuple[np.ndarray, float]:
             """Summed at working precision, as the bath moves far more than the qubit does."""
             terms = (levels[3 * i + n].conj().T @ change @ levels[3 * j + n] for n in range(3))
-            return back_end.doubles(reduce(add, terms))
+            return in_doubles(reduce(add, terms))
 
         (population, first), (coherence, second) = traced(0, 0), traced(0, 1)
         distance = float(np.hypot(abs(population.item()), abs(coherence.item())))
-        qubit = tables.estimate(distance, first + second + 4 * back_end.noise(run) + 4 * EPS * distance)
+        qubit = tables.estimate(distance, first + second + 4 * back_end.roundoff(run) + 4 * EPS * distance)
         return qubit | tables.prefixed("whole", _norm(back_end, run, error))
 
     long_names = K | {"error": "trace distance of the qubit from its initial state"}
