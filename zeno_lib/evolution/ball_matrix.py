@@ -42,6 +42,9 @@ class BallMatrix:
     def T(self) -> "BallMatrix":
         return BallMatrix(self.entries.transpose())
 
+    def trace(self) -> acb:
+        return self.entries.trace()
+
     def evolution(self) -> "BallMatrix":
         """exp(−i × self)."""
         return BallMatrix((self.entries * acb(0, -1)).exp())

@@ -15,7 +15,9 @@ from zeno_lib.evolution.outcomes import Lost
 from zeno_lib.evolution.probe import Point, Probe
 from zeno_lib.evolution.protocol import Kind
 from zeno_lib.evolution.run import Run
+from zeno_lib.operators.operators import Operator, dense
 from zeno_lib.sequences.fields import HarmonicField, PiecewiseField
+from zeno_lib.sequences.pulses import Pulse
 from zeno_lib.systems.system import System
 
 PRODUCTS_IN_EXP = 15
@@ -39,18 +41,19 @@ class Balls(OperatorBackend):
     def __init__(self, system: System, bits: int) -> None:
         super().__init__(system)
         self.bits = bits
-        self._ideals: dict[tuple[float, bool], BallMatrix] = {}
+        self._ideals: dict[tuple[float, int], BallMatrix] = {}
 
-    def takes(self, run: Run, probe: Probe | None = None) -> bool:
+    def takes(self, run: Run, probe: Probe) -> bool:
         """A general kick's eigenspaces and a user's function are known only in doubles."""
         known = not self._system.kick and isinstance(run.field, HarmonicField | PiecewiseField | None)
-        return known and self._system.dimension <= MAX_BALL_DIMENSION and run.blocks == (run,)
+        small = self._system.dimension <= MAX_BALL_DIMENSION and run.blocks == (run,)
+        return known and small and super().takes(run, probe)
 
     def check(self, run: Run) -> None:
-        if not self.takes(run):
+        if run.mixes(self._system) or not self.takes(run, Probe()):
             raise InputError(
-                f"precision: expected 'auto' or 'double' for a general kick, a field given as a function, "
-                f"or more than {MAX_BALL_DIMENSION} levels; found {self.bits}"
+                f"precision: expected 'auto' or 'double' for noise, nonselective mode, a general kick, "
+                f"a field given as a function, or more than {MAX_BALL_DIMENSION} levels; found {self.bits}"
             )
 
     def cost(self, run: Run) -> float:
@@ -100,10 +103,9 @@ class Balls(OperatorBackend):
         @cache
         def plain(label: int | None) -> BallMatrix:
             """The evolution with this label, or else R times the real pulse."""
-            if label is not None:
-                return (self._hamiltonian * times[label]).evolution()
-            angle = arb.pi() * (1 + arb(run.pulse.over_rotation))
-            return self._r @ (self._hamiltonian * run.pulse.width - (self._one - self._p) * angle).evolution()
+            if label is None:
+                return self._one + self.fault(run.pulse)
+            return (self._hamiltonian * times[label]).evolution()
 
         factors: list[tuple[int | None, bool]] = []
         following, toggled = iter(labels), False
@@ -124,15 +126,15 @@ class Balls(OperatorBackend):
             return in_order(exponents, BallMatrix.evolution) - self._one
         return self._unitary(run) - self._one
 
-    def selected(self, run: Run) -> Selected:
+    def selected(self, run: Run, with_lost: bool) -> Selected:
         deviation = self._unitary(run) @ self._inside - self._inside
-        leak = (self._one - self._p) @ deviation
+        leak = self.outside(deviation)
         step = Leaky(self._inside.conj().T @ deviation, leak.conj().T @ leak)
         total = repeat(step, run.steps, then_with_leak)
-        return Selected(total.deviation - self.ideal(run), Lost(total.lost, 0.0))
+        return Selected(total.deviation - self.ideal(run), Lost(total.lost, 0.0), step.lost)
 
     def ideal(self, run: Run) -> BallMatrix:
-        key = run.time, run.protocol.discards
+        key = run.time, run.protocol.measurements
         if key not in self._ideals:
             zeno = (self._hamiltonian + self.reflected(self._hamiltonian)) * 0.5
             whole = (zeno * run.time).evolution() - self._one
@@ -142,10 +144,26 @@ class Balls(OperatorBackend):
     def reflected(self, matrix: BallMatrix) -> BallMatrix:
         return self._r @ matrix @ self._r
 
-    def columns(self, run: Run, state: np.ndarray | None) -> BallMatrix:
-        if not run.protocol.discards:
-            return self._one if state is None else BallMatrix(state[:, None])
-        return self._inside.conj().T @ (self._inside if state is None else BallMatrix(state[:, None]))
+    def fault(self, pulse: Pulse) -> BallMatrix:
+        angle = arb.pi() * (1 + arb(pulse.over_rotation))
+        return (
+            self._r @ (self._hamiltonian * pulse.width - self.outside(self._one) * angle).evolution()
+            - self._one
+        )
+
+    def columns(self, run: Run, state: np.ndarray | None, in_p: bool = False) -> BallMatrix:
+        if run.protocol.measurements:
+            return self._inside.conj().T @ (self._inside if state is None else BallMatrix(state[:, None]))
+        if state is None:
+            return self._inside if in_p else self._one
+        return self._p @ BallMatrix(state[:, None]) if in_p else BallMatrix(state[:, None])
+
+    def outside(self, matrix: BallMatrix) -> BallMatrix:
+        return (self._one - self._p) @ matrix
+
+    def act(self, run: Run, operator: Operator, matrix: BallMatrix) -> BallMatrix:
+        basis = self._inside if run.protocol.measurements else self._one
+        return basis.conj().T @ (BallMatrix(dense(operator)) @ (basis @ matrix))
 
     def roundoff(self, run: Run) -> float:
         return 0.0

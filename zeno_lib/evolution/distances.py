@@ -12,6 +12,8 @@ from zeno_lib.systems.system import EPS
 
 # Entries below this have lost digits to underflow.
 TINY = 1e-305
+# The search for a global phase: its samples around the circle, and how finely it ends.
+SAMPLES, PHASE_ACCURACY = 128, 1e-9
 
 
 class Estimate(NamedTuple):
@@ -44,13 +46,72 @@ def trace(ideal: np.ndarray, mean: np.ndarray, spread: np.ndarray, roundoff: flo
     return Estimate(value, roundoff * (1 + first + second + roundoff) + rounding)
 
 
-def diamond(mean: np.ndarray, others: list[np.ndarray], accuracy: float = 1e-10) -> Estimate:
-    """The diamond distance from 1 of the channel with Kraus operators K₀ = 1 + `mean` and `others`."""
-    scale, slack = spectral(mean)
+def up_to_phase(ideal: np.ndarray, error: np.ndarray) -> tuple[Estimate, float]:
+    """The least ‖error − (exp(iθ) − 1) ideal‖, and its θ. The columns of `ideal` are orthonormal.
+
+    The norm changes no faster than θ does. Below 1 it has one minimum, as the largest of sinusoids that are
+    each low on less than half the circle. A larger error is first sampled around the circle.
+    """
+    from scipy.optimize import minimize_scalar
+
+    scale, slack = spectral(error)
+    if not 0 < scale < np.inf:
+        return Estimate(scale, slack), 0.0
+    unit = error / scale
+    square, cross, one = unit.conj().T @ unit, ideal.conj().T @ unit, ideal.conj().T @ ideal
+
+    def size(turn: float, centre: float = 0.0) -> float:
+        """The norm over `scale`, at θ = (centre + turn) × `scale`."""
+        w = np.expm1(1j * scale * (centre + turn)) / scale
+        gram = square - w.conjugate() * cross - w * cross.conj().T + abs(w) ** 2 * one
+        return float(np.sqrt(max(np.linalg.eigvalsh(gram)[-1], 0)))
+
+    centres, reach = np.zeros(1), 2.1
+    if scale > 0.3:
+        centres, reach = np.arange(SAMPLES) * 2 * np.pi / SAMPLES / scale, 2 * np.pi / SAMPLES / scale
+        sizes = np.array([size(centre) for centre in centres])
+        centres = centres[(sizes <= np.roll(sizes, 1)) & (sizes <= np.roll(sizes, -1))]
+    options = {"xatol": PHASE_ACCURACY}
+    found = [
+        (minimize_scalar(size, None, (-reach, reach), (c,), "bounded", options=options), c) for c in centres
+    ]
+    best, centre = min(found, key=lambda pair: pair[0].fun)
+    angle = scale * float(centre + best.x)
+    value, bound = spectral(error - np.expm1(1j * angle) * ideal)
+    # The minimiser also stops within √ε of its argument.
+    return Estimate(
+        value, bound + 4 * slack + 4 * scale * (PHASE_ACCURACY + np.sqrt(EPS) * abs(best.x))
+    ), angle
+
+
+def diamond(
+    ideal: np.ndarray, change: np.ndarray, others: list[np.ndarray], accuracy: float = 1e-10
+) -> Estimate:
+    """The diamond distance from V = `ideal` of the channel with Kraus operators V + `change` and `others`."""
+    scale, slack = spectral(change)
     if not scale > 0:
         return Estimate(2 * scale, 2 * slack)
-    low, high, _ = Pencil.of(np.eye(len(mean)), mean, others, scale).minimum(accuracy)
+    low, high, _ = Pencil.of(ideal, change, others, scale).minimum(accuracy)
     return Estimate(2 * scale * high, 2 * scale * max(high - low, 0) + 8 * slack)
+
+
+def diamond_point(ideal: np.ndarray, change: np.ndarray, others: list[np.ndarray]) -> list[complex]:
+    """Roughly the z at which that minimum lies."""
+    scale = spectral(change).value or 1.0
+    u = Pencil.of(ideal, change, others, scale).minimum(1e-4).point
+    return [1 - scale * u[0], *(np.sqrt(scale) * u[1:])]
+
+
+def entangled_distance(ideal: np.ndarray, change: np.ndarray) -> Estimate:
+    """A lower bound on `diamond` without others: the same minimum for a maximally entangled state.
+
+    It is ℓ + √(ℓ² + 4σ²), with the leak ℓ = 1 − ⟨K†K⟩ and the variance σ² of V†K.
+    """
+    count = np.vdot(ideal, ideal).real
+    mean = np.vdot(ideal, change) / count
+    size, spread = (np.linalg.norm(m) / np.sqrt(count) for m in (change, change - mean * ideal))
+    leak = max(-2 * mean.real - size**2, 0)
+    return Estimate(float(leak + np.hypot(leak, 2 * spread)), float(8 * (8 + len(ideal)) * EPS * size))
 
 
 def diamond_distance(unitaries: Iterable[object], target: object) -> float:
@@ -72,4 +133,4 @@ def diamond_distance(unitaries: Iterable[object], target: object) -> float:
     if not 1 <= len(deviations) <= 4:
         raise InputError(f"unitaries: expected a list of 1 to 4 matrices, found {len(deviations)}")
     mean, *others = np.fft.fft(deviations, axis=0) / len(deviations)
-    return diamond(mean, others).value
+    return diamond(np.eye(len(mean)), mean, others).value

@@ -6,12 +6,14 @@ import numpy as np
 
 from zeno_lib.evolution.backend import OperatorBackend, Selected
 from zeno_lib.evolution.deviations import Leaky, repeat, then_with_leak
-from zeno_lib.evolution.dyson import Periods, check_reach
+from zeno_lib.evolution.dyson import Periods, check_reach, pieces
 from zeno_lib.evolution.eigenbasis import Eigenbasis, Spectrum
 from zeno_lib.evolution.outcomes import Lost
 from zeno_lib.evolution.probe import Probe
 from zeno_lib.evolution.run import Run
-from zeno_lib.operators.operators import check_dense
+from zeno_lib.operators.operators import Operator, check_dense
+from zeno_lib.sequences.fields import PiecewiseField
+from zeno_lib.sequences.pulses import Pulse
 from zeno_lib.systems.system import EPS, System
 
 # The misses of all the steps are summed to first order only if they add up to less than this.
@@ -35,9 +37,10 @@ class Doubles(OperatorBackend):
     def __init__(self, system: System) -> None:
         super().__init__(system)
         self._periods: Periods | None = None
+        self._ideals: dict[float, np.ndarray] = {}
 
     def takes(self, run: Run, probe: Probe) -> bool:
-        return not self._system.kick
+        return not self._system.kick and not run.mixes(self._system) and super().takes(run, probe)
 
     def check(self, run: Run) -> None:
         check_dense(self._system.dimension)
@@ -46,8 +49,10 @@ class Doubles(OperatorBackend):
 
     def cost(self, run: Run) -> float:
         products: float = run.protocol.reflections * len(run.blocks) + OTHER_PRODUCTS
-        if run.field:
-            products += PRODUCTS_PER_RADIAN * max(10, run.length * self._system.centred_norm)
+        if field := run.blocks[0].field:
+            products += PRODUCTS_PER_RADIAN * max(10, run.length * self._system.centred_norm) + 10 * len(
+                field.panels
+            )
         return products * product_cost(self._system.dimension)
 
     @cached_property
@@ -76,26 +81,29 @@ class Doubles(OperatorBackend):
     def step(self, run: Run) -> np.ndarray:
         if not run.field:
             return self._eigenbasis.columns(run, self._eigenbasis.vectors, self._system.dimension)
+        if isinstance(run.field, PiecewiseField):
+            return pieces(run.field, run.length, self._centred, self._system.rank, self._eigenbasis.norm)
         if self._periods is None or self._periods.field is not run.field:
             self._periods = Periods(run.field, self._centred, self._system.rank, self._eigenbasis.norm)
         return self._periods.deviation(run.length)
 
-    def selected_step(self, run: Run) -> Leaky:
+    def selected_step(self, run: Run, with_lost: bool = True) -> Leaky:
         """PWP − P, and L†L for the leak L = QWP."""
         rank = self._system.rank
         columns = self._eigenbasis.columns(run, self._selected_vectors, rank)
-        return Leaky(columns[:rank], columns[rank:].conj().T @ columns[rank:])
+        return Leaky(columns[:rank], columns[rank:].conj().T @ columns[rank:] if with_lost else None)
 
-    def selected(self, run: Run) -> Selected:
+    def selected(self, run: Run, with_lost: bool) -> Selected:
+        steps = (self.selected_step(block, with_lost) for block in run.blocks)
         if run.blocks == (run,):
-            step = self.selected_step(run)
-            if summed := self._to_first_order(run, step):
+            first = next(steps)
+            if summed := self._to_first_order(run, first):
                 return summed
-            total = repeat(step, run.steps, then_with_leak)
+            total = repeat(first, run.steps, then_with_leak)
         else:
-            parts = (repeat(self.selected_step(b), b.steps, then_with_leak) for b in run.blocks)
+            parts = (repeat(step, b.steps, then_with_leak) for step, b in zip(steps, run.blocks, strict=True))
             total = reduce(then_with_leak, parts)
-        return Selected(total.deviation - self.ideal(run), Lost(total.lost, 0.0))
+        return Selected(total.deviation - self.ideal(run), Lost(total.lost, 0.0) if with_lost else None)
 
     def _to_first_order(self, run: Run, step: Leaky) -> Selected | None:
         """The run with no squaring, if its steps miss the ideal ones by very little.
@@ -116,26 +124,49 @@ class Doubles(OperatorBackend):
         turns = np.subtract.outer(angles, angles) / (2 * np.pi)
         series = run.steps * np.sinc(run.steps * turns) / np.sinc(turns)
         phases = np.exp(-0.5j * (run.steps - 1) * angles)
-        left_out = 3 * drift * run.steps * float(np.linalg.norm(step.lost))
-        lost = Lost(step.lost * series * np.outer(phases.conj(), phases), left_out)
+        lost = None
+        if step.lost is not None:
+            left_out = 3 * drift * run.steps * float(np.linalg.norm(step.lost))
+            lost = Lost(step.lost * series * np.outer(phases.conj(), phases), left_out)
         return Selected(miss * series * np.outer(phases, phases), lost)
 
     def ideal(self, run: Run) -> np.ndarray:
-        if run.protocol.discards:
+        if run.protocol.measurements:
             return np.diag(np.expm1(-1j * run.time * self._zeno_in_p.eigenvalues))
-        energies, vectors = self._zeno
-        return (vectors * np.expm1(-1j * run.time * energies)) @ vectors.conj().T
+        if run.time not in self._ideals:
+            energies, vectors = self._zeno
+            self._ideals = {run.time: (vectors * np.expm1(-1j * run.time * energies)) @ vectors.conj().T}
+        return self._ideals[run.time]
 
     def reflected(self, matrix: np.ndarray) -> np.ndarray:
         return np.where(self._system.blocks.inside, matrix, -matrix)
 
-    def columns(self, run: Run, state: np.ndarray | None) -> np.ndarray:
+    def fault(self, pulse: Pulse) -> np.ndarray:
+        vectors = self._eigenbasis.vectors
+        return vectors @ self._eigenbasis.fault(pulse) @ vectors.conj().T
+
+    def _basis(self, run: Run) -> np.ndarray:
+        """The columns that its rows stand for, in the user's basis."""
+        basis = self._system.blocks.basis
+        return (
+            basis[:, : self._system.rank] @ self._zeno_in_p.eigenvectors
+            if run.protocol.measurements
+            else basis
+        )
+
+    def columns(self, run: Run, state: np.ndarray | None, in_p: bool = False) -> np.ndarray:
+        rows = self._system.rank if run.protocol.measurements else self._system.dimension
         if state is None:
-            return np.eye(self._system.rank if run.protocol.discards else self._system.dimension)
-        adapted = self._system.blocks.basis.conj().T @ state[:, None]
-        if run.protocol.discards:
-            return self._zeno_in_p.eigenvectors.conj().T @ adapted[: self._system.rank]
-        return adapted
+            return np.eye(rows, self._system.rank if in_p else rows)
+        column = self._basis(run).conj().T @ state[:, None]
+        return column - self.outside(column) if in_p else column
+
+    def outside(self, matrix: np.ndarray) -> np.ndarray:
+        return matrix * (np.arange(len(matrix)) >= self._system.rank)[:, None]
+
+    def act(self, run: Run, operator: Operator, matrix: np.ndarray) -> np.ndarray:
+        basis = self._basis(run)
+        return basis.conj().T @ (operator @ (basis @ matrix))
 
     def roundoff(self, run: Run) -> float:
         """An estimate, with a margin that the tests check against balls."""
@@ -149,6 +180,7 @@ class Doubles(OperatorBackend):
         inherited = 0.0
         if field := run.field:
             sizes += 2 * reach
+            sizes += np.sqrt(len(field.panels)) * reach / 8
             inherited = 2 * field.phase_error * reach
             if field.excess_phase:
                 inherited += run.steps * (field.phase_error + EPS)

@@ -12,12 +12,13 @@ import numpy as np
 
 from zeno_lib._checks import InputError
 from zeno_lib._progress import Progress
-from zeno_lib.evolution.deviations import then
-from zeno_lib.sequences.fields import Field
+from zeno_lib.evolution.deviations import chained, exp_change, then
+from zeno_lib.sequences.fields import Field, PiecewiseField
 from zeno_lib.sequences.panels import NODES, PARTIAL_SUMS, WEIGHTS
 
 MAX_REACH = 1e4  # T‖H‖
 CACHE_BYTES = 2**28
+BATCH_BYTES = 2**20
 
 
 def check_reach(reach: float) -> None:
@@ -65,6 +66,40 @@ def matrix_terms(
     return np.array(list(terms(toggled.__matmul__, toggled, width, orders)))
 
 
+def pieces(
+    field: PiecewiseField, period: float, hamiltonian: np.ndarray, rank: int, norm: float
+) -> np.ndarray:
+    """U(T) − 1 for a field that is constant on pieces, each of which is exp(−i(τH + ΔΦ P)).
+
+    In the frame of the field a piece is
+
+        1 + exp(iΦ_end P) [exp(−i(τH + ΔΦ P)) − exp(−iΔΦ P)] exp(−iΦ_start P).
+    """
+    in_p = np.arange(len(hamiltonian)) < rank
+    times, turns = period * field.widths, field.turns
+    ends = np.cumsum(turns)
+    together = max(1, BATCH_BYTES // (16 * hamiltonian.size))
+    total, progress = (
+        np.zeros(hamiltonian.shape, complex),
+        Progress(f"one period of {field.name}", -(-len(ends) // together)),
+    )
+    for first in range(0, len(ends), together):
+        time, turn, end = (values[first : first + together, None] for values in (times, turns, ends))
+        size = float((time * norm + np.abs(turn)).max())
+        change = exp_change(-1j * turn * in_p, -1j * time[:, None] * hamiltonian, size)
+        change *= np.exp(1j * end * in_p)[:, :, None] * np.exp(-1j * (end - turn) * in_p)[:, None, :]
+        total = then(total, chained(change))
+        progress.advance()
+    return _with_excess(total, field, rank)
+
+
+def _with_excess(deviation: np.ndarray, field: Field, rank: int) -> np.ndarray:
+    """Back from the frame of the field, where Φ(T) is no multiple of 2π."""
+    if not field.excess_phase:
+        return deviation
+    return then(deviation, np.diag(np.expm1(-1j * field.excess_phase) * (np.arange(len(deviation)) < rank)))
+
+
 class Periods:
     """U(T) − 1 for one field and one Hamiltonian of norm `norm`, in the adapted basis."""
 
@@ -93,7 +128,4 @@ class Periods:
         sums = (np.tensordot(factors ** np.arange(1, len(s) + 1), s, 1) for s in self._stretches(reach))
         halves = reduce(then, sums)
         total = then(halves[0], halves[1].conj().T) if self.field.symmetric else halves[0]
-        if self.field.excess_phase:
-            turn = np.expm1(-1j * self.field.excess_phase) * (np.arange(len(total)) < self._rank)
-            total = then(total, np.diag(turn))
-        return total
+        return _with_excess(total, self.field, self._rank)

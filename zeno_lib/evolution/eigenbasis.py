@@ -44,7 +44,7 @@ class Eigenbasis:
             return self._adjoint[:, : self._rank] @ (2 * (self.vectors[: self._rank] @ columns)) - columns
         return self._reflection @ columns
 
-    def _fault(self, pulse: Pulse) -> np.ndarray:
+    def fault(self, pulse: Pulse) -> np.ndarray:
         """F such that the pulse is R(1 + F)."""
         if pulse not in self._faults:
             outside = np.arange(self._size) >= self._rank
@@ -102,7 +102,7 @@ class Eigenbasis:
                 deviation += change
             elif kind is Kind.REFLECT and at - 1 not in merged and at + 1 not in merged:
                 if not run.pulse.ideal:
-                    deviation += self._fault(run.pulse) @ (deviation + frames[j % 2])
+                    deviation += self.fault(run.pulse) @ (deviation + frames[j % 2])
                 deviation, j = self._reflect(deviation), j + 1
         return vectors @ deviation
 

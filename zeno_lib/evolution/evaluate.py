@@ -5,21 +5,23 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeVar
 
-import numpy as np
-
 from zeno_lib._checks import InputError, integer, refuse
 from zeno_lib._limits import MAX_BITS
 from zeno_lib.evolution.backend import Backend
 from zeno_lib.evolution.balls import Balls
+from zeno_lib.evolution.channels import Channels
+from zeno_lib.evolution.densities import Densities
 from zeno_lib.evolution.doubles import Doubles
+from zeno_lib.evolution.extremes import Extremes
 from zeno_lib.evolution.kicked import Kicked
+from zeno_lib.evolution.metrics import Observable
 from zeno_lib.evolution.probe import Point, Probe, outside_p
 from zeno_lib.evolution.run import Run
 from zeno_lib.evolution.states import States
 from zeno_lib.systems.system import System
 
 # The back ends that work in doubles. The cheapest that takes a problem gets it.
-BACKENDS: tuple[type[Backend], ...] = (Doubles, Kicked, States)
+BACKENDS: tuple[type[Backend], ...] = (Doubles, Kicked, States, Extremes, Channels, Densities)
 LADDER = (128, 256, 512, 1152, 2304)
 # A rung that costs more than this, some ten seconds, is not climbed.
 BUDGET = 1e7
@@ -53,7 +55,7 @@ def choose(system: System, run: Run, probe: Probe) -> Backend:
             f"width: pulses of {run.pulse.width:g} overlap in {run.steps} steps of {run.source.name}"
         )
     willing = [each for kind in BACKENDS if (each := backend(system, kind)).takes(run, probe)]
-    refusals = []
+    refusals = [] if willing else [InputError(f"mode: no back end runs {run.mode} mode on this system")]
     for each in sorted(willing, key=lambda each: each.cost(run)) if len(willing) > 1 else willing:
         try:
             each.check(run)
@@ -61,12 +63,15 @@ def choose(system: System, run: Run, probe: Probe) -> Backend:
             refusals.append(refusal)
         else:
             return each
-    if not system.kick and _uncoupled(system, run):  # nothing is propagated
+    if willing and not system.kick and _uncoupled(system, run, probe):  # nothing is propagated
         return willing[0]
     raise refusals[0]
 
 
-def _uncoupled(system: System, run: Run) -> bool:
+def _uncoupled(system: System, run: Run, probe: Probe) -> bool:
+    """Whether the error is zero, and nothing else is asked for."""
+    if run.noisy(system) or isinstance(probe.metric, Observable):
+        return False
     ideal_cycle = run.pulse.ideal and not (run.field and run.field.excess_phase)
     return ideal_cycle and run.blocks == (run,) and system.residual_coupling is not None
 
@@ -80,7 +85,7 @@ def evaluate(
 ) -> Point:
     """With `"auto"`, precision rises until the point is good `enough` or the next rung is too costly."""
     in_doubles = choose(system, run, probe)
-    if _uncoupled(system, run):
+    if _uncoupled(system, run, probe):
         bound = 4 * run.elapsed * (system.residual_coupling or 0.0)
         point = Point(0.0, bound, 0.0, bound**2 if run.protocol.discards else 0.0, uncoupled=True)
     elif not isinstance(precision, str):
@@ -89,16 +94,26 @@ def evaluate(
         point = balls.point(run, probe)
     else:
         point = in_doubles.point(run, probe)
-        for bits in LADDER if precision == "auto" else ():
-            if enough(point):
-                break
-            balls = backend(system, Balls, bits)
-            if not balls.takes(run, probe) or balls.cost(run) > BUDGET:
-                break
-            finer = balls.point(run, probe)
-            point = finer if np.isfinite(finer.uncertainty) and finer.uncertainty < 1 else point
+        if precision == "auto":
+            point = _climbed(system, run, probe, point, enough)
     if run.protocol.discards and probe.state is not None:
         return _with_initial_loss(point, outside_p(system, probe.state))
+    return point
+
+
+def _climbed(system: System, run: Run, probe: Probe, point: Point, enough: Callable[[Point], bool]) -> Point:
+    for bits in LADDER:
+        if enough(point):
+            break
+        balls = backend(system, Balls, bits)
+        if not balls.takes(run, probe) or balls.cost(run) > BUDGET:
+            break
+        finer = balls.point(run, probe)
+        # Balls follow only the branch that is never found outside P, which more bits cannot mend.
+        if run.mixes(system) and not finer.uncertainty < point.uncertainty / 2:
+            break
+        if finer.uncertainty < max(1, point.uncertainty):
+            point = finer
     return point
 
 

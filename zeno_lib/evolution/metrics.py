@@ -1,37 +1,261 @@
-"""The metrics. Each compares what a run did with the ideal, whichever back end propagated it."""
+"""The metrics. Each compares what a run did with the ideal, whichever back end propagated it.
 
+Below, C holds the k columns in which a run may start, A = VC is their ideal fate, and Δ = (K − V)C.
+"""
+
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import ClassVar
 
+import numpy as np
+
+from zeno_lib._checks import InputError
 from zeno_lib.evolution import distances
 from zeno_lib.evolution.distances import Estimate
-from zeno_lib.evolution.outcomes import Branches, in_doubles, norm
+from zeno_lib.evolution.outcomes import Branches, Channel, Matrix, in_doubles, norm
+from zeno_lib.evolution.protocol import Protocol
+from zeno_lib.operators.operators import Operator
+from zeno_lib.systems.system import EPS
+
+UNKNOWN = Estimate(math.nan, math.inf)
 
 
 class Metric(ABC):
+    name: ClassVar[str]
+    words: ClassVar[str]  # as in "for an error of 1e-3"
+    in_p: bool = True  # whether runs start in P
+    among_kept: ClassVar[bool] = False  # whether discarding runs can improve it
+    has_worst_state: ClassVar[bool] = False  # whether a search among states finds it
+
+    def check(self, protocol: Protocol, mixing: bool, has_state: bool) -> None:  # noqa: B027
+        """Refuse what it is not defined for. A `mixing` run has noise, or nonselective measurements."""
+
     @abstractmethod
     def of_branches(self, outcome: Branches) -> Estimate: ...
+
+    def of_channel(self, outcome: Channel) -> Estimate:
+        raise NotImplementedError
+
+    def floor(self, outcome: Branches) -> Estimate:
+        """A lower bound, where one is much cheaper."""
+        return self.of_branches(outcome)
+
+    def factors(self, outcome: Branches) -> list[complex] | None:
+        """z such that Σ zⱼKⱼ − V stretches the worst state most, or None if that is the leakiest."""
+        return None
+
+    def value(self, outcome: Branches | Channel) -> float:
+        """The quantity that is measured, where the error is that of a number."""
+        return math.nan
+
+
+def _refuse_mixing(metric: Metric, mixing: bool) -> None:
+    if mixing:
+        raise InputError(
+            f"metric: {metric.name!r} compares operators, so it takes no noise and no nonselective mode; "
+            "use 'infidelity' or 'leakage'"
+        )
 
 
 @dataclass(frozen=True)
 class OperatorNorm(Metric):
-    """The paper's: ‖(K − V)C‖, and for a mixture of two operators the diamond norm, to within `accuracy`."""
+    """The paper's: ‖Δ‖, and for a mixture of two operators the diamond norm, to within `accuracy`."""
 
+    name, words, has_worst_state = "operator", "an error", True
     accuracy: float = 1e-10
+    in_p: bool = False
+
+    def check(self, protocol: Protocol, mixing: bool, has_state: bool) -> None:
+        _refuse_mixing(self, mixing)
 
     def of_branches(self, outcome: Branches) -> Estimate:
         if len(outcome.errors) == 1:
             return norm(outcome.errors[0], outcome.roundoff)
-        # The channel commutes with R, so only the Kraus operator that is even in H_PQ enters its distance.
-        mean, radius = in_doubles(outcome.ideal.conj().T @ (outcome.errors[0] + outcome.errors[1]) * 0.5)
-        value, bound = distances.diamond(mean, [], self.accuracy)
-        return Estimate(value, bound + 4 * (radius + outcome.roundoff))
+        ideal, mean, spread, roundoff = outcome.mixture()
+        # A channel that commutes with R owes its distance to the Kraus operator that is even in H_PQ alone.
+        others = [] if outcome.symmetric else [spread]
+        value, bound = distances.diamond(ideal, mean, others, self.accuracy)
+        return Estimate(value, bound + 4 * roundoff)
+
+    def floor(self, outcome: Branches) -> Estimate:
+        if len(outcome.errors) == 1 or not outcome.symmetric:
+            return self.of_branches(outcome)
+        ideal, mean, _, roundoff = outcome.mixture()
+        value, bound = distances.entangled_distance(ideal, mean)
+        return Estimate(value, bound + 4 * roundoff)
+
+    def factors(self, outcome: Branches) -> list[complex]:
+        if len(outcome.errors) == 1:
+            return [1]
+        ideal, mean, spread, _ = outcome.mixture()
+        even, odd = (*distances.diamond_point(ideal, mean, [] if outcome.symmetric else [spread]), 0)[:2]
+        return [(even + odd) / 2, (even - odd) / 2]
 
 
-class TraceDistance(Metric):
-    """½‖ρ − V|ψ⟩⟨ψ|V†‖₁ for one state ψ."""
+class TraceDistance(OperatorNorm):
+    """½‖ρ − |A⟩⟨A|‖₁ for one state."""
 
     def of_branches(self, outcome: Branches) -> Estimate:
-        first, last = outcome.errors[0], outcome.errors[-1]
-        ideal, mean, spread = map(in_doubles, (outcome.ideal, (first + last) * 0.5, (first - last) * 0.5))
-        return distances.trace(ideal[0], mean[0], spread[0], outcome.roundoff + mean[1] + spread[1])
+        return distances.trace(*outcome.mixture())
+
+    def floor(self, outcome: Branches) -> Estimate:
+        return self.of_branches(outcome)
+
+
+def _overlap(ideal: Matrix, error: Matrix) -> Matrix:
+    """tr(A†Δ)/k, a number at the working precision."""
+    return (ideal.conj().T @ error).trace() / (ideal.conj().T @ ideal).trace()
+
+
+class Subspace(Metric):
+    """min over θ of ‖(K − exp(iθ)V)C‖."""
+
+    name, words, has_worst_state = "subspace", "an error within P", True
+
+    def check(self, protocol: Protocol, mixing: bool, has_state: bool) -> None:
+        _refuse_mixing(self, mixing)
+        if protocol.coin:
+            raise InputError("metric: 'subspace' needs one operator, not a random mixture; use 'infidelity'")
+
+    def _least(self, outcome: Branches) -> tuple[Estimate, complex]:
+        """The mean phase goes first, at the working precision, since it may be nearly all of Δ."""
+        (error,), ideal = outcome.errors, outcome.ideal
+        mean = 1 + _overlap(ideal, error)
+        phase = mean / abs(mean) if abs(complex(mean)) > 0.5 else 1
+        rest, radius = in_doubles(error - ideal * (phase - 1))
+        least, angle = distances.up_to_phase(in_doubles(ideal)[0] * complex(phase), rest)
+        roundoff = radius + outcome.roundoff + (4 * EPS if outcome.roundoff else 0)
+        return Estimate(least.value, least.uncertainty + roundoff), complex(phase) * np.exp(1j * angle)
+
+    def of_branches(self, outcome: Branches) -> Estimate:
+        return self._least(outcome)[0]
+
+    def factors(self, outcome: Branches) -> list[complex]:
+        return [self._least(outcome)[1].conjugate()]
+
+
+def _amplitude(matrices: list[Matrix], columns: float, roundoff: float) -> Estimate:
+    """The root of the mean of ‖·‖²/k, in the Frobenius norm."""
+    arrays, radii = zip(*map(in_doubles, matrices), strict=True)
+    value = distances.spectral(np.reshape(arrays, (-1, 1))).value / math.sqrt(columns * len(arrays))
+    return Estimate(value, max(radii) + roundoff + (8 + len(arrays[0])) * EPS * value)
+
+
+class Infidelity(Metric):
+    """1 − ⟨Φ_V|(E ⊗ 1)(Φ)|Φ_V⟩ / tr E(CC†/k), with Φ maximally entangled on C."""
+
+    name, words, among_kept = "infidelity", "an infidelity", True
+
+    def of_branches(self, outcome: Branches) -> Estimate:
+        """With z = tr(A†KC)/k this is ‖KC − zA‖²/‖KC‖², in which nothing cancels."""
+        ideal, columns = outcome.ideal, outcome.columns
+        misses = [error - ideal * _overlap(ideal, error) for error in outcome.errors]
+        miss = _amplitude(misses, columns, outcome.roundoff)
+        if outcome.lost and not outcome.discards:  # what has left P stays, and is wrong unless it returns
+            left = abs(complex(outcome.lost.matrix.trace())) / columns
+            bound = outcome.failure().uncertainty + outcome.returning * left
+            return Estimate(
+                miss.value**2 + left, (miss.value + miss.uncertainty) ** 2 - miss.value**2 + bound
+            )
+        kept = _amplitude([ideal + error for error in outcome.errors], columns, outcome.roundoff)
+        if not kept.value > 2 * kept.uncertainty:
+            return UNKNOWN
+        ratio = miss.value / kept.value
+        slip = (miss.uncertainty + ratio * kept.uncertainty) / (kept.value - kept.uncertainty)
+        return Estimate(ratio**2, slip * (2 * ratio + slip))
+
+    def of_channel(self, outcome: Channel) -> Estimate:
+        ideal, count = outcome.ideal, outcome.ideal.shape[1]
+        fidelity = np.einsum("ai,ijab,bj->", ideal.conj(), outcome.images, ideal).real / count**2
+        kept = outcome.pulled_back().trace().real / count
+        if not kept > 2 * outcome.roundoff:
+            return UNKNOWN
+        return Estimate(abs(float(1 - fidelity / kept)), float(4 * outcome.roundoff / kept))
+
+
+class Leakage(Metric):
+    """‖C†(1 − E†(P))C‖: the worst probability of being discarded or of ending outside P."""
+
+    name, words, has_worst_state = "leakage", "a leakage", True
+
+    def of_branches(self, outcome: Branches) -> Estimate:
+        if outcome.lost:
+            value, bound = outcome.failure()
+            return Estimate(value, bound + outcome.returning * value)
+        leaks, radii = zip(*(in_doubles(outcome.outside(error)) for error in outcome.errors), strict=True)
+        root, slip = distances.spectral(
+            np.vstack(leaks) / math.sqrt(len(leaks)), outcome.roundoff + max(radii)
+        )
+        return Estimate(root**2, slip * (2 * root + slip))
+
+    def of_channel(self, outcome: Channel) -> Estimate:
+        inside = outcome.pulled_back(outcome.projector())
+        return distances.spectral(np.eye(len(inside)) - inside, outcome.roundoff)
+
+
+@dataclass(frozen=True, eq=False)
+class Observable(Metric):
+    """‖C†(E†(O) − V†OV)C‖. For one state it is the error of ⟨O⟩, among the runs kept. `size` bounds ‖O‖."""
+
+    name, words, among_kept = "observable", "an error in ⟨O⟩", True
+    operator: Operator
+    size: float
+
+    def check(self, protocol: Protocol, mixing: bool, has_state: bool) -> None:
+        if protocol.discards and not has_state:
+            raise InputError("observable: needs a state in a mode that discards runs")
+
+    def _change(self, outcome: Branches) -> tuple[Matrix, float]:
+        """The mean of A†OΔ + Δ†OA + Δ†OΔ, and the probability of being kept.
+
+        Where runs are discarded, O less its ideal value stands for O, so that their loss is no error.
+        """
+        ideal, terms = outcome.ideal, []
+        for error in outcome.errors:
+            image = outcome.act(self.operator, error)
+            if outcome.discards:
+                image = image - error * _overlap(ideal, outcome.act(self.operator, ideal))
+            terms.append((ideal + error).conj().T @ image + image.conj().T @ ideal)
+        kept = norm(ideal + outcome.errors[0]).value ** 2 if outcome.discards else 1.0
+        return (terms[0] + terms[-1]) * 0.5, kept
+
+    def of_branches(self, outcome: Branches) -> Estimate:
+        if outcome.lost and not outcome.discards:
+            return UNKNOWN
+        change, kept = self._change(outcome)
+        return self._among_kept(norm(change, 4 * self.size * outcome.roundoff), kept, 2 * outcome.roundoff)
+
+    def _channel_change(self, outcome: Channel) -> tuple[np.ndarray, float]:
+        local = outcome.local(self.operator)
+        kept = float(outcome.pulled_back().real.item()) if outcome.discards else 1.0
+        return outcome.pulled_back(local) - kept * outcome.ideal.conj().T @ local @ outcome.ideal, kept
+
+    def of_channel(self, outcome: Channel) -> Estimate:
+        change, kept = self._channel_change(outcome)
+        return self._among_kept(norm(change, 2 * self.size * outcome.roundoff), kept, outcome.roundoff)
+
+    @staticmethod
+    def _among_kept(change: Estimate, kept: float, slip: float) -> Estimate:
+        if not kept > 2 * slip:
+            return UNKNOWN
+        value = change.value / kept
+        return Estimate(value, (change.uncertainty + value * (slip + 8 * EPS)) / (kept - slip))
+
+    def value(self, outcome: Branches | Channel) -> float:
+        if isinstance(outcome, Channel):
+            image, (change, kept) = (
+                outcome.local(self.operator) @ outcome.ideal,
+                self._channel_change(outcome),
+            )
+        else:
+            image, (change, kept) = outcome.act(self.operator, outcome.ideal), self._change(outcome)
+        if not kept > 0:
+            return math.nan
+        return complex((outcome.ideal.conj().T @ image + change * (1 / kept)).trace()).real
+
+
+METRICS: dict[str, Metric] = {
+    each.name: each for each in (OperatorNorm(), Subspace(), Infidelity(), Leakage())
+}
+WITHIN_P = OperatorNorm(in_p=True)

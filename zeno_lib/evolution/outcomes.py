@@ -10,6 +10,8 @@ import numpy as np
 from zeno_lib.evolution import distances
 from zeno_lib.evolution.ball_matrix import BallMatrix
 from zeno_lib.evolution.distances import Estimate
+from zeno_lib.evolution.run import Run
+from zeno_lib.operators.operators import Operator
 from zeno_lib.systems.system import EPS
 
 # An array or a BallMatrix. They have the same operators, and are never mixed.
@@ -34,26 +36,58 @@ class Lost(NamedTuple):
     roundoff: float
 
 
+class Mixture(NamedTuple):
+    """Two branches A + mean ± spread, in doubles, each of which may be off by `roundoff`."""
+
+    ideal: np.ndarray
+    mean: np.ndarray
+    spread: np.ndarray
+    roundoff: float
+
+
 @dataclass(frozen=True)
 class Branches:
     """A run without noise, on the columns C in which it may start: one state, all of P, or everything.
 
     The run is one of a few equally likely operators K. `errors` holds (K − V)C for each, with V the ideal.
-    Each may be off by `roundoff`, beyond the radius of any ball. `evolved` works out VC.
+    Each may be off by `roundoff`, beyond the radius of any ball. Under measurement K is the branch that is
+    always found in P, and the rest is `lost`.
     """
 
     errors: list[Matrix]
-    evolved: Callable[[], Matrix]
+    evolved: Callable[[], Matrix]  # works out VC
+    outside: Callable[[Matrix], Matrix]  # applies Q
+    act: Callable[[Operator, Matrix], Matrix]  # applies an operator that is given in the user's basis
     roundoff: float
-    steps: int
+    run: Run
     lost: Lost | None = None
+    returning: float = 0.0  # where nothing is discarded, a bound on the share of the lost that comes back
 
     @cached_property
     def ideal(self) -> Matrix:
         return self.evolved()
 
+    @property
+    def columns(self) -> float:
+        """tr C†C."""
+        return float(np.linalg.norm(in_doubles(self.ideal)[0]) ** 2)
+
+    @property
+    def discards(self) -> bool:
+        return self.run.protocol.discards
+
+    @property
+    def symmetric(self) -> bool:
+        """Whether the second branch is exactly RKR."""
+        return self.run.pulse.ideal
+
+    def mixture(self) -> Mixture:
+        first, last = self.errors[0], self.errors[-1]
+        (mean, radius), (spread, more) = in_doubles((first + last) * 0.5), in_doubles((first - last) * 0.5)
+        return Mixture(in_doubles(self.ideal)[0], mean, spread, self.roundoff + radius + more)
+
     def failure(self) -> Estimate:
-        """The worst probability of being discarded.
+        """The worst probability of being found outside P.
 
         It is a sum of the squares of N leaks, each off by roundoff/N, so its root is off by roundoff/√N.
         The steps that carry each leak add a relative error.
@@ -61,6 +95,33 @@ class Branches:
         if self.lost is None:
             return Estimate(0.0, 0.0)
         value, bound = norm(*self.lost)
-        slip = self.roundoff / np.sqrt(self.steps)
-        carried = 2 * (self.roundoff + 8 * EPS * self.steps.bit_length())
+        slip = self.roundoff / np.sqrt(self.run.steps)
+        carried = 2 * (self.roundoff + 8 * EPS * self.run.steps.bit_length())
         return Estimate(value, float(bound + 2 * np.sqrt(value) * slip + slip**2 + carried * value))
+
+
+@dataclass(frozen=True)
+class Channel:
+    """Any run E, on columns C that lie in P: `images`[i, j] is E(|cᵢ⟩⟨cⱼ|), and `ideal` is VC.
+
+    The probability of any event may be off by `roundoff`.
+    """
+
+    images: np.ndarray
+    ideal: np.ndarray
+    roundoff: float
+    discards: bool
+    projector: Callable[[], np.ndarray]
+    local: Callable[[Operator], np.ndarray]  # takes an operator from the user's basis to that of the images
+
+    def pulled_back(self, matrix: np.ndarray | None = None) -> np.ndarray:
+        """C†E†(matrix)C, by default for the identity."""
+        if matrix is None:
+            return np.einsum("ijaa->ji", self.images)
+        return np.einsum("ijab,ba->ji", self.images, matrix)
+
+    def failure(self) -> Estimate:
+        """The worst probability of being discarded."""
+        if not self.discards:
+            return Estimate(0.0, 0.0)
+        return distances.spectral(np.eye(len(self.images)) - self.pulled_back(), self.roundoff)

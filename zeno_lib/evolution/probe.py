@@ -1,11 +1,12 @@
 """The question that is put to a run, and the answer."""
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from zeno_lib._checks import InputError, choice
-from zeno_lib.evolution.metrics import Metric, OperatorNorm, TraceDistance
+from zeno_lib.evolution.metrics import METRICS, Metric, Observable, OperatorNorm, TraceDistance
 from zeno_lib.evolution.run import Run
 from zeno_lib.operators import operators
 from zeno_lib.systems import subspace
@@ -14,24 +15,50 @@ from zeno_lib.systems.system import System
 SIX_DIGITS = 5e-7
 # What is smaller than this cannot be told from zero in a double.
 ZERO = 1e-300
+# A state with no more than this amplitude outside P lies in P, to the decimals that it was printed with.
+IN_P = 1e-6
+
+
+@dataclass(frozen=True)
+class Suspects:
+    """Lets the worst state of a large system be sought, and holds those found so far.
+
+    A search goes on while the values that decide a goal, `tolerance` and `max_failure`, are within its reach.
+    """
+
+    tolerance: float = math.inf
+    max_failure: float = math.inf
+    states: dict[object, np.ndarray] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Probe:
-    """A metric, for one `state` or for the worst."""
+    """A metric, for one `state` or for the worst.
+
+    With `final_check`, a run fails if it ends outside P, in any mode. With `rough`, lower bounds will do.
+    Without `failure`, the failure probability may be left out.
+    """
 
     state: np.ndarray | None = None
     metric: Metric = field(default_factory=OperatorNorm)
+    final_check: bool = False
+    rough: bool = False
+    failure: bool = True
+    suspects: Suspects | None = None
 
 
 @dataclass(frozen=True)
 class Point:
+    """`from_below` marks an error that was the worst of a few states, or another lower bound."""
+
     error: float
     uncertainty: float
     failure_probability: float = 0.0
     failure_uncertainty: float = 0.0
     bits: int = 53
     uncoupled: bool = False
+    value: float = math.nan
+    from_below: bool = False
 
     @property
     def exact(self) -> bool:
@@ -40,9 +67,8 @@ class Point:
     @property
     def resolved(self) -> bool:
         pairs = (self.error, self.uncertainty), (self.failure_probability, self.failure_uncertainty)
-        return self.uncoupled or all(
-            bound <= SIX_DIGITS * value or value + bound < ZERO for value, bound in pairs
-        )
+        digits = all(bound <= SIX_DIGITS * value or value + bound < ZERO for value, bound in pairs)
+        return self.uncoupled or (digits and not self.from_below)
 
 
 def outside_p(system: System, state: np.ndarray) -> float:
@@ -50,14 +76,65 @@ def outside_p(system: System, state: np.ndarray) -> float:
     return float(np.linalg.norm(state - system.subspace.project(state)))
 
 
-def make_probe(system: System, run: Run, state: object, distance: str = "norm") -> Probe:
+def choose_metric(
+    system: System,
+    run: Run,
+    has_state: bool,
+    distance: str = "norm",
+    metric: str | None = None,
+    observable: object = None,
+) -> Metric:
+    """What `error` means. By default the paper's metric, or the infidelity where that does not apply."""
+    chosen: Metric
+    if observable is None:
+        default = "infidelity" if run.mixes(system) else "operator"
+        chosen = METRICS[choice("metric", default if metric is None else metric, METRICS)]
+    elif metric is None:
+        operator = operators.hermitian(
+            "observable", operators.matching("observable", observable, system.dimension)
+        )
+        chosen = Observable(operator, operators.norm_bound(operator))
+    else:
+        raise InputError(f"metric: an observable is its own metric, so leave out {metric!r}")
+    if system.kick and not isinstance(chosen, OperatorNorm):
+        raise InputError(
+            "system: a general kick has no single subspace P, so it takes no other metric and no noise"
+        )
+    chosen.check(run.protocol, run.mixes(system), has_state)
+
     trace = choice("distance", distance, ("norm", "trace")) == "trace"
-    if trace and (state is None or run.protocol.measurements):
+    if trace and (not has_state or run.protocol.measurements):
         raise InputError("distance: 'trace' needs a state, and a mode without measurements")
-    if state is None:
-        return Probe()
+    if not isinstance(chosen, OperatorNorm):
+        if trace:
+            raise InputError(f"distance: 'trace' belongs to the metric 'operator', found {chosen.name!r}")
+        return chosen
+    return TraceDistance() if trace or (has_state and run.protocol.coin) else chosen
+
+
+def as_state(system: System, state: object, in_p: bool) -> np.ndarray:
+    """A unit vector, from a vector or a basis state."""
     if isinstance(state, str | int | np.integer):
         index, state = subspace.basis_index("state", state, system.dimension), np.zeros(system.dimension)
         state[index] = 1
     vector = operators.unit_vector("state", state, system.dimension)
-    return Probe(vector, TraceDistance() if trace or run.protocol.coin else OperatorNorm())
+    if in_p and (outside := outside_p(system, vector)):
+        if outside > IN_P:
+            raise InputError(
+                f"state: expected a state in P, found one with a weight of {outside**2:.3g} outside"
+            )
+        vector = system.subspace.project(vector)
+        vector /= np.linalg.norm(vector)
+    return vector
+
+
+def make_probe(
+    system: System,
+    run: Run,
+    state: object,
+    distance: str = "norm",
+    metric: str | None = None,
+    observable: object = None,
+) -> Probe:
+    chosen = choose_metric(system, run, state is not None, distance, metric, observable)
+    return Probe(None if state is None else as_state(system, state, chosen.in_p), chosen)

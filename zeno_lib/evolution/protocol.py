@@ -18,6 +18,7 @@ class Kind(Enum):
     DRIVE = auto()  # under H + φ(t)P, for one period
     REFLECT = auto()
     SELECT = auto()  # measure P, and discard the run if it is found outside
+    MEASURE = auto()  # measure P, and go on whatever is found
 
 
 Kinds = tuple[Kind, ...]
@@ -46,6 +47,7 @@ def _closed_train(sequence: Source) -> Kinds:
 
 MODES = {
     "projective": Mode(lambda sequence: (*_train(sequence), Kind.SELECT)),
+    "nonselective": Mode(lambda sequence: (*_train(sequence), Kind.MEASURE)),
     "kick": Mode(_closed_train),
     "randomized": Mode(_closed_train, coin=True),
     "control": Mode(lambda field: (Kind.DRIVE,), takes=Field),
@@ -65,7 +67,7 @@ class Protocol:
 
     @cached_property
     def measurements(self) -> int:
-        return self.kinds.count(Kind.SELECT)
+        return self.kinds.count(Kind.SELECT) + self.kinds.count(Kind.MEASURE)
 
     @cached_property
     def discards(self) -> bool:

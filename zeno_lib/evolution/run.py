@@ -1,6 +1,6 @@
 """A protocol laid out in time. Costs, schedules and every back end work from its events."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -8,15 +8,31 @@ from typing import NamedTuple
 import numpy as np
 from flint import arb
 
-from zeno_lib._checks import InputError, integer, positive
+from zeno_lib._checks import InputError, integer, positive, real
 from zeno_lib._limits import MAX_STEPS
 from zeno_lib.evolution.protocol import Kind, Protocol, Source, protocol
 from zeno_lib.sequences import pulses
 from zeno_lib.sequences.fields import Field
 from zeno_lib.sequences.pulses import Pulse
 from zeno_lib.sequences.sequence import Sequence, ball
+from zeno_lib.systems.system import System
+
+
+@dataclass(frozen=True)
+class Noise:
+    """The chance of depolarising after a reflection, and before a measurement. `decay` scales the jumps."""
+
+    pulse_error: float = 0.0
+    measurement_error: float = 0.0
+    decay: float = 1.0
+
+    def __post_init__(self) -> None:
+        real("pulse_error", self.pulse_error, 0, 1)
+        real("measurement_error", self.measurement_error, 0, 1)
+
 
 IDEAL = Pulse()
+JUMPS_ONLY, NO_NOISE = Noise(), Noise(decay=0.0)
 
 
 class Event(NamedTuple):
@@ -33,6 +49,7 @@ class Run:
     time: float
     steps: int
     pulse: Pulse = IDEAL
+    noise: Noise = JUMPS_ONLY
 
     def __post_init__(self) -> None:
         positive("time", self.time)
@@ -41,6 +58,27 @@ class Run:
             raise InputError(
                 "over_rotation and width: expected zero in control mode, which has no reflections"
             )
+
+        if self.field and self.noise.pulse_error:
+            raise InputError("pulse_error: expected zero in control mode, which has no reflections")
+        if self.noise.measurement_error and not self.protocol.measurements:
+            raise InputError(
+                f"measurement_error: expected zero in {self.mode} mode, which has no measurements"
+            )
+
+    def noisy(self, system: System) -> bool:
+        noise = self.noise
+        return bool((system.jumps and noise.decay) or noise.pulse_error or noise.measurement_error)
+
+    def mixes(self, system: System) -> bool:
+        """Whether the run is a channel with more than a few Kraus operators."""
+        return self.noisy(system) or Kind.MEASURE in self.protocol.kinds
+
+    def scaled(self, factor: float) -> "Run":
+        """The same events under factor × H, on a clock that runs as much faster so that H itself can stay."""
+        pulse = replace(self.pulse, width=factor * self.pulse.width)
+        noise = replace(self.noise, decay=self.noise.decay / factor)
+        return replace(self, time=factor * self.time, pulse=pulse, noise=noise)
 
     @cached_property
     def protocol(self) -> Protocol:
@@ -109,9 +147,8 @@ class Run:
         """Laboratory time, in which evolution under −H counts as positive."""
         if self.field:
             return self.time
-        return self.steps * float(
-            np.abs(self.free_times).sum() + self.protocol.reflections * self.pulse.width
-        )
+        each = float(np.abs(self.free_times).sum() + self.protocol.reflections * self.pulse.width)
+        return self.steps * each + (2 * self.pulse.width if self.protocol.coin else 0)
 
     @property
     def backward(self) -> bool:

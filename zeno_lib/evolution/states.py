@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from functools import cached_property
 from itertools import chain, repeat
+from operator import matmul
 
 import numpy as np
 
@@ -16,12 +17,12 @@ from zeno_lib.evolution.chebyshev import chebyshev
 from zeno_lib.evolution.outcomes import Branches, Lost
 from zeno_lib.evolution.probe import Point, Probe
 from zeno_lib.evolution.protocol import Kind
-from zeno_lib.evolution.run import Run
+from zeno_lib.evolution.run import Event, Run
 from zeno_lib.operators import operators
 from zeno_lib.operators.matrix_free import product
 from zeno_lib.operators.pauli import PauliSum, commute
 from zeno_lib.operators.products import Product
-from zeno_lib.sequences.fields import Field
+from zeno_lib.sequences.fields import Field, PiecewiseField
 from zeno_lib.sequences.pulses import Pulse
 from zeno_lib.systems.system import EPS, System
 
@@ -33,7 +34,8 @@ PRODUCTS_PER_PANEL = 300
 
 
 def _segments(run: Run) -> int:
-    return run.steps * (len(run.field.panels) if run.field else run.protocol.reflections + 1)
+    field = run.blocks[0].field
+    return run.steps * (len(field.panels) if field else run.protocol.reflections + 1)
 
 
 class States(Backend):
@@ -44,7 +46,8 @@ class States(Backend):
         self._ideal: tuple[np.ndarray, float, bool, np.ndarray] | None = None
 
     def takes(self, run: Run, probe: Probe) -> bool:
-        return probe.state is not None and not self._system.kick and self._system.dimension > SMALL_DIMENSION
+        large = self._system.dimension > SMALL_DIMENSION
+        return large and probe.state is not None and not self._system.kick and not run.mixes(self._system)
 
     def check(self, run: Run) -> None:
         if (segments := _segments(run)) > MAX_STATE_SEGMENTS:
@@ -53,6 +56,8 @@ class States(Backend):
             )
         if (reach := run.elapsed * self._radius) > MAX_REACH:
             raise InputError(f"time: expected t‖H‖ up to {MAX_REACH:g} for one state, found {reach:.3g}")
+        if run.field:
+            dyson.check_reach(run.length * self._radius)
         if run.field and self._system.dimension > MAX_DRIVEN_DIMENSION:
             raise InputError(
                 f"system: expected a dimension up to {MAX_DRIVEN_DIMENSION:,} in control mode, "
@@ -60,7 +65,8 @@ class States(Backend):
             )
 
     def cost(self, run: Run) -> float:
-        each = PRODUCTS_PER_PANEL if run.field else PRODUCTS_PER_SEGMENT
+        smooth = run.field and not isinstance(run.blocks[0].field, PiecewiseField)
+        each = PRODUCTS_PER_PANEL if smooth else PRODUCTS_PER_SEGMENT
         products = each * _segments(run) + run.elapsed * self._radius
         return products * (10 + operators.size(self._system.operator) / 1000)
 
@@ -91,16 +97,25 @@ class States(Backend):
     def free(self, time: float, vector: np.ndarray) -> np.ndarray:
         return chebyshev(self._times, self._interval, time, vector)
 
-    def reflect(self, pulse: Pulse, vector: np.ndarray) -> np.ndarray:
+    def _turned(self, time: float, angle: float, vector: np.ndarray) -> np.ndarray:
+        """exp(−i(time × H − angle × Q)) vector."""
+        generator = Product(lambda v: time * self._times(v) - angle * (v - self._project(v)))
+        low, high = sorted(time * energy for energy in self._interval)
+        return chebyshev(generator, (low - max(angle, 0), high - min(angle, 0)), 1, vector)
+
+    def reflect(self, pulse: Pulse, vector: np.ndarray, sign: int = 1) -> np.ndarray:
+        """The pulse or, for `sign` −1, its adjoint."""
         if pulse.width:
-            generator = Product(lambda v: pulse.width * self._times(v) - pulse.angle * (v - self._project(v)))
-            low, high = self._interval
-            return chebyshev(generator, (pulse.width * low - pulse.angle, pulse.width * high), 1, vector)
-        phase = -np.exp(1j * np.pi * pulse.over_rotation)
+            return self._turned(sign * pulse.width, sign * pulse.angle, vector)
+        phase = -np.exp(1j * sign * np.pi * pulse.over_rotation)
         mask = self._system.subspace.mask
         if mask is not None:
             return np.multiply(vector, phase, out=vector, where=~mask)
         return phase * vector + (1 - phase) * self._project(vector)
+
+    def undone(self, vector: np.ndarray, time: float) -> np.ndarray:
+        """V† vector, which stays as it is."""
+        return chebyshev(self._zeno, self._interval, -time, vector.copy())
 
     def ideal(self, state: np.ndarray, time: float, selected: bool) -> np.ndarray:
         """The Zeno dynamics of a state, or of its part in P. The latest is kept."""
@@ -123,36 +138,51 @@ class States(Backend):
 
         return act
 
-    def _period(self, field: Field, length: float, vector: np.ndarray) -> np.ndarray:
-        for width, phases, orders in dyson.parts(field, length * self._radius):
-            act = self._toggled(phases, -1j * length)
+    def _period(self, field: Field, length: float, vector: np.ndarray, sign: int) -> np.ndarray:
+        """U(T) or, for `sign` −1, its adjoint: the same stretches in reverse, under −H̃."""
+        if isinstance(field, PiecewiseField):
+            for time, turn in (sign * np.column_stack([length * field.widths, field.turns]))[::sign]:
+                vector = np.exp(-1j * turn) * self._turned(time, turn, vector)
+            return vector
+        excess = np.expm1(-1j * sign * field.excess_phase)
+        if sign < 0:
+            vector += excess * self._project(vector)
+        parts = dyson.parts(field, length * self._radius)
+        for width, phases, orders in parts if sign > 0 else reversed(list(parts)):
+            act = self._toggled(phases[::sign], -1j * sign * length)
             first = act(np.broadcast_to(vector, (len(phases), len(vector))))
             vector = vector + sum(dyson.terms(act, first, width, orders))
-        vector += np.expm1(-1j * field.excess_phase) * self._project(vector)
-        return vector * np.exp(-0.5j * length * sum(self._interval))
+        if sign > 0:
+            vector += excess * self._project(vector)
+        return vector * np.exp(-0.5j * sign * length * sum(self._interval))
 
-    def _evolve(self, run: Run, vector: np.ndarray) -> tuple[np.ndarray, float]:
-        """The final state, and the weight that measurements removed."""
-        progress = Progress(f"{run.source.name}, {run.steps} steps", run.steps * len(run.protocol.kinds))
-        lost, clock = 0.0, 0.0
-        for block in run.blocks:
-            events = block.events()
-            clock += block.steps * math.fsum(event.time for event in events)
-            for kind, time in chain.from_iterable(repeat(events, block.steps)):
+    def _evolve(self, run: Run, vector: np.ndarray, heads: bool, sign: int = 1) -> tuple[np.ndarray, float]:
+        """One branch of the run, or its adjoint, on the vector; and the weight that measurements removed."""
+        flip = [(run, [Event(Kind.REFLECT, run.pulse.width)], 1)] if heads else []
+        stretches = [*flip, *((block, block.events(), block.steps) for block in run.blocks), *flip]
+        progress = Progress(f"{run.source.name}, {run.steps} steps", sum(len(e) * n for _, e, n in stretches))
+        lost = 0.0
+        for block, events, count in stretches[::sign]:
+            for kind, time in chain.from_iterable(repeat(events[::sign], count)):
                 if kind is Kind.EVOLVE:
-                    vector = self.free(time, vector)
+                    vector = self.free(sign * time, vector)
                 elif kind is Kind.REFLECT:
-                    vector = self.reflect(run.pulse, vector)
+                    vector = self.reflect(run.pulse, vector, sign)
                 elif kind is Kind.SELECT:
                     kept = self._project(vector)
                     vector -= kept
                     vector, lost = kept, lost + np.vdot(vector, vector).real
                 elif block.field:
-                    vector = self._period(block.field, time, vector)
+                    vector = self._period(block.field, time, vector, sign)
                 progress.advance()
         # The mean energy is a global phase, also where the clock has moved from the time of the ideal.
-        vector *= np.exp(1j * self._system.mean_energy * (clock - run.time))
+        clock = math.fsum(count * event.time for _, events, count in stretches for event in events)
+        vector *= np.exp(1j * sign * self._system.mean_energy * (clock - run.time))
         return vector, lost
+
+    def adjoint(self, run: Run, vectors: list[np.ndarray]) -> np.ndarray:
+        """Σ Kⱼ† vectorⱼ, over the branches of the run."""
+        return np.sum([self._evolve(run, v, bool(j), -1)[0] for j, v in enumerate(vectors)], axis=0)
 
     def _roundoff(self, run: Run, vectors: list[np.ndarray]) -> float:
         """An estimate for the final state. The round-off of R is measured, on typical `vectors`."""
@@ -165,16 +195,21 @@ class States(Backend):
         return roundoff + (run.field.phase_error * (run.steps + 2 * reach) if run.field else 0)
 
     def outcome(self, run: Run, state: np.ndarray) -> Branches:
-        selected, reflect = run.protocol.discards, self._system.subspace.reflect
+        selected = run.protocol.discards
         ideal = self.ideal(state, run.time, selected)
         roundoff = self._roundoff(run, [state, ideal])
-        final, lost = self._evolve(run, self._project(state) if selected else state.copy())
-        finals = [final, reflect(self._evolve(run, reflect(state))[0])] if run.protocol.coin else [final]
-        errors = [np.subtract(final, ideal, out=final)[:, None] for final in finals]
+        errors, lost = [], 0.0
+        for heads in (False, True) if run.protocol.coin else (False,):
+            final, more = self._evolve(run, self._project(state) if selected else state.copy(), heads)
+            errors.append(np.subtract(final, ideal, out=final)[:, None])
+            lost += more / 2 if run.protocol.coin else more
         # A sum over the amplitudes is, at worst, off by the fraction εd of itself.
         discarded = Lost(np.array([[lost]]), EPS * len(state) * lost) if selected else None
-        return Branches(errors, lambda: ideal[:, None], roundoff, run.steps, discarded)
+        return Branches(
+            errors, lambda: ideal[:, None], lambda m: m - self._project(m), matmul, roundoff, run, discarded
+        )
 
     def point(self, run: Run, probe: Probe) -> Point:
-        assert probe.state is not None
-        return judged(self.outcome(run, probe.state), probe)
+        state = probe.state
+        assert state is not None
+        return judged(lambda run, _: self.outcome(run, state), run, probe)

@@ -11,9 +11,10 @@ from zeno_lib._checks import InputError, integer, positive, refuse
 from zeno_lib._limits import MAX_STEPS, MAX_SWEEP_POINTS
 from zeno_lib._progress import Progress
 from zeno_lib.evolution.evaluate import check_precision, choose, evaluate
-from zeno_lib.evolution.probe import Point, make_probe
+from zeno_lib.evolution.metrics import Observable
+from zeno_lib.evolution.probe import Point, Probe, make_probe
 from zeno_lib.evolution.protocol import as_source
-from zeno_lib.evolution.run import Run
+from zeno_lib.evolution.run import Noise, Run
 from zeno_lib.sequences.pulses import Pulse
 from zeno_lib.systems.system import System, as_system
 
@@ -27,6 +28,7 @@ POINT_VARIABLES = {
     "bits": "working precision",
 }
 LONG_NAMES = POINT_VARIABLES | {
+    "value": "expectation value of the observable",
     "steps": "number of steps N",
     "operations": "reflections plus measurements",
     "elapsed": "laboratory time, with evolution under -H counted as positive",
@@ -36,10 +38,11 @@ LONG_NAMES = POINT_VARIABLES | {
 }
 
 
-def point_variables(dimension: str, points: Sequence[Point]) -> dict[str, tuple[object, ...]]:
+def point_variables(dimension: str, points: Sequence[Point], probe: Probe) -> dict[str, tuple[object, ...]]:
+    has_value = isinstance(probe.metric, Observable) and probe.state is not None
     return {
-        name: (dimension, [getattr(point, name) for point in points], {"long_name": long_name})
-        for name, long_name in POINT_VARIABLES.items()
+        name: (dimension, [getattr(point, name) for point in points], {"long_name": LONG_NAMES[name]})
+        for name in [*POINT_VARIABLES, *(["value"] if has_value else [])]
     }
 
 
@@ -67,6 +70,10 @@ def sweep(
     distance: str = "norm",
     over_rotation: float = 0.0,
     width: float = 0.0,
+    metric: str | None = None,
+    observable: object = None,
+    pulse_error: float = 0.0,
+    measurement_error: float = 0.0,
 ) -> xr.Dataset:
     """The error of a sequence, or in control mode a field, at each number of `steps`.
 
@@ -75,16 +82,21 @@ def sweep(
     - `state`: a vector or a basis state. The error is then its 2-norm distance from the ideal state; in
       randomized mode, or with `distance="trace"`, the trace distance.
     - `over_rotation`, `width`: each reflection turns by π(1 + over_rotation) and lasts `width`.
+    - `pulse_error`, `measurement_error`: the probability of depolarising after each reflection, and before
+      each measurement. A system's `jumps` act throughout.
+    - `metric`: what `error` is. `"operator"` is the paper's, and the default where it applies; otherwise
+      `"infidelity"` is. Also `"subspace"` and `"leakage"`.
+    - `observable`: `error` is then that of ⟨O⟩, and with a state `value` is ⟨O⟩.
 
     >>> result = sweep(System("ZZ + 0.5*XI", reflection="ZZ"), "suzuki4", steps=[16, 32])
     >>> round(float(result.error[0] / result.error[1]))
     16
     """
     source, pulse = as_source(sequence, mode), Pulse(over_rotation, width)
-    counts = _counts(steps)
-    runs = [Run(source, mode, positive("time", time), count, pulse) for count in counts]
+    counts, noise = _counts(steps), Noise(pulse_error, measurement_error)
+    runs = [Run(source, mode, positive("time", time), count, pulse, noise) for count in counts]
     check_precision(precision)
-    probe = make_probe(as_system(system), runs[0], state, distance)
+    probe = make_probe(as_system(system), runs[0], state, distance, metric, observable)
     for run in runs:
         choose(system, run, probe)
 
@@ -92,7 +104,7 @@ def sweep(
     for run in sorted(set(runs), key=lambda run: run.steps):
         points[run.steps] = evaluate(system, run, precision, probe)
         progress.advance()
-    variables = point_variables("steps", [points[count] for count in counts])
+    variables = point_variables("steps", [points[count] for count in counts], probe)
     variables["operations"] = "steps", [run.steps if system.kick else run.operations for run in runs]
     variables["elapsed"] = "steps", [run.elapsed for run in runs]
     attributes: dict[str, object] = {
@@ -102,6 +114,11 @@ def sweep(
         "precision": str(precision),
     }
     attributes |= {"backward": int(runs[0].backward), "over_rotation": over_rotation, "width": width}
+    attributes |= {
+        "metric": probe.metric.name,
+        "pulse_error": pulse_error,
+        "measurement_error": measurement_error,
+    }
     return labelled(xr.Dataset(variables, {"steps": counts}, attributes), LONG_NAMES)
 
 

@@ -138,6 +138,14 @@ def trace(operator: Operator) -> float:
     return float(operator.diagonal().sum().real)
 
 
+def norm_bound(operator: Operator) -> float:
+    """No less than the spectral norm: the sum of the coefficients, or the root of ‖·‖₁‖·‖∞."""
+    if isinstance(operator, PauliSum):
+        return float(np.abs(list(operator.terms.values())).sum())
+    sizes = abs(operator)
+    return float(np.sqrt(sizes.sum(axis=0).max()) * np.sqrt(sizes.sum(axis=1).max()))
+
+
 def spectral_interval(operator: Operator) -> tuple[float, float]:
     """An interval that holds every eigenvalue, by Gershgorin's theorem."""
     centres = operator.diagonal().real

@@ -62,7 +62,7 @@ def curves(
             islice(_curve(system, first, probe, operations, ratio, also.get(first.source.name, ())), most)
         )
         points = [point for _, point in pairs]
-        variables = point_variables("point", points)
+        variables = point_variables("point", points, probe)
         row = xr.Dataset({key: variables[key] for key in ("error", "uncertainty", "exact", "bits")})
         row["resolved"] = "point", [_error_resolved(point) for point in points]
         row["steps"] = "point", [run.steps for run, _ in pairs]

@@ -197,7 +197,7 @@ def _table(searches: list[StepSearch], goal: Goal, pulse: Pulse) -> xr.Dataset:
         rows.append(row)
     variables = {key: ("sequence", [row[key] for row in rows]) for key in rows[0]}
     names = [search.run(1).source.name for search in searches]
-    table = xr.Dataset(variables | point_variables("sequence", points), {"sequence": names})
+    table = xr.Dataset(variables | point_variables("sequence", points, Probe()), {"sequence": names})
     ranking = np.lexsort((table.error, table.operations.where(table.met, np.inf)))
     return labelled(table.isel(sequence=ranking), PLAN_NAMES)
 

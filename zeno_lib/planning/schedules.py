@@ -65,7 +65,7 @@ class Schedule:
     def played(self) -> Run:
         """The run that the files describe."""
         run = self.run
-        return Pieced(run.source, run.mode, run.time, run.steps, run.pulse, tuple(self.blocks))
+        return Pieced(run.source, run.mode, run.time, run.steps, run.pulse, run.noise, tuple(self.blocks))
 
     def _rounded(self, grid: float) -> list[Run]:
         """Each instant moves to its nearest tick, so that rounding does not pile up over the run."""
@@ -77,7 +77,7 @@ class Schedule:
             np.arange(run.steps // self.repeats)[:, None] * (run.length / grid) + within + 0.5 + 1e-9
         )
         ticks = np.diff(ends.ravel(), prepend=0).reshape(ends.shape) - pulses
-        step = run.source, run.mode, run.length * self.repeats, self.repeats, run.pulse
+        step = run.source, run.mode, run.length * self.repeats, self.repeats, run.pulse, run.noise
         return [Rounded(*step, tuple(row)) for row in (ticks * grid).tolist()]
 
     def _held(self, smooth: Field, grid: float) -> Run:

@@ -109,13 +109,17 @@ class PiecewiseField(Field):
     def __init__(self, name: str, pieces: Callable[[], list[tuple[arb, arb]]], source: str) -> None:
         self.pieces, self.source = pieces, source
         self._values = [(float(width), float(turn)) for width, turn in pieces() if width > 0]
-        widths, turns = np.transpose(self._values)
+        widths, turns = self.widths, self.turns = np.transpose(self._values)
         ends = np.cumsum(widths)[:-1]
         super().__init__(lambda tau: (turns / widths)[np.searchsorted(ends, tau, side="right")], name)
 
     @cached_property
+    def operations(self) -> float:
+        return round(float(np.abs(self.turns).sum()) / np.pi, 4)
+
+    @cached_property
     def _resolved(self) -> tuple[list[Panel], float]:
-        return from_pieces(self._values), 4e-16 * sum(turn for _, turn in self._values)
+        return from_pieces(self._values), 4e-16 * sum(abs(turn) for _, turn in self._values)
 
 
 def pulse_train(sequence: Sequence, width: float) -> Field:

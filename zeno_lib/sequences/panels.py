@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -12,6 +12,7 @@ from zeno_lib._checks import InputError
 NODES = 24
 MAX_PANELS = 20_000
 MAX_TURN = 8.0  # radians of Φ on one panel
+NOISE = 1e-16  # of a coefficient of Φ, relative to the largest
 NARROWEST = 2.0**-50
 # Every panel must also fit these samples, so that no pulse falls between its nodes.
 PROBES = (np.arange(2**16) + 0.5) / 2**16
@@ -30,11 +31,25 @@ class Panel:
 
     width: float
     series: np.ndarray
+    _rates: dict[int, np.ndarray] = field(default_factory=dict, repr=False)
 
     def parts(self, count: int) -> Iterator[np.ndarray]:
         """Φ at the nodes of each of `count` equal parts."""
         for part in range(count):
             yield legendre.legval((POINTS + 1 + 2 * part) / count - 1, self.series)
+
+    def rates(self, count: int) -> np.ndarray:
+        """A row for each of `count` equal parts: dΦ/ds in powers of s, which goes from 0 to 1 over it."""
+        if count not in self._rates:
+            starts, length = np.arange(count) * 2 / count - 1, 2 / count
+            series, columns = legendre.legtrim(self.series, NOISE * np.abs(self.series).max()), []
+            for power in range(max(1, len(series) - 1)):
+                series = legendre.legder(series) * length / max(1, power)
+                columns.append(legendre.legval(starts, series))
+            while len(columns) > 1 and np.abs(columns[-1]).max() < NOISE / 10:
+                columns.pop()
+            self._rates[count] = np.transpose(columns)
+        return self._rates[count]
 
 
 def from_pieces(pieces: Iterable[tuple[float, float]]) -> list[Panel]:

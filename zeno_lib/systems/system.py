@@ -1,5 +1,6 @@
 """A Hamiltonian together with the subspace to protect."""
 
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -28,6 +29,8 @@ class System:
     - `stabilizers`: commuting Pauli strings, whose common +1 space is P.
     - `kick`: any unitary. Each of its eigenspaces is protected.
 
+    `jumps` are Lindblad operators, each with the root of its rate folded in.
+
     An operator is an array, a SciPy sparse matrix, a QuTiP or Qiskit operator, a Pauli sum or a path.
 
     >>> system = System("ZZ + 0.005*XI + 0.005*IX", reflection="Z0 Z1")
@@ -45,6 +48,7 @@ class System:
         vectors: Any = None,
         stabilizers: Any = None,
         kick: Any = None,
+        jumps: Iterable[object] | None = None,
     ) -> None:
         forms = {
             "projector": projector,
@@ -61,6 +65,18 @@ class System:
         self.dimension: int = self.operator.shape[0]
         self.kick = None if kick is None else kicks.decompose(kick, self.dimension)
         self._stated = None if self.kick else subspace.build(given[0], forms[given[0]], self.dimension)
+        self.jumps = self._jumps(jumps)
+
+    def _jumps(self, jumps: Iterable[object] | None) -> tuple[operators.Operator, ...]:
+        if jumps is None:
+            return ()
+        if (
+            isinstance(jumps, str | Mapping)
+            or not isinstance(jumps, Iterable)
+            or len(getattr(jumps, "shape", "")) == 2
+        ):
+            raise refuse("jumps", "a list of operators, in square brackets", jumps)
+        return tuple(operators.matching("jumps", jump, self.dimension) for jump in jumps)
 
     def __repr__(self) -> str:
         return f"System(dimension={self.dimension}, ranks={self.ranks})"
@@ -133,6 +149,11 @@ class System:
             return float(np.abs(np.linalg.eigvalsh(self.centred())).max())
         times = product(self.operator)
         return lanczos_norm(lambda v: times(v) - self.mean_energy * v, self.dimension)
+
+    @cached_property
+    def decay_rate(self) -> float:
+        """2Σ‖L‖² or more, which bounds the norm of the jumps' part of the master equation."""
+        return 2 * sum(operators.norm_bound(jump) ** 2 for jump in self.jumps)
 
     def centred(self) -> np.ndarray:
         """H less its mean energy, in the adapted basis."""

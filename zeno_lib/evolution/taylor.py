@@ -1,0 +1,73 @@
+"""The master equation ρ′ = Lρ − iφ(t)[P, ρ] by Taylor series, on stretches where φ is a polynomial.
+
+With s from 0 to 1 over a stretch of length τ, and dΦ/ds = Σ rⱼsʲ, the terms of ρ = Σ ρₙsⁿ follow from
+
+    (n + 1) ρₙ₊₁ = τ Lρₙ − i[P, Σⱼ rⱼ ρₙ₋ⱼ].
+"""
+
+import math
+from collections import deque
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from zeno_lib._progress import Progress
+from zeno_lib.operators.products import Map
+from zeno_lib.sequences.fields import Field
+from zeno_lib.systems.system import EPS
+
+# A stretch has τ‖L‖ + Σ|rⱼ| below this. Its largest term is then 4⁴/4! ≈ 11 times its sum.
+MAX_SIZE = 4.0
+# The round-off of one stretch, relative to ρ.
+ROUNDOFF = 32 * EPS
+# About so many terms make one stretch.
+TERMS = 25
+
+
+class Stretch(NamedTuple):
+    """`width` is a fraction of the whole time, and `rates` are the rⱼ."""
+
+    width: float
+    rates: np.ndarray
+
+
+def constant(reach: float, turn: float = 0.0) -> list[Stretch]:
+    """For a time with τ‖L‖ = `reach`, over which Φ grows evenly by `turn`."""
+    count = max(1, math.ceil((reach + abs(turn)) / MAX_SIZE))
+    return [Stretch(1 / count, np.array([turn / count] if turn else []))] * count
+
+
+def period(field: Field, reach: float) -> Iterator[Stretch]:
+    """For one period, with T‖L‖ = `reach`."""
+    for panel in field.panels:
+        count = max(1, math.ceil(panel.width * reach / MAX_SIZE))
+        while panel.width * reach / count + np.abs(rates := panel.rates(count)).sum(axis=1).max() > MAX_SIZE:
+            count += 1 + count // 4
+        yield from (Stretch(panel.width / count, row) for row in rates)
+
+
+def advance(
+    generator: Map, rotate: Map, time: float, stretches: list[Stretch], start: np.ndarray
+) -> np.ndarray:
+    """`generator` applies L and `rotate` applies −i[P, ·]. Each returns a new array."""
+    total, progress = start, Progress("master equation, stretches", len(stretches))
+    for width, rates in stretches:
+        recent = deque([total], maxlen=max(1, len(rates)))  # ρₙ, ρₙ₋₁, …
+        negligible, total = EPS**2 * np.vdot(total, total).real, total.copy()
+        order = quiet = 0
+        # Under a field, a few terms may vanish by chance.
+        while quiet < (3 if len(rates) > 1 else 1) or order < len(rates):
+            order += 1
+            term = generator(recent[0])
+            term *= time * width / order
+            if len(rates):
+                mixed = rates[0] / order * recent[0]
+                for j in range(1, len(recent)):
+                    mixed += rates[j] / order * recent[j]
+                term += rotate(mixed)
+            total += term
+            recent.appendleft(term)
+            quiet = 0 if np.vdot(term, term).real > negligible else quiet + 1
+        progress.advance()
+    return total
