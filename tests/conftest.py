@@ -1,25 +1,36 @@
-"""Fixtures shared by the tests: seeded systems, and the definitions evaluated literally with SciPy."""
+"""Fixtures shared by the tests: seeded systems, and the definitions evaluated literally."""
 
 import itertools
 import os
+from functools import cached_property
 
 # Small matrices gain nothing from BLAS threads, and the tests run side by side.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
 import pytest
-from scipy.linalg import expm
+from exact import Problem
 from scipy.stats import unitary_group
 
 
 class Literal:
-    """A Hamiltonian and a projector as arrays. Shares no code with the library."""
+    """A Hamiltonian and a projector as arrays. Shares no code with the library.
+
+    Runs and errors are computed to some 30 digits and rounded last. `exact` gives them unrounded.
+    """
 
     def __init__(self, hamiltonian, projector):
         self.h, self.p = np.asarray(hamiltonian, complex), np.asarray(projector, complex)
         self.one = np.eye(len(self.h))
         self.q, self.r = self.one - self.p, 2 * self.p - self.one
-        self.zeno = self.p @ self.h @ self.p + self.q @ self.h @ self.q
+
+    @cached_property
+    def exact(self):
+        return Problem(self.h, self.p)
+
+    @cached_property
+    def zeno(self):
+        return self.exact.zeno.rounded()
 
     @classmethod
     def random(cls, dimension=5, rank=2, seed=0, rotated=True):
@@ -36,26 +47,24 @@ class Literal:
         return vector / np.linalg.norm(vector)
 
     def run(self, durations, mode, time, steps, over_rotation=0.0, width=0.0):
-        """(PWP)ᴺ or Wᴺ. A pulse is centred on its instant; a closing pulse ends with the step."""
-        pulse = expm(-1j * (width * self.h - np.pi * (1 + over_rotation) * self.q))
-        instants = np.cumsum(durations) * time / steps
-        starts = list(instants[:-1] - width / 2)
-        if mode != "projective" and len(starts) % 2:
-            starts.append(time / steps - width)
-        step, now = self.one, 0.0
-        for start in starts:
-            step, now = pulse @ expm(-1j * (start - now) * self.h) @ step, start + width
-        step = expm(-1j * (time / steps - now) * self.h) @ step
-        return np.linalg.matrix_power(self.p @ step @ self.p if mode == "projective" else step, steps)
+        return self.exact.run(durations, mode, time, steps, over_rotation, width).rounded()
 
     def ideal(self, mode, time):
-        return expm(-1j * time * self.zeno) @ (self.p if mode == "projective" else self.one)
+        return self.exact.ideal(mode, time).rounded()
 
     def error(self, durations, mode, time, steps, **pulse):
-        return np.linalg.norm(self.run(durations, mode, time, steps, **pulse) - self.ideal(mode, time), 2)
+        run = self.exact.run(durations, mode, time, steps, **pulse)
+        return float((run - self.exact.ideal(mode, time)).norm())
+
+    def failure(self, durations, time, steps):
+        run = self.exact.run(durations, "projective", time, steps)
+        return float((self.exact.p - run.adjoint() @ run).norm())
 
     def period(self, function, period, edges=(0, 1)):
-        """U(T) under H + φ(t)P with φ(τT) = function(τ)/T, by Runge–Kutta between the `edges`."""
+        """U(T) under H + φ(t)P with φ(τT) = function(τ)/T, by Runge–Kutta between the `edges`.
+
+        Good to about 1e-12. Nearer to round-off, use `exact.period`.
+        """
         from scipy.integrate import solve_ivp
 
         def slope(tau, flat, start, end):

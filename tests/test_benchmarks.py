@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from exact import Exact, evolved, pauli_product, suzuki_durations, suzuki_shares
 
 import zeno_lib as zeno
 from benchmarks import control, dense, precise, problems, roundoff, state
@@ -15,13 +16,15 @@ from benchmarks.timing import compare, fastest_solver
 
 @pytest.mark.parametrize("order", [2, 4, 6])
 def test_peers_run_the_same_sequence(order):
-    np.testing.assert_allclose(problems.suzuki(order), zeno.sequence(f"suzuki{order}").durations, 1e-13)
+    for durations in (problems.suzuki(order), zeno.sequence(f"suzuki{order}").durations):
+        np.testing.assert_allclose(durations, np.array(suzuki_durations(order), float), 1e-13)
 
 
-@pytest.mark.parametrize("peer", (dense.PEERS | dense.OTHERS).values())
-def test_dense_peers(peer):
-    h = problems.hamiltonian(8)
-    np.testing.assert_allclose(peer(h), dense.with_zeno(h), rtol=0, atol=1e-10)
+@pytest.mark.parametrize("contender", [dense.with_zeno, *(dense.PEERS | dense.OTHERS).values()])
+def test_dense_peers(literal, contender):
+    case, x = literal(problems.hamiltonian(8), np.diag(problems.signs(8) > 0)), suzuki_durations(4)
+    true = [[case.error(x, "projective", 1, n), case.failure(x, 1, n)] for n in problems.STEPS]
+    np.testing.assert_allclose(contender(case.h), true, rtol=0, atol=1e-10)
 
 
 @pytest.mark.parametrize("peer", [precise.with_expm, precise.with_eigh])
@@ -36,10 +39,32 @@ def test_control_peer(solver):
     np.testing.assert_allclose(control.with_qutip(h, solver, 1e-13), control.with_zeno(h), rtol=1e-6)
 
 
-def test_state_peers():
-    h, vector = state.ising(9), state.start(9)
-    for result in (state.with_scipy(h, vector), state.with_qutip(h, vector, "vern9", 1e-13)):
-        np.testing.assert_allclose(result, state.with_zeno(vector), rtol=0, atol=state.ACCURACY)
+@pytest.fixture(scope="module")
+def chain():
+    """A state of 6 qubits, and its true error and failure probability in the work of `state`."""
+    qubits, vector = 6, state.start(6)
+    labels = [("I" * i + s).ljust(qubits, "I") for s in ("ZZ", "X") for i in range(qubits + 1 - len(s))]
+
+    def free(time, start, sign=1):
+        """Under H, RHR or H_Z, in which X0 has the `sign` 1, −1 or 0."""
+        terms = [(label, -time * (sign if label[0] == "X" else 1)) for label in labels]
+        return evolved(pauli_product(terms), start)
+
+    start = kept = Exact.of(vector)
+    for _ in range(state.STEPS):
+        for share in suzuki_shares(4):
+            t = share / state.STEPS
+            kept = free(t / 4, free(t / 2, free(t / 4, kept), -1))
+        kept.real[len(kept) // 2 :] = kept.imag[len(kept) // 2 :] = 0
+    error, lost = (kept - free(1, start, 0)).length(), start.length() ** 2 - kept.length() ** 2
+    return vector, [[float(error), float(lost)]]
+
+
+def test_state_peers(chain):
+    h, (vector, true) = state.ising(6), chain
+    peers = state.with_scipy(h, vector), state.with_qutip(h, vector, "vern9", 1e-13)
+    for result in (state.with_zeno(vector), *peers):
+        np.testing.assert_allclose(result, true, rtol=0, atol=state.ACCURACY)
 
 
 def test_round_off_stays_small_and_within_the_uncertainty():

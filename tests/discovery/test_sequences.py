@@ -81,11 +81,13 @@ def test_training_residuals_are_the_error_of_the_run(name):
     ("target", "reflections", "symmetric", "starts"),
     [(4, 4, False, 20), (5, 7, False, 400), (6, 11, True, 100)],
 )
-def test_search_finds_the_short_sequences(target, reflections, symmetric, starts):
+def test_search_finds_the_short_sequences(literal, target, reflections, symmetric, starts):
     found = search(target, reflections, symmetric=symmetric, starts=starts)
     assert (order(found), found.reflections) == (target, reflections)
     steps = 64 if target == 5 else 16  # the errors of the order-5 root are large
-    slope = np.log2(error(found.durations, steps, 2.0) / error(found.durations, 2 * steps, 2.0))
+    cases = [literal(hamiltonian(seed), P) for seed in range(500, 508)]
+    errors = [[case.error(found.durations, "projective", 2, n) for case in cases] for n in (steps, 2 * steps)]
+    slope = np.mean(np.log2(np.divide(*errors)))
     assert slope == pytest.approx(target, abs=0.25)
 
 

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from exact import Exact
 from scipy.linalg import expm
 from scipy.stats import unitary_group
 
@@ -66,7 +67,8 @@ def test_mixing_lemma_needs_the_factor_four():
 def test_spectral_norm_neither_overflows_nor_underflows(shape, scale):
     matrix = np.random.default_rng(0).normal(size=(*shape, 2)) @ [1, 1j]
     value, uncertainty = distances.spectral(scale * matrix)
-    assert abs(value - scale * np.linalg.norm(matrix, 2)) <= uncertainty < 1e-12 * value
+    power = 2.0 ** np.round(np.log2(scale))  # dividing by it rounds nothing
+    assert abs(value - power * Exact.of(scale * matrix / power).norm()) <= uncertainty < 1e-12 * value
 
 
 @pytest.mark.parametrize(

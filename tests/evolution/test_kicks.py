@@ -2,22 +2,24 @@
 
 import numpy as np
 import pytest
-from scipy.linalg import dft, expm
+from exact import Exact, mp, propagator
 from scipy.stats import unitary_group
 
 import zeno_lib as zeno
 
-FOURIER = dft(8, scale="sqrtn")
+FOURIER = np.array([[complex(mp.expjpi(-j * k / 4) / mp.sqrt(8)) for k in range(8)] for j in range(8)])
 
 
 def test_fourier_kick_has_four_orthogonal_eigenprojectors(literal):
     system = zeno.System(literal.random(8).h, kick=FOURIER)
     assert system.ranks == (3, 2, 2, 1)
-    for i, first in enumerate(system.projectors):
-        value = np.trace(FOURIER @ first) / system.ranks[i]
-        np.testing.assert_allclose(FOURIER @ first, value * first, atol=1e-13)
-        for j, second in enumerate(system.projectors):
-            np.testing.assert_allclose(first @ second.conj().T, first * (i == j), atol=1e-13)
+    # F⁴ = 1, so the mean of (F/λ)ᵏ over k from 0 to 3 projects on the eigenvalue λ.
+    values = [np.round(np.trace(FOURIER @ p) / np.trace(p)) for p in system.projectors]
+    assert set(values) == {1, -1, 1j, -1j}
+    for value, projector in zip(values, system.projectors, strict=True):
+        turn = Exact.of(FOURIER * value.conjugate())
+        expected = (turn**0 + turn + turn**2 + turn**3) / 4
+        np.testing.assert_allclose(projector, expected.rounded(), rtol=0, atol=1e-13)
 
 
 @pytest.mark.parametrize("angles", [[0.3, 0.3, 2.0, -1.1, 2.0], [np.pi, -np.pi, 0, 0, 1], [0, 0.01, 1, 2, 3]])
@@ -28,8 +30,8 @@ def test_general_kick_follows_its_definition(literal, angles):
     inside = (
         basis @ (basis.conj().T @ case.h @ basis * (abs(values - values[:, None]) < 1e-9)) @ basis.conj().T
     )
-    power = np.linalg.matrix_power
-    gaps = [power(kick @ expm(-2j * case.h / n), n) - power(kick, n) @ expm(-2j * inside) for n in steps]
+    u, ideal = Exact.of(kick), propagator(Exact.of(inside) * 2)
+    gaps = [((u @ propagator(case.exact.h * 2 / n)) ** n - u**n @ ideal).rounded() for n in steps]
     system = zeno.System(case.h, kick=kick)
     result = zeno.sweep(system, "standard", "kick", 2.0, steps)
     np.testing.assert_allclose(result.error, np.linalg.norm(gaps, 2, axis=(1, 2)), rtol=1e-9)

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+from exact import Exact, mp, pauli_product
 from scipy import sparse
 from scipy.sparse.linalg import expm_multiply
 
@@ -94,11 +95,18 @@ def test_one_state_lies_within_its_uncertainty_of_balls(literal, seed):
     assert_agree(Point(*engine(system, States).measure(run, probe)), evaluate(system, run, 192, probe))
 
 
-def test_a_user_field_with_an_open_cycle():
+def test_a_user_field_with_an_open_cycle(literal):
     system = SYSTEMS["string"]()
     run = Run(zeno.Field(lambda tau: 9 * tau + (tau > 0.5)), "control", 2.0, 3)
     probe = make_probe(system, "control", random_state(8), "trace")
-    assert_agree(Point(*engine(system, States).measure(run, probe)), evaluate(system, run, "double", probe))
+    case, state = literal(system.hamiltonian, system.projector).exact, Exact.of(random_state(8))
+    final = case.period([(0.5, [0, 9]), (0.5, [5.5, 9])], mp.mpf(2) / 3) ** 3 @ state
+    ideal = case.ideal("control", 2) @ state
+    overlap = (ideal[:, None].adjoint() @ final).length() / state.length() ** 2
+    expected = mp.sqrt(1 - overlap**2)
+    points = Point(*engine(system, States).measure(run, probe)), evaluate(system, run, "double", probe)
+    assert all(abs(point.error - expected) <= point.uncertainty for point in points)
+    assert_agree(*points)
 
 
 @pytest.mark.parametrize("precision", ["double", 128])
@@ -130,9 +138,9 @@ def test_compiled_product_against_kronecker_products(qubits):
         ("I" * i + pair).ljust(qubits, "I")[:qubits] for i in range(qubits) for pair in ("X", "XX", "YY")
     ]
     terms, vector = list(zip(labels, rng.normal(size=len(labels)), strict=True)), random_state(2**qubits)
-    operator, expected = PauliSum.from_labels(terms), matrix(terms) @ vector
-    np.testing.assert_allclose(product(operator)(vector), expected, atol=1e-14)
-    np.testing.assert_allclose(operator @ vector, expected, atol=1e-14)
+    operator, expected = PauliSum.from_labels(terms), pauli_product(terms)(Exact.of(vector)).rounded()
+    np.testing.assert_allclose(product(operator)(vector), expected, rtol=0, atol=1e-14)
+    np.testing.assert_allclose(operator @ vector, expected, rtol=0, atol=1e-14)
 
 
 @pytest.mark.parametrize("reflection", ["Z" + 12 * "I", "IX" + 10 * "I" + "Y"])
@@ -192,8 +200,8 @@ def test_a_uniform_vector_among_many_levels_acts_as_one_of_two(mode):
 def test_a_large_system_with_no_zeno_dynamics_has_its_closed_form():
     system = zeno.System("X0 X12", reflection="Z0")
     result = zeno.sweep(system, "standard", steps=[1, 5], state=0)
-    kept = np.cos(1 / result.steps) ** result.steps
-    np.testing.assert_allclose([result.error, result.failure_probability], [1 - kept, 1 - kept**2], 1e-13)
+    expected = [[float(1 - mp.cos(mp.one / n) ** (power * n)) for n in (1, 5)] for power in (1, 2)]
+    np.testing.assert_allclose([result.error, result.failure_probability], expected, 1e-13)
 
 
 @pytest.mark.parametrize("coupling", [0, 1e-20])

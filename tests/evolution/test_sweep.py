@@ -3,10 +3,13 @@ import sys
 
 import numpy as np
 import pytest
+from exact import mp, suzuki_durations
 
 import zeno_lib as zeno
 
 DURATIONS = [[1.0], [0.5, 0.5], [0.1, 0.6, 0.3], [0.4, -0.2, 0.5, 0.3]]
+UNROUNDED = {f"cpmg{n}": [mp.mpf(x) / (2 * n) for x in [1, *[2] * (n - 1), 1]] for n in (8, 9)}
+UNROUNDED["suzuki6"] = suzuki_durations(6)
 
 
 @pytest.fixture(scope="module")
@@ -23,16 +26,15 @@ def test_modes_follow_their_definitions(literal, size, rank, rotated, durations,
     for mode in ("kick", "projective"):
         result = zeno.sweep(system, sequence, mode, 1.7, steps, precision=precision)
         np.testing.assert_allclose(result.error, [case.error(durations, mode, 1.7, n) for n in steps], 1e-10)
-    runs = [case.run(durations, "projective", 1.7, n) for n in steps]
-    failures = [np.linalg.norm(case.p - run.conj().T @ run, 2) for run in runs]
+    failures = [case.failure(durations, 1.7, n) for n in steps]
     np.testing.assert_allclose(result.failure_probability, failures, rtol=1e-8)
 
 
 @pytest.mark.parametrize("precision", ["double", 128])
-@pytest.mark.parametrize("name", ["cpmg8", "cpmg9", "suzuki6"])
+@pytest.mark.parametrize("name", UNROUNDED)
 @pytest.mark.parametrize("rank", [1, 2, 5])
 def test_shared_work_for_repeated_durations_changes_nothing(literal, rank, name, precision):
-    case, durations = literal.random(7, rank), zeno.sequence(name).durations
+    case, durations = literal.random(7, rank), UNROUNDED[name]
     for mode in ("kick", "projective"):
         result = zeno.sweep(zeno.System(case.h, case.p), name, mode, 20.0, 3, precision=precision)
         assert result.error.item() == pytest.approx(case.error(durations, mode, 20.0, 3), rel=0, abs=1e-13)

@@ -1,4 +1,4 @@
-"""Exported files, replayed in QuTiP and read by the reference OpenQASM parser."""
+"""Exported files, replayed exactly or in QuTiP, and read by the reference OpenQASM parser."""
 
 import csv
 import json
@@ -7,6 +7,7 @@ import numpy as np
 import openqasm3
 import pytest
 import qutip
+from exact import Problem, mp
 from openqasm3 import ast
 from qiskit import QuantumCircuit
 from qiskit.quantum_info import Operator
@@ -16,7 +17,7 @@ from zeno_lib._files import write_csv
 
 SYSTEM = zeno.System("0.3*II + ZZ + 0.4*XI + 0.3*YZ + 0.2*IY + 0.5*XX", reflection="ZX")
 H, P = qutip.Qobj(SYSTEM.hamiltonian), qutip.Qobj(SYSTEM.projector)
-Q = 1 - P
+EXACT = Problem(SYSTEM.hamiltonian, SYSTEM.projector)
 
 
 def table(path):
@@ -25,19 +26,19 @@ def table(path):
 
 
 def distance(run, time, mode):
-    ideal = (-1j * time * (P * H * P + Q * H * Q)).expm()
+    ideal = qutip.Qobj(EXACT.ideal("kick", time).rounded())
     return np.linalg.norm(((run - ideal) * (P if mode == "projective" else 1)).full(), 2)
 
 
-def replayed(rows, over_rotation=0):
-    run, clock = qutip.qeye(4), 0
+def replayed(rows, over_rotation=0, repeats=1):
+    run, clock = EXACT.one, 0
     for row in rows:
         assert float(row["start"]) == pytest.approx(clock, abs=1e-9)
         clock += float(row["duration"])
-        turn = np.pi * (1 + over_rotation) * (row["event"] == "reflect")
-        generator = int(row["sign"]) * float(row["duration"]) * H - turn * Q
-        run = (P if row["event"] == "measure" else (-1j * generator).expm()) * run
-    return run
+        turn = mp.pi * (1 + over_rotation) * (row["event"] == "reflect")
+        signed = int(row["sign"]) * float(row["duration"])
+        run = (EXACT.p if row["event"] == "measure" else EXACT.pulse(signed, turn)) @ run
+    return qutip.Qobj((run**repeats).rounded())
 
 
 @pytest.mark.parametrize("mode", ["projective", "kick"])
@@ -45,7 +46,7 @@ def replayed(rows, over_rotation=0):
 @pytest.mark.parametrize(
     "options", [{}, {"grid": 0.002}, {"grid": 0.001, "width": 0.002, "over_rotation": 0.01}]
 )
-def test_qutip_recovers_the_reported_error(tmp_path, name, mode, options):
+def test_a_replay_recovers_the_reported_error(tmp_path, name, mode, options):
     record = zeno.export(SYSTEM, name, tmp_path, time=2.0005, steps=7, mode=mode, **options)
     rows = table(tmp_path / "schedule.csv")
     run = replayed(rows, options.get("over_rotation", 0))
@@ -67,7 +68,7 @@ def test_udd3_on_a_coarse_grid(tmp_path):
 
 def test_a_long_run_is_one_step_and_a_count(tmp_path):
     record = zeno.export(SYSTEM, "echo", tmp_path, time=500, steps=100_000)
-    run = replayed(table(tmp_path / "step.csv")) ** record["repeats"]
+    run = replayed(table(tmp_path / "step.csv"), repeats=record["repeats"])
     assert distance(run, 500, "projective") == pytest.approx(record["error"], rel=1e-5)
 
 

@@ -72,8 +72,7 @@ def test_a_ceiling_on_failure(plain, system):
     row = zeno.plan(system, time=5, tolerance=0.1, max_failure=1e-6, sequences=["echo"]).isel(sequence=0)
 
     def failure(steps):
-        run = plain.run([0.5, 0.5], "projective", 5, steps)
-        return np.linalg.norm(plain.p - run.conj().T @ run, 2)
+        return plain.failure([0.5, 0.5], 5, steps)
 
     assert failure(int(row.steps)) <= 1e-6 < failure(int(row.steps) - 1)
     assert row.failure_probability == pytest.approx(failure(int(row.steps)), rel=1e-5)

@@ -5,8 +5,8 @@ from functools import reduce
 
 import numpy as np
 import pytest
+from exact import Exact
 from flint import arb, ctx
-from scipy.linalg import expm
 
 from zeno_lib._checks import InputError
 from zeno_lib.discovery.least_squares import minimise
@@ -27,17 +27,21 @@ ZENO = P @ H @ P + Q @ H @ Q
 ENTRIES = catalogue.COMPACT | catalogue.published() | catalogue.searched()
 
 
-def kicked(durations, dt):
-    """One step, closed by a reflection where it holds an odd number."""
-    step = reduce(lambda before, after: after @ R @ before, [expm(-1j * x * dt * H) for x in durations])
-    return step if len(durations) % 2 else R @ step
+def taylor_terms(durations, power):
+    """The coefficients of (−iΔt)ⁿ in a step's error, for n up to `power`, by multiplying out the series.
 
-
-def taylor_term(durations, power):
-    """The coefficient of (−iΔt)^power in a step's error, by Cauchy's integral."""
-    circle = 0.7 * np.exp(2j * np.pi * np.arange(32) / 32)
-    errors = [(kicked(durations, dt) - expm(-1j * dt * ZENO)) / (-1j * dt) ** power for dt in circle]
-    return np.mean(errors, axis=0)
+    The step is closed by a reflection where it holds an odd number.
+    """
+    h, r = Exact.of(H), Exact.of(R)
+    terms = [h**0] + [h * 0] * power
+    for j, duration in enumerate(durations):
+        generator = (r @ h @ r if j % 2 else h) * duration
+        for n in range(power, 0, -1):
+            horner = terms[0]
+            for k in range(1, n + 1):
+                horner = terms[k] + generator @ horner / (n - k + 1)
+            terms[n] = horner
+    return [(term - Exact.of(ZENO) ** n / math.factorial(n)).rounded() for n, term in enumerate(terms)]
 
 
 def words_up_to(length):
@@ -60,7 +64,7 @@ def test_words_add_up_to_the_matrix_expansion(length):
     letters, words = {"a": ZENO, "b": H - ZENO}, all_words(length)[1:]
     products = [reduce(np.matmul, [letters[letter] for letter in reversed(word)]) for word in words]
     total = np.tensordot(Expansion(words).coefficients(durations), products, 1)
-    np.testing.assert_allclose(total, taylor_term(durations, length), atol=1e-12)
+    np.testing.assert_allclose(total, taylor_terms(durations, length)[-1], atol=1e-12)
 
 
 def test_derivatives_match_complex_steps():
@@ -110,11 +114,10 @@ def test_conditions_suffice_and_their_count_is_the_rank_of_all_words(mode, targe
 @pytest.mark.parametrize(("name", "letters"), [("standard", 1), ("echo", 2), ("compact3", 2), ("short4", 3)])
 def test_the_first_leak_returns_squared(name, letters):
     """A leak of q letters spoils the words of 2q letters, so the unsquared conditions are necessary."""
-    durations = sequence(name).durations
-    leak = Q @ taylor_term(durations, letters) @ P
+    terms = taylor_terms(sequence(name).durations, 2 * letters)
+    leak = Q @ terms[letters] @ P
     stay = [
-        P @ taylor_term(durations, n) @ P + P @ np.linalg.matrix_power(ZENO, n) / math.factorial(n)
-        for n in range(2 * letters + 1)
+        P @ (term + np.linalg.matrix_power(ZENO, n) / math.factorial(n)) @ P for n, term in enumerate(terms)
     ]
     loss = sum((-1) ** n * term.conj().T @ stay[-1 - n] for n, term in enumerate(stay))
     np.testing.assert_allclose(loss, -((-1) ** letters) * leak.conj().T @ leak, atol=1e-13)
@@ -164,7 +167,7 @@ def test_leading_coefficients_match_the_matrix_expansion(name, mode):
         for word, c in found.coefficients.items()
     )
     keep = P if mode == "projective" else np.eye(5)
-    terms = [keep @ taylor_term(sequence(name).durations, n) @ keep for n in range(found + 2)]
+    terms = [keep @ term @ keep for term in taylor_terms(sequence(name).durations, found + 1)]
     np.testing.assert_allclose(terms[:-1], 0, atol=1e-13)
     np.testing.assert_allclose(terms[-1], total, atol=1e-13)
     assert np.abs(total).max() > 1e-8

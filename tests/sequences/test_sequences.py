@@ -1,7 +1,9 @@
+import math
 from fractions import Fraction
 
 import numpy as np
 import pytest
+from exact import fraction, suzuki_shares
 from scipy.linalg import expm
 
 import zeno_lib as zeno
@@ -9,33 +11,26 @@ import zeno_lib as zeno
 
 def moments(durations, count):
     """∫ tᵖ F(t) dt for p below `count`, with F the toggling sign."""
-    edges, signs = np.cumsum([0, *durations]), (-1.0) ** np.arange(len(durations))
-    return np.array([np.diff(edges ** (p + 1)) @ signs / (p + 1) for p in range(count)])
+    edges, signs = np.cumsum([0, *map(Fraction, durations)]), (-1) ** np.arange(len(durations))
+    return np.array([np.diff(edges ** (p + 1)) @ signs / (p + 1) for p in range(count)], float)
 
 
 @pytest.mark.parametrize("name", zeno.sequence_names())
 def test_catalogue_durations_sum_to_one(name):
-    assert zeno.sequence(name).durations.sum() == pytest.approx(1, abs=1e-13)
+    assert math.fsum(zeno.sequence(name).durations) == pytest.approx(1, abs=1e-13)
 
 
 @pytest.mark.parametrize("order", [2, 4, 6])
 def test_suzuki_is_the_product_formula_for_the_two_halves(literal, order):
     case = literal.random()
-
-    def formula(order, t):
-        if order == 2:
-            return (
-                expm(-0.25j * t * case.h)
-                @ expm(-0.5j * t * case.r @ case.h @ case.r)
-                @ expm(-0.25j * t * case.h)
-            )
-        u = 1 / (4 - 4 ** (1 / (order - 1)))
-        outer = np.linalg.matrix_power(formula(order - 2, u * t), 2)
-        return outer @ formula(order - 2, (1 - 4 * u) * t) @ outer
-
+    free, r, formula = case.exact.free, case.exact.r, case.exact.one
+    for share in suzuki_shares(order):
+        t = 5 * fraction(share)
+        formula = free(t / 4) @ r @ free(t / 2) @ r @ free(t / 4) @ formula
     sequence = zeno.sequence(f"suzuki{order}")
     assert sequence.reflections == 2 * 5 ** (order // 2 - 1) and sequence.backward == (order > 2)
-    np.testing.assert_allclose(case.run(sequence.durations, "kick", 5.0, 1), formula(order, 5.0), atol=1e-13)
+    run = case.run(sequence.durations, "kick", 5.0, 1)
+    np.testing.assert_allclose(run, formula.rounded(), rtol=0, atol=1e-13)
 
 
 @pytest.mark.parametrize("count", [1, 2, 5, 9])

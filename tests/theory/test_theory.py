@@ -2,7 +2,7 @@ import itertools
 
 import numpy as np
 import pytest
-from scipy.linalg import expm, logm
+from exact import mp, propagator
 
 import zeno_lib as zeno
 
@@ -42,9 +42,8 @@ def test_bounds_hold(literal, seed):
     system = zeno.System(case.h, case.p)
     for time, steps in itertools.product((0.3, 3.0), (1, 6, 50)):
         for name, durations in (("standard", [1]), ("echo", [0.5, 0.5])):
-            run = case.run(durations, "projective", time, steps)
             assert case.error(durations, "projective", time, steps) <= zeno.bound(name, system, time, steps)
-            failure = np.linalg.norm(case.p - run.conj().T @ run, 2)
+            failure = case.failure(durations, time, steps)
             assert failure <= zeno.bound(f"{name}-failure", system, time, steps)
         kicked = case.error([0.5, 0.5], "kick", time, steps)
         assert kicked <= zeno.bound("kick", system, time, 2 * steps)
@@ -55,24 +54,26 @@ def test_bounds_hold(literal, seed):
 
 def test_magnus_terms_of_the_constant_field_have_their_closed_form(literal):
     case = literal.random()
-    up, down = case.p @ case.h @ case.q, case.q @ case.h @ case.p
-    second = 0.7 / (2 * np.pi) * (commutator(up, down) + commutator(case.zeno, up - down))
+    h, p, q = case.exact.h, case.exact.p, case.exact.q
+    up, down = p @ h @ q, q @ h @ p
+    second = (commutator(up, down) + commutator(case.exact.zeno, up - down)) * (0.7 / (2 * mp.pi))
     terms = zeno.magnus_terms(zeno.System(case.h, case.p), "constant", 0.7, 2)
-    np.testing.assert_allclose(terms, [case.zeno, second], atol=1e-14)
+    np.testing.assert_allclose(terms, [case.zeno, second.rounded()], rtol=0, atol=1e-14)
 
 
 def test_magnus_terms_sum_to_the_logarithm(literal):
     case, function = literal.random(), lambda tau: 11 * tau**2
-    toggled = expm(11j / 3 * case.p) @ case.period(function, 0.3)
+    toggled = propagator(case.exact.p * -11 / 3) @ case.exact.period([(1, [0, 0, 11])], 0.3)
+    logarithm = np.array((1j * mp.logm(toggled.to_mpmath()) / 0.3).tolist(), complex)
     terms = zeno.magnus_terms(zeno.System(case.h, case.p), zeno.Field(function), 0.3, 10)
-    misses = np.linalg.norm(np.cumsum(terms, axis=0) - 1j * logm(toggled) / 0.3, 2, axis=(1, 2))
+    misses = np.linalg.norm(np.cumsum(terms, axis=0) - logarithm, 2, axis=(1, 2))
     assert misses[-1] < 1e-11 and (misses[2:8] < misses[:6] / 20).all()
 
 
 def test_even_magnus_terms_vanish_for_a_symmetric_field(literal):
     case = literal.random()
     terms = zeno.magnus_terms(zeno.System(case.h, case.p), "sine", 1.0, 6)
-    np.testing.assert_allclose(terms[0], case.zeno, atol=1e-14)
+    np.testing.assert_allclose(terms[0], case.zeno, rtol=0, atol=1e-14)
     sizes = np.linalg.norm(terms, 2, axis=(1, 2))
     assert sizes[1::2].max() < 1e-14 and sizes[::2].min() > 1e-5
 
