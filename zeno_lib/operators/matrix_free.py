@@ -7,18 +7,24 @@ from zeno_lib.operators.operators import Operator
 from zeno_lib.operators.pauli import PauliSum
 from zeno_lib.operators.products import Map, Product
 
-# Below this dimension a dense product beats loading the compiled kernel.
+# Loading a compiled kernel takes a good part of a second. It is worth that from this dimension of a Pauli
+# sum, and from this many entries of a sparse matrix.
 COMPILED_FROM = 512
+COMPILED_SPARSE_FROM = 2**14
 
 
 def product(operator: Operator) -> Product:
-    if not isinstance(operator, PauliSum):
-        return Product(operator.__matmul__)
-    if operator.shape[0] < COMPILED_FROM:
-        return Product(operator.toarray().__matmul__)
-    from zeno_lib.operators.pauli_kernel import PauliProduct
+    if isinstance(operator, PauliSum):
+        if operator.shape[0] < COMPILED_FROM:
+            return Product(operator.toarray().__matmul__)
+        from zeno_lib.operators.pauli_kernel import PauliProduct
 
-    return PauliProduct(operator)
+        return PauliProduct(operator)
+    if isinstance(operator, np.ndarray) or operator.nnz < COMPILED_SPARSE_FROM:
+        return Product(operator.__matmul__)
+    from zeno_lib.operators.sparse_kernel import SparseProduct
+
+    return SparseProduct(operator.tocsr())
 
 
 def lanczos_norm(times: Map, dimension: int, iterations: int = 300) -> float:

@@ -1,131 +1,132 @@
-"""A Pauli sum applied without a matrix. The only module that imports Numba."""
+"""A Pauli sum applied without a matrix.
 
-import numba
+A state is read as an array x of doubles, so that the lowest bit of an index tells the real part from the
+imaginary. Multiplying by i then flips that bit and sets a sign, as a Pauli string does to its qubits, and
+every term off the diagonal is real arithmetic of one form:
+
+    (term x)[i] = coefficient × parity(i, sign) × x[i ^ flip]
+
+All terms are summed for one tile of indices before the next, so the sum never leaves the registers.
+"""
+
+from functools import partial
+from typing import NamedTuple
+
 import numpy as np
+from numba import types
 
+from zeno_lib.operators import tiles
+from zeno_lib.operators.compiled import CompiledProduct, kernel, reads
 from zeno_lib.operators.pauli import PauliSum, parity
-from zeno_lib.operators.products import Product
+from zeno_lib.operators.tiles import LINE, TILE
 
-# Amplitudes are worked in blocks that stay in the first-level cache.
-BLOCK = 512
-# Plain terms are added this many at a time, to save loading and storing the sum.
-GROUP = 4
+# Entry sign × TILE + i is parity(i, sign), for the bits within a tile.
+PARITIES = np.concatenate([parity(np.arange(TILE), sign) for sign in range(TILE)]).astype(float)
 
-
-@numba.njit(cache=True, fastmath=True, inline="always")
-def _odd(bits: int) -> bool:
-    for shift in (16, 8, 4, 2, 1):
-        bits ^= bits >> shift
-    return bool(bits & 1)
+# The processor cannot guess what so many streams need next, so each is asked for this many doubles ahead.
+AHEAD = 3 * TILE
+# A smaller flip reads what is in the cache already.
+FAR = 2**13
 
 
-@numba.njit(cache=True, fastmath=True, inline="always")
-def _source(flat: np.ndarray, start: int, flip: int) -> tuple[np.ndarray, np.uint64]:
-    """The block that a flip brings to `start`, and the flip within it, both counted in reals."""
-    origin = start ^ (flip - flip % BLOCK)
-    return flat[2 * origin : 2 * (origin + BLOCK)], np.uint64(2 * (flip % BLOCK))
+class _Term(NamedTuple):
+    flip: int
+    sign: int
+    coefficient: float
+
+    @property
+    def plain(self) -> bool:
+        """Whether it moves whole lines, with one sign for the whole tile."""
+        return self.flip % LINE == 0 and self.sign % TILE == 0
 
 
-@numba.njit(cache=True, fastmath=True)
-def _add_group(
-    image: np.ndarray, flat: np.ndarray, start: int, flips: np.ndarray, signs: np.ndarray, weights: np.ndarray
-) -> None:
-    """Four terms with real weights and no sign within a block."""
-    (a, fa), (b, fb) = _source(flat, start, flips[0]), _source(flat, start, flips[1])
-    (c, fc), (d, fd) = _source(flat, start, flips[2]), _source(flat, start, flips[3])
-    wa = -weights[0].real if _odd(start & signs[0]) else weights[0].real
-    wb = -weights[1].real if _odd(start & signs[1]) else weights[1].real
-    wc = -weights[2].real if _odd(start & signs[2]) else weights[2].real
-    wd = -weights[3].real if _odd(start & signs[3]) else weights[3].real
-    run = np.uint64(32)
-    if (fa | fb | fc | fd) % run == 0:
-        for chunk in range(np.uint64(0), np.uint64(2 * BLOCK), run):
-            at = np.uint64(chunk)
-            for k in range(32):
-                i = np.uint64(k)
-                image[at + i] += (
-                    wa * a[(at ^ fa) + i]
-                    + wb * b[(at ^ fb) + i]
-                    + wc * c[(at ^ fc) + i]
-                    + wd * d[(at ^ fd) + i]
-                )
-    else:
-        one = np.uint64(1)
-        for k in range(BLOCK):
-            i = np.uint64(2 * k)
-            ia, ib, ic, id_ = i ^ fa, i ^ fb, i ^ fc, i ^ fd
-            real = image[i] + wa * a[ia] + wb * b[ib] + wc * c[ic] + wd * d[id_]
-            imag = image[i + one] + wa * a[ia + one] + wb * b[ib + one] + wc * c[ic + one] + wd * d[id_ + one]
-            image[i], image[i + one] = real, imag
+def _real_terms(operator: PauliSum) -> list[_Term]:
+    """The terms off the diagonal, the plain ones first."""
+    terms = []
+    for flip, sign, weight in operator.actions():
+        if flip and weight.real:
+            terms.append(_Term(2 * flip, 2 * sign, weight.real))
+        if flip and weight.imag:  # i(a + ib) = −b + ia
+            terms.append(_Term(2 * flip + 1, 2 * sign + 1, -weight.imag))
+    return sorted(terms, key=lambda term: (not term.plain, -term.flip))
 
 
-@numba.njit(cache=True, fastmath=True)
-def _recur(
-    plain: int,
+@kernel(
+    reads(types.float64),
+    reads(types.float64),
+    types.int64,
+    reads(types.int64),
+    reads(types.int64),
+    reads(types.float64),
+)
+def _rows(
+    parities: np.ndarray,
     diagonal: np.ndarray,
+    plain: int,
     flips: np.ndarray,
     signs: np.ndarray,
+    coefficients: np.ndarray,
     weights: np.ndarray,
-    patterns: np.ndarray,
-    current: np.ndarray,
-    other: np.ndarray,
-    total: np.ndarray,
-    scale: float,
+    scales: np.ndarray,
     centre: float,
-    weight: complex,
+    vector: np.ndarray,
+    newer: np.ndarray,
+    older: np.ndarray,
+    first: int,
+    end: int,
 ) -> None:
-    image = np.empty(BLOCK, np.complex128)
-    flat_image, flat = image.view(np.float64), current.view(np.float64)
-    for start in range(0, len(current), BLOCK):
-        here, energies = flat[2 * start : 2 * (start + BLOCK)], diagonal[start : start + BLOCK]
-        for i in range(BLOCK):
-            flat_image[2 * i] = (energies[i] - centre) * here[2 * i]
-            flat_image[2 * i + 1] = (energies[i] - centre) * here[2 * i + 1]
-        for term in range(0, plain, GROUP):
-            _add_group(flat_image, flat, start, flips[term:], signs[term:], weights[term:])
-        for term in range(plain, len(flips)):
-            low = np.uint64(flips[term] % BLOCK)
-            origin = start ^ (flips[term] - flips[term] % BLOCK)
-            factor = -weights[term] if _odd(start & signs[term]) else weights[term]
-            amplitudes, pattern = current[origin : origin + BLOCK], patterns[signs[term] % BLOCK]
-            for i in range(BLOCK):
-                image[i] += factor * pattern[i] * amplitudes[np.uint64(i) ^ low]
-        others, totals = other[start : start + BLOCK], total[start : start + BLOCK]
-        flat_others = others.view(np.float64)
-        for i in range(2 * BLOCK):
-            flat_others[i] = scale * flat_image[i] - flat_others[i]
-        for i in range(BLOCK):
-            totals[i] += weight * others[i]
+    for step in range(len(weights)):
+        weight, scale = weights[step], scales[step]
+        for at in range(2 * first, 2 * end, TILE):
+            ahead = at + AHEAD
+            tiles.prefetch(diagonal, ahead // 2)
+            tiles.prefetch(vector, ahead)
+            tiles.prefetch(newer, ahead)
+            tiles.prefetch(older, ahead)
+            # image = (H − centre) newer
+            energies = tiles.subtract(tiles.load_doubled(diagonal, at // 2), centre)
+            image = tiles.multiply(energies, tiles.load(newer, at))
+            for term in range(plain):
+                if flips[term] >= FAR:
+                    tiles.prefetch(newer, ahead ^ (flips[term] & -TILE))
+                coefficient = coefficients[2 * term + (tiles.count_bits(at & signs[term]) & 1)]
+                image = tiles.multiply_add(coefficient, tiles.load_lines(newer, at ^ flips[term]), image)
+            for term in range(plain, len(flips)):
+                flip, sign = flips[term], signs[term]
+                if flip >= FAR:
+                    tiles.prefetch(newer, ahead ^ (flip & -TILE))
+                moved = tiles.load_lines(newer, at ^ (flip & -LINE))
+                if flip & 1:
+                    moved = tiles.swap_1(moved)
+                if flip & 2:
+                    moved = tiles.swap_2(moved)
+                if flip & 4:
+                    moved = tiles.swap_4(moved)
+                if sign % TILE:
+                    moved = tiles.multiply(tiles.load(parities, sign % TILE * TILE), moved)
+                coefficient = coefficients[2 * term + (tiles.count_bits(at & sign) & 1)]
+                image = tiles.multiply_add(coefficient, moved, image)
+            # older = scale × image − older + weight × vector
+            total = tiles.subtract(tiles.multiply(scale, image), tiles.load(older, at))
+            given = tiles.load(vector, at)
+            times_minus_i = tiles.multiply(tiles.load(parities, TILE), tiles.swap_1(given))
+            total = tiles.multiply_add(-weight.imag, times_minus_i, total)
+            tiles.store(older, at, tiles.multiply_add(weight.real, given, total))
+        newer, older = older, newer
 
 
-class PauliProduct(Product):
+class PauliProduct(CompiledProduct):
     def __init__(self, operator: PauliSum) -> None:
-        moving = [action for action in operator.actions() if action[0]]
-        plain = sorted(((f, s, w) for f, s, w in moving if not (w.imag or s % BLOCK)), key=lambda t: -t[0])
-        plain += [(0, 0, 0j)] * (-len(plain) % GROUP)
-        moving = plain + [(f, s, w) for f, s, w in moving if w.imag or s % BLOCK]
-        offsets = np.arange(BLOCK)
-        self._tables = (
-            len(plain),
+        terms, dimension = _real_terms(operator), operator.shape[0]
+        if 2 * dimension < TILE:
+            raise ValueError(f"expected a dimension of at least {TILE // 2}, found {dimension}")
+        rows = partial(
+            _rows,
+            PARITIES,
             operator.diagonal(),
-            np.array([flip for flip, _, _ in moving], np.int64),
-            np.array([sign for _, sign, _ in moving], np.int64),
-            np.array([weight for _, _, weight in moving], complex),
-            np.array([parity(offsets, sign) for sign in range(BLOCK)]),
+            sum(term.plain for term in terms),
+            np.array([term.flip for term in terms], np.int64),
+            np.array([term.sign for term in terms], np.int64),
+            np.array([(term.coefficient, -term.coefficient) for term in terms], float).ravel(),
         )
-
-    def __call__(self, vector: np.ndarray) -> np.ndarray:
-        image = np.zeros(len(vector), complex)
-        self.recur(np.ascontiguousarray(vector, complex), image, image, 1.0, 0.0, 0)
-        return image
-
-    def recur(
-        self,
-        current: np.ndarray,
-        other: np.ndarray,
-        total: np.ndarray,
-        scale: float,
-        centre: float,
-        weight: complex,
-    ) -> None:
-        _recur(*self._tables, current, other, total, float(scale), float(centre), complex(weight))
+        super().__init__(rows, dimension, dimension * (len(terms) + 1))

@@ -1,0 +1,86 @@
+"""What the compiled products share: compiling, and sharing rows among threads."""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
+
+import numba
+import numpy as np
+from numba import types
+
+from zeno_lib.operators.products import Product, Recurrence
+
+Kernel = Callable[..., None]
+
+# A thread is worth waking for this many multiplications in each product, some 0.1 ms.
+WORK_PER_THREAD = 2**20
+# Rows are shared out in multiples of this.
+ROWS = 64
+
+
+def reads(kind: types.Type) -> types.Array:
+    return types.Array(kind, 1, "C", readonly=True)
+
+
+def kernel(*tables: types.Type) -> Callable[[Kernel], Kernel]:
+    """Compile f(*tables, weights, scales, centre, vector, newer, older, first row, end row).
+
+    It does what `Product.recur` does, for those rows, and lets other threads run meanwhile.
+    """
+    steps = reads(types.complex128), reads(types.float64), types.float64
+    vectors = reads(types.complex128), types.complex128[::1], types.complex128[::1]
+    signature = types.void(*tables, *steps, *vectors, types.int64, types.int64)
+
+    def compiled(function: Kernel) -> Kernel:
+        try:
+            return numba.njit(signature, nogil=True, cache=True)(function)
+        except (RuntimeError, OSError):  # No folder takes the cache, so each process compiles for itself.
+            return numba.njit(signature, nogil=True)(function)
+
+    return compiled
+
+
+def allowed_threads() -> int:
+    """The cores that this process may use, or fewer if a variable says so. An unclear one allows one."""
+    limits = [len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1]
+    for name in ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS"):
+        if outermost := os.environ.get(name, "").split(",")[0].strip():
+            limits.append(int(outermost) if outermost.isdecimal() else 1)
+    return max(1, min(limits))
+
+
+class CompiledProduct(Product):
+    """A row is summed by one thread, in a fixed order, so no result depends on the number of threads.
+
+    The threads are Python's, and end with each call. Numba's own cannot be relied on after a fork, or from
+    several threads at once.
+    """
+
+    def __init__(self, rows: Kernel, dimension: int, work: int) -> None:
+        """`rows` is a `kernel` with its tables bound, and `work` counts the multiplications in a product."""
+        self._rows, self._dimension, self._useful_threads = rows, dimension, work // WORK_PER_THREAD
+
+    def __call__(self, vector: np.ndarray) -> np.ndarray:
+        vector, image = np.require(vector, complex, ["C", "W"]), np.zeros(self._dimension, complex)
+        self.recur(Recurrence(np.zeros(1, complex), np.ones(1), 0.0), vector, vector, image)
+        return image
+
+    def recur(self, steps: Recurrence, vector: np.ndarray, newer: np.ndarray, older: np.ndarray) -> None:
+        size = self._dimension
+        if not vector.shape == newer.shape == older.shape == (size,):  # A kernel checks no index.
+            raise ValueError(f"expected vectors of length {size}, found shape {vector.shape}")
+        threads = min(self._useful_threads, allowed_threads()) if self._useful_threads > 1 else 1
+        if threads == 1:
+            self._rows(*steps, vector, newer, older, 0, size)
+            return
+        edges = [size * k // threads // ROWS * ROWS for k in range(threads)]
+        own, *others = pairwise([*edges, size])
+        with ThreadPoolExecutor(threads - 1) as pool:
+            for k in range(len(steps.weights)):
+                step = (*steps.part(k, k + 1), vector, newer, older)
+                shared = [pool.submit(self._rows, *step, *rows) for rows in others]
+                self._rows(*step, *own)
+                for share in shared:
+                    share.result()
+                newer, older = older, newer
