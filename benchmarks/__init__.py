@@ -1,1 +1,1 @@
-"""Speed, round-off and memory, measured against SciPy, QuTiP and mpmath. See docs/performance.md."""
+"""Speed, round-off and memory, measured against SciPy, QuTiP, QuSpin and mpmath. See docs/performance.md."""

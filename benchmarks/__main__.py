@@ -2,13 +2,24 @@
 
 import argparse
 import importlib
-import os
 import platform
 from importlib.metadata import version
 
-CASES = ("dense", "roundoff", "precise", "control", "state", "scaling", "memory", "workflow")
-THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
-PACKAGES = ("numpy", "scipy", "numba", "python-flint", "qutip", "mpmath")
+from benchmarks import threads
+
+CASES = (
+    "dense",
+    "real",
+    "roundoff",
+    "precise",
+    "control",
+    "state",
+    "parallel",
+    "scaling",
+    "memory",
+    "workflow",
+)
+PACKAGES = ("numpy", "scipy", "numba", "python-flint", "qutip", "mpmath", "parallel-sparse-tools")
 
 
 def main() -> None:
@@ -17,9 +28,10 @@ def main() -> None:
     names = parser.parse_args().cases or CASES
     if unknown := [name for name in names if name not in CASES]:
         parser.error(f"unknown case {unknown[0]!r}; expected one of {', '.join(CASES)}")
-    # BLAS reads these when it loads, so the cases are imported afterwards.
-    os.environ.update(dict.fromkeys(THREADS, "1"))
-    print(f"{platform.machine()}, Python {platform.python_version()}, one thread, CPU seconds")
+    threads.allow(1)
+    print(
+        f"{platform.machine()}, Python {platform.python_version()}, one thread and CPU seconds unless stated"
+    )
     print(", ".join(f"{package} {version(package)}" for package in PACKAGES))
     missed = []
     for name in names:

@@ -5,9 +5,8 @@ The peer integrates one period and squares it. Its integrator, frame and toleran
 
 import cmath
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any
 
 import numpy as np
 import qutip
@@ -39,7 +38,7 @@ def with_qutip(h: np.ndarray, solver: str, tolerance: float) -> np.ndarray:
     def turn(tau: float) -> complex:
         return cmath.exp(1j * amplitude * (1 - math.cos(2 * math.pi * tau)))
 
-    def generator(period: float) -> list[Any]:
+    def generator(period: float) -> list[qutip.Qobj | list[qutip.Qobj | Callable[[float], complex]]]:
         if frame == "laboratory frame":
             return [qutip.Qobj(period * h), [qutip.qdiags((1 + signs) / 2, 0).to("csr"), field]]
         leak = qutip.Qobj(period * upper)

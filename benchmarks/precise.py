@@ -3,9 +3,8 @@
 The peers are those of `dense`, in mpmath. Like zeno, they take the norm of a difference in doubles.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from typing import Any
 
 import mpmath
 import numpy as np
@@ -23,7 +22,7 @@ def with_zeno(h: np.ndarray) -> np.ndarray:
     return problems.numbers(zeno.sweep(system, "suzuki6", steps=problems.STEPS, precision=BITS))
 
 
-def _loop(h: Any, step: Callable[[list[Any]], Any]) -> np.ndarray:
+def _loop(h: mpmath.matrix, step: Callable[[list[mpmath.mpf]], mpmath.matrix]) -> np.ndarray:
     """`step` gives the block of W in P, from the times between reflections."""
     rank, rows = h.rows // 2, []
     ideal, durations = mpmath.expm(-1j * h[:rank, :rank]), problems.suzuki(6, mpmath.mpf(1))
@@ -34,7 +33,7 @@ def _loop(h: Any, step: Callable[[list[Any]], Any]) -> np.ndarray:
     return np.array(rows)
 
 
-def _scaled(factors: Any, matrix: Any) -> Any:
+def _scaled(factors: Iterable[complex], matrix: mpmath.matrix) -> mpmath.matrix:
     """diag(factors) × matrix."""
     return mpmath.matrix([[f * x for x in row] for f, row in zip(factors, matrix.tolist(), strict=True)])
 
@@ -43,7 +42,7 @@ def _scaled(factors: Any, matrix: Any) -> Any:
 def with_expm(hamiltonian: np.ndarray) -> np.ndarray:
     h, signs = mpmath.matrix(hamiltonian.tolist()), problems.signs(len(hamiltonian)).astype(int).tolist()
 
-    def step(times: list[Any]) -> Any:
+    def step(times: list[mpmath.mpf]) -> mpmath.matrix:
         free = {time: _scaled(signs, mpmath.expm(-1j * time * h)) for time in set(times)}
         columns = free[times[0]][:, : h.rows // 2]
         for time in times[1:]:
@@ -60,7 +59,7 @@ def with_eigh(hamiltonian: np.ndarray) -> np.ndarray:
     inside = vectors[: h.rows // 2, :]
     reflection = 2 * inside.H * inside - mpmath.eye(h.rows)
 
-    def step(times: list[Any]) -> Any:
+    def step(times: list[mpmath.mpf]) -> mpmath.matrix:
         phases = {time: [mpmath.expj(-time * energy) for energy in energies] for time in set(times)}
         columns = _scaled(phases[times[0]], inside.H)
         for time in times[1:]:

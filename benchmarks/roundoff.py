@@ -8,7 +8,6 @@ from collections.abc import Iterator
 
 import numpy as np
 from scipy.linalg import block_diag
-from scipy.stats import unitary_group
 
 import zeno_lib as zeno
 from benchmarks import dense, problems
@@ -23,9 +22,7 @@ def solved(dimension: int) -> tuple[np.ndarray, np.ndarray]:
     systems = (zeno.System(block, states=range(BLOCK // 2)) for block in blocks)
     each = [problems.numbers(zeno.sweep(s, "suzuki4", steps=problems.STEPS, precision=192)) for s in systems]
     order = np.argsort(-np.tile(problems.signs(BLOCK), len(blocks)), kind="stable")
-    basis = block_diag(*unitary_group.rvs(dimension // 2, size=2, random_state=0))
-    h = basis @ block_diag(*blocks)[np.ix_(order, order)] @ basis.conj().T
-    return (h + h.conj().T) / 2, np.max(each, axis=0)
+    return problems.rotated(block_diag(*blocks)[np.ix_(order, order)]), np.max(each, axis=0)
 
 
 def measure(dimension: int = 512) -> Iterator[Figure]:

@@ -1,24 +1,23 @@
 """Cost at the usual size and at ten times that size or more."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 
 import zeno_lib as zeno
 from benchmarks import problems, state
 from benchmarks.figures import Figure
-from benchmarks.timing import Work, race
+from benchmarks.timing import race
 
 
-def _series(label: str, works: dict[int, Work], rounds: int = 3) -> Iterator[Figure]:
-    times, _ = race(works, rounds)
-    yield from (Figure(label.format(size), seconds, "s") for size, seconds in times.items())
+def _series(label: str, works: Mapping[int, Callable[[], object]], rounds: int = 3) -> Iterator[Figure]:
+    yield from (Figure(label.format(size), run.seconds, "s") for size, run in race(works, rounds).items())
 
 
 def _operators(dimension: int, precision: str | int) -> Iterator[Figure]:
     system = zeno.System(problems.hamiltonian(dimension), states=range(dimension // 2))
     # In projective mode an error this small is summed in closed form, which would hide the squarings.
     sweep = partial(zeno.sweep, system, "suzuki4", "kick", precision=precision)
-    works: dict[int, Work] = {n: partial(sweep, steps=n) for n in (10**3, 10**4, 10**6, 10**12)}
+    works = {n: partial(sweep, steps=n) for n in (10**3, 10**4, 10**6, 10**12)}
     figures = list(_series(f"operator, dimension {dimension}, precision {precision}, N = {{:,}}", works))
     yield from figures
     # Cost in proportion to log N, with nothing fixed, would give 4/3 and 4.
@@ -29,7 +28,7 @@ def _operators(dimension: int, precision: str | int) -> Iterator[Figure]:
 def _states(qubits: int) -> Iterator[Figure]:
     # The time grows with N, so that every step is the same work.
     usual = partial(state.with_zeno, state.start(qubits))
-    works: dict[int, Work] = {n: partial(usual, n, n / state.STEPS) for n in (state.STEPS, 10 * state.STEPS)}
+    works = {n: partial(usual, n, n / state.STEPS) for n in (state.STEPS, 10 * state.STEPS)}
     few, many = _series(f"state, {qubits} qubits, N = {{}}", works)
     yield from (few, many, Figure("  10 times the steps", many.value / few.value, "x", most=12))
 

@@ -5,10 +5,10 @@ The peers get their sparse matrix ready made, and their integrator and tolerance
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any
 
 import numpy as np
 import qutip
+from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse.linalg import expm_multiply
 
@@ -30,14 +30,14 @@ def start(qubits: int) -> np.ndarray:
     return vector / np.linalg.norm(vector)
 
 
-def ising(qubits: int) -> Any:
+def ising(qubits: int) -> sparse.csr_matrix:
     """−Σ ZZ − Σ X as a CSR matrix."""
 
-    def term(site: int, matrix: Any) -> Any:
+    def term(site: int, matrix: ArrayLike) -> sparse.csr_matrix:
         left = sparse.kron(sparse.identity(2**site), sparse.csr_matrix(matrix), "csr")
         return sparse.kron(left, sparse.identity(2**qubits // left.shape[0]), "csr")
 
-    bonds: Any = sum(term(site, np.diag([1, -1, -1, 1])) for site in range(qubits - 1))
+    bonds: sparse.csr_matrix = sum(term(site, np.diag([1, -1, -1, 1])) for site in range(qubits - 1))
     return -(bonds + sum(term(site, [[0, 1], [1, 0]]) for site in range(qubits))).astype(complex)
 
 
@@ -46,7 +46,10 @@ def with_zeno(state: np.ndarray, steps: int = STEPS, time: float = 1.0) -> np.nd
     return problems.numbers(zeno.sweep(system, "suzuki4", time=time, steps=steps, state=state))
 
 
-def _loop(h: Any, state: np.ndarray, propagator: Callable[[Any], Propagator]) -> np.ndarray:
+def loop(
+    h: sparse.csr_matrix, state: np.ndarray, propagator: Callable[[sparse.csr_matrix], Propagator]
+) -> np.ndarray:
+    """`propagator(matrix)` gives (t, v) ↦ exp(−it matrix) v, which may overwrite v."""
     rank, free, vector, lost = len(state) // 2, propagator(h), state.copy(), 0.0
     for _ in range(STEPS):
         for duration in problems.suzuki(4):
@@ -54,13 +57,13 @@ def _loop(h: Any, state: np.ndarray, propagator: Callable[[Any], Propagator]) ->
             vector[rank:] *= -1
         lost += np.linalg.norm(vector[rank:]) ** 2
         vector[rank:] = 0
-    ideal = propagator(h[:rank, :rank])(1.0, state[:rank])
+    ideal = propagator(h[:rank, :rank])(1.0, state[:rank].copy())
     return np.array([[np.linalg.norm(vector[:rank] - ideal), lost]])
 
 
-def with_scipy(h: Any, state: np.ndarray) -> np.ndarray:
-    def propagator(matrix: Any) -> Propagator:
-        scaled: dict[float, Any] = {}
+def with_scipy(h: sparse.csr_matrix, state: np.ndarray) -> np.ndarray:
+    def propagator(matrix: sparse.csr_matrix) -> Propagator:
+        scaled: dict[float, sparse.csr_matrix] = {}
 
         def free(time: float, vector: np.ndarray) -> np.ndarray:
             if time not in scaled:
@@ -69,17 +72,17 @@ def with_scipy(h: Any, state: np.ndarray) -> np.ndarray:
 
         return free
 
-    return _loop(h, state, propagator)
+    return loop(h, state, propagator)
 
 
-def with_qutip(h: Any, state: np.ndarray, method: str, tolerance: float) -> np.ndarray:
+def with_qutip(h: sparse.csr_matrix, state: np.ndarray, method: str, tolerance: float) -> np.ndarray:
     """`sesolve` through its solver class, so that the solver is built once."""
     atol = tolerance / np.sqrt(len(state))
     options = {"method": method, "atol": atol, "rtol": tolerance, "normalize_output": False, "nsteps": 10**6}
     if method.startswith("vern"):
         options["interpolate"] = False
 
-    def propagator(matrix: Any) -> Propagator:
+    def propagator(matrix: sparse.csr_matrix) -> Propagator:
         operator = qutip.Qobj(matrix)
         solvers = {sign: qutip.SESolver(sign * operator, options=options) for sign in (1, -1)}
 
@@ -89,7 +92,7 @@ def with_qutip(h: Any, state: np.ndarray, method: str, tolerance: float) -> np.n
 
         return free
 
-    return _loop(h, state, propagator)
+    return loop(h, state, propagator)
 
 
 def measure(qubits: int = 16) -> Iterator[Figure]:

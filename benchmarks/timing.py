@@ -3,44 +3,58 @@
 import gc
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import Any
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from benchmarks.figures import Figure
 
-Work = Callable[[], Any]
+Name = TypeVar("Name")
+Result = TypeVar("Result")
+Work = Callable[[], np.ndarray]
+Clock = Callable[[], float]
 # Work that has used this many seconds is not repeated.
 PATIENCE = 30.0
 # The integrators of QuTiP that are tried.
 METHODS = ("vern9", "vern7", "dop853", "adams")
 
 
-def timed(work: Work) -> tuple[float, Any]:
+class Timed(NamedTuple, Generic[Result]):
+    seconds: float
+    result: Result
+
+
+def timed(work: Callable[[], Result], clock: Clock = time.process_time) -> Timed[Result]:
     gc.collect()
-    start = time.process_time()
+    start = clock()
     result = work()
-    return time.process_time() - start, result
+    return Timed(clock() - start, result)
 
 
-def race(contenders: Mapping[Any, Work], rounds: int = 3) -> tuple[dict[Any, float], dict[Any, Any]]:
-    """The least time of each, and its result. They take turns, so that a busy spell falls on all."""
-    times: dict[Any, list[float]] = {name: [] for name in contenders}
-    results = {}
+def race(
+    contenders: Mapping[Name, Callable[[], Result]], rounds: int = 3, clock: Clock = time.process_time
+) -> dict[Name, Timed[Result]]:
+    """The quickest run of each. They take turns, so that a busy spell falls on all."""
+    runs: dict[Name, list[Timed[Result]]] = {name: [] for name in contenders}
     for _ in range(rounds):
         for name, work in contenders.items():
-            if sum(times[name]) < PATIENCE:
-                seconds, results[name] = timed(work)
-                times[name].append(seconds)
-    return {name: min(listed) for name, listed in times.items()}, results
+            if sum(run.seconds for run in runs[name]) < PATIENCE:
+                runs[name].append(timed(work, clock))
+    return {name: min(listed, key=lambda run: run.seconds) for name, listed in runs.items()}
 
 
 def compare(
-    ours: Work, peers: Mapping[str, Work], tolerance: Any, target: float = -np.inf, rounds: int = 3
+    ours: Work,
+    peers: Mapping[str, Work],
+    tolerance: float | np.ndarray,
+    target: float = -np.inf,
+    rounds: int = 3,
+    clock: Clock = time.process_time,
 ) -> Iterator[Figure]:
     """Times, and the ratio to the fastest peer. Every peer must agree with us to within `tolerance`."""
-    times, results = race({"zeno": ours, **peers}, rounds)
-    gaps = np.abs([results[name] - results["zeno"] for name in peers])
+    best = race({"zeno": ours, **peers}, rounds, clock)
+    times = {name: run.seconds for name, run in best.items()}
+    gaps = np.abs([best[name].result - best["zeno"].result for name in peers])
     for name, gap in zip(peers, gaps, strict=True):
         if not (gap <= tolerance).all():
             raise ArithmeticError(f"{name} differs from zeno by {gap.max():.3g}")
@@ -50,7 +64,10 @@ def compare(
 
 
 def fastest_solver(
-    solve: Callable[[str, float], Any], methods: Iterable[str], expected: Any, tolerance: Any
+    solve: Callable[[str, float], np.ndarray],
+    methods: Iterable[str],
+    expected: np.ndarray,
+    tolerance: float | np.ndarray,
 ) -> tuple[str, float]:
     """The method and the loosest power of ten as its tolerance that reach `expected` in the least time."""
     times = {}

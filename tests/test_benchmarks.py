@@ -9,7 +9,7 @@ import pytest
 from exact import Exact, evolved, pauli_product, suzuki_durations, suzuki_shares
 
 import zeno_lib as zeno
-from benchmarks import control, dense, precise, problems, roundoff, state
+from benchmarks import control, dense, parallel, precise, problems, real, roundoff, state
 from benchmarks.figures import Figure
 from benchmarks.timing import compare, fastest_solver
 
@@ -65,6 +65,26 @@ def test_state_peers(chain):
     peers = state.with_scipy(h, vector), state.with_qutip(h, vector, "vern9", 1e-13)
     for result in (state.with_zeno(vector), *peers):
         np.testing.assert_allclose(result, true, rtol=0, atol=state.ACCURACY)
+
+
+def test_parallel_peer(chain):
+    vector, true = chain
+    given = vector.copy()
+    result = parallel.with_quspin(state.ising(6).real.copy(), given)
+    np.testing.assert_allclose(result, true, rtol=0, atol=state.ACCURACY)
+    assert np.array_equal(given, vector)
+
+
+def test_the_parallel_case_agrees_with_its_peer_in_a_fresh_process():
+    *_, difference, ratio = parallel.measure(9)
+    assert difference.value <= state.ACCURACY and ratio.least == 4
+
+
+def test_the_real_case_sets_a_real_matrix_against_a_complex_one_with_the_same_errors():
+    h = problems.hamiltonian(8, real=True)
+    assert np.isrealobj(h) and np.abs(problems.rotated(h).imag).max() > 0.1
+    *_, difference, ratio = real.measure(8)
+    assert difference.value <= 1e-13 and ratio.least == 1.7
 
 
 def test_round_off_stays_small_and_within_the_uncertainty():
