@@ -3,7 +3,7 @@
 Φ is symmetric about τ = ½, so the odd moments about ½ vanish. The even ones give k real conditions.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from flint import acb, arb, ctx
@@ -12,7 +12,7 @@ from scipy.optimize import minimize
 
 from zeno_lib.discovery.least_squares import Evaluation, minimise
 from zeno_lib.discovery.obstruction import Quadrature
-from zeno_lib.discovery.settings import FieldSettings
+from zeno_lib.discovery.settings import FieldSettings, Outcome
 
 CONVERGED = 1e-11
 DIGITS = 60
@@ -33,6 +33,11 @@ def peak_amplitude(harmonics: np.ndarray) -> float:
     return float(np.abs(np.sin(np.outer(times, rates)) @ (harmonics * rates)).max(initial=0))
 
 
+class Objective(NamedTuple):
+    value: float
+    gradient: np.ndarray
+
+
 class Problem:
     def __init__(self, settings: FieldSettings) -> None:
         self._limit = settings.amplitude
@@ -45,26 +50,27 @@ class Problem:
     def moments(self, harmonics: np.ndarray) -> Evaluation:
         """The integrals of e^{iΦ} against even Legendre polynomials: real parts, then imaginary ones."""
         terms = self._tests * np.exp(1j * (harmonics @ self._shapes))
-        return _split(terms.sum(axis=1)), lambda: _split(1j * terms @ self._shapes.T)
+        return Evaluation(_split(terms.sum(axis=1)), lambda: _split(1j * terms @ self._shapes.T))
 
     def cost(self, harmonics: np.ndarray) -> float:
-        return peak_amplitude(harmonics) if self._limit is None else self._log_obstruction(harmonics)[0]
+        return peak_amplitude(harmonics) if self._limit is None else self._log_obstruction(harmonics).value
 
     def admits(self, harmonics: np.ndarray) -> bool:
-        solved = bool(np.linalg.norm(self.moments(harmonics)[0]) < CONVERGED)
+        solved = bool(np.linalg.norm(self.moments(harmonics).values) < CONVERGED)
         return solved and (self._limit is None or peak_amplitude(harmonics) <= self._limit)
 
-    def _log_obstruction(self, harmonics: np.ndarray) -> tuple[float, np.ndarray]:
+    def _log_obstruction(self, harmonics: np.ndarray) -> Objective:
         toggling = np.exp(1j * (harmonics @ self._shapes))
         running, changes = self._rule.running(toggling), self._rule.running(1j * toggling * self._shapes)
         value = self._rule.weights @ np.abs(running) ** 2
-        return float(np.log(value)), 2 * (changes * running.conj()).real @ self._rule.weights / value
+        gradient = 2 * (changes * running.conj()).real @ self._rule.weights
+        return Objective(float(np.log(value)), gradient / value)
 
-    def _objective(self, point: np.ndarray) -> tuple[float, np.ndarray]:
+    def _objective(self, point: np.ndarray) -> Objective:
         if self._limit is None:
-            return point[-1], np.eye(len(point))[-1]
+            return Objective(point[-1], np.eye(len(point))[-1])
         value, gradient = self._log_obstruction(point[:-1])
-        return value, np.append(gradient, 0)
+        return Objective(value, np.append(gradient, 0))
 
     def improve(self, harmonics: np.ndarray, density: int) -> np.ndarray:
         """Spend the spare harmonics on the cost. The unknowns are the harmonics and a bound on |Φ′|/2π."""
@@ -79,8 +85,8 @@ class Problem:
         ceiling = None if self._limit is None else self._limit / (2 * np.pi) * (1 - ROUNDING_ROOM)
         vanish = {
             "type": "eq",
-            "fun": lambda point: self.moments(point[:-1])[0],
-            "jac": lambda point: np.pad(self.moments(point[:-1])[1](), ((0, 0), (0, 1))),
+            "fun": lambda point: self.moments(point[:-1]).values,
+            "jac": lambda point: np.pad(self.moments(point[:-1]).jacobian(), ((0, 0), (0, 1))),
         }
         result = minimize(
             self._objective,
@@ -101,7 +107,7 @@ def _split(values: np.ndarray) -> np.ndarray:
 def _refined(problem: Problem, harmonics: np.ndarray, moments: int) -> list[str] | None:
     """`DIGITS` digits by Newton's method, with Gauss sums in high precision and a Jacobian in doubles."""
     used = harmonics.round(START_DECIMALS) != 0  # harmonics that a symmetry removes stay at zero
-    inverse = np.linalg.pinv(problem.moments(harmonics)[1]() * used, rtol=1e-7) * used[:, None]
+    inverse = np.linalg.pinv(problem.moments(harmonics).jacobian() * used, rtol=1e-7) * used[:, None]
     points = 40 * len(harmonics) + 2 * int(peak_amplitude(harmonics)) + 100
     with ctx.workprec(BITS):
         nodes = [arb.legendre_p_root(2 * points, i, weight=True) for i in range(points)]  # one half
@@ -119,8 +125,8 @@ def _refined(problem: Problem, harmonics: np.ndarray, moments: int) -> list[str]
     return None
 
 
-def run(settings: dict[str, Any]) -> dict[str, Any]:
-    """The search that the stored `settings` describe. Returns the same keys as the search for sequences."""
+def run(settings: dict[str, object]) -> dict[str, Any]:
+    """The search that the stored `settings` describe."""
     checked = FieldSettings.read(settings)
     problem, rng = Problem(checked), np.random.default_rng(checked.seed)
     numbers = np.arange(1, checked.harmonics + 1)
@@ -139,11 +145,11 @@ def run(settings: dict[str, Any]) -> dict[str, Any]:
         "source": f"multi-start search for the least {aim}",
         "settings": checked.plain(),
     }
-    return {
-        "entry": entry if harmonics else None,
-        "starts": checked.starts,
-        "found": len(found),
-        "best_residual": min(residual for _, residual in descents),
-        "conditions": checked.moments,
-        "unknowns": checked.harmonics,
-    }
+    return Outcome(
+        entry=entry if harmonics else None,
+        starts=checked.starts,
+        found=len(found),
+        best_residual=min(descent.residual for descent in descents),
+        conditions=checked.moments,
+        unknowns=checked.harmonics,
+    )._asdict()

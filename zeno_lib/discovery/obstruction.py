@@ -4,7 +4,8 @@ F = e^{iΦ} is the toggling factor (±1 between reflections), G(t) = ∫₀ᵗ F
 """
 
 from collections.abc import Callable, Iterable
-from typing import Any
+from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -36,16 +37,25 @@ class Quadrature:
         return (panels @ self._within + (totals.cumsum(axis=-1) - totals)[..., None]).reshape(values.shape)
 
 
+class Toggling(NamedTuple):
+    """F at the times of a quadrature rule."""
+
+    rule: Quadrature
+    values: np.ndarray
+
+
 def _signs(size: int) -> np.ndarray:
     return (-1.0) ** np.arange(size)
 
 
 def _area(durations: np.ndarray) -> float:
-    middles = np.cumsum(slopes := durations * _signs(len(durations))) - slopes / 2
+    """G is linear on a segment of length x, which adds x (G² at its middle + x²/12) to ∫G²."""
+    rises = durations * _signs(len(durations))
+    middles = np.cumsum(rises) - rises / 2
     return float(durations @ (middles**2 + durations**2 / 12))
 
 
-def obstruction(durations: Iterable[Any]) -> float:
+def obstruction(durations: Iterable[float | str | Fraction]) -> float:
     """∫G² of a sequence. A negative duration counts negatively, which is how higher orders cancel it.
 
     >>> round(1 / obstruction([0.25, 0.5, 0.25]), 9)
@@ -54,14 +64,14 @@ def obstruction(durations: Iterable[Any]) -> float:
     return _area(Sequence(durations).durations)
 
 
-def _toggling(phase: Phase) -> tuple[Quadrature, np.ndarray]:
+def _toggling(phase: Phase) -> Toggling:
     if not callable(phase):
         raise refuse("phase", "a function of time", phase)
     rule = Quadrature(1024)
     values = np.asarray(phase(rule.times))
     if values.shape != rule.times.shape or values.dtype.kind not in "fiu" or not np.isfinite(values).all():
         raise refuse("phase", "one finite real number for each time", values)
-    return rule, np.exp(1j * values)
+    return Toggling(rule, np.exp(1j * values))
 
 
 def field_obstruction(phase: Phase) -> float:
@@ -93,6 +103,7 @@ def best_forward(reflections: int, *, seed: int = 0, starts: int = 8) -> np.ndar
         )
         for _ in range(integer("starts", starts, 1, MAX_STARTS))
     ]
-    if not any(result.success for result in results):
+    converged = [result for result in results if result.success]
+    if not converged:
         raise InputError(f"starts: none of {starts} converged; try more")
-    return min((result for result in results if result.success), key=lambda result: result.fun).x
+    return min(converged, key=lambda result: result.fun).x

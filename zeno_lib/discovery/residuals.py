@@ -46,7 +46,7 @@ class Conditions:
                 table = segment.dot(table) + source
             return table[self._rows] * self._scales[:, None]
 
-        return (states[-1][self._rows] - self._ideal) * self._scales, jacobian
+        return Evaluation((states[-1][self._rows] - self._ideal) * self._scales, jacobian)
 
 
 class LeadingError:
@@ -58,7 +58,7 @@ class LeadingError:
 
     def __call__(self, parameters: np.ndarray) -> Evaluation:
         durations = self._basis @ parameters
-        return (
+        return Evaluation(
             self._expansion.coefficients(durations),
             lambda: self._expansion.with_derivatives(durations, self._basis)[1],
         )

@@ -8,7 +8,7 @@ import numpy as np
 from zeno_lib._checks import InputError, refuse
 from zeno_lib.discovery.least_squares import Residuals, minimise, stacked
 from zeno_lib.discovery.residuals import Conditions, LeadingError
-from zeno_lib.discovery.settings import SearchSettings
+from zeno_lib.discovery.settings import Outcome, SearchSettings
 from zeno_lib.discovery.training import SampledError
 from zeno_lib.sequences import catalogue
 from zeno_lib.sequences.conditions import conditions
@@ -20,6 +20,8 @@ DECIMALS = 14
 # Tuning explores on at most this many systems, and hops from this many of its best candidates.
 EXPLORING_SYSTEMS = 8
 PARENTS = 6
+# Roots whose errors differ by less than this fraction count as one.
+SAME_ERROR = 0.003
 
 
 @dataclass
@@ -48,9 +50,9 @@ class Problem:
         if len(point) > len(self.words):
             for weight in (0.01, 1.0):
                 penalised = stacked(self._conditions, weight, self._error)
-                point = minimise(penalised, point, iterations, stall=stall)[0]
+                point = minimise(penalised, point, iterations, stall=stall).point
         point, residual = minimise(self._conditions, point, iterations, goal=CONVERGED / 100, stall=stall)
-        error = float(np.linalg.norm(self._error(point)[0])) if residual < CONVERGED else np.inf
+        error = float(np.linalg.norm(self._error(point).values)) if residual < CONVERGED else np.inf
         return Candidate(point, residual, error)
 
 
@@ -75,9 +77,9 @@ def _ranked(candidates: list[Candidate]) -> list[Candidate]:
     """The roots, best first. Of those with equal errors, such as mirror images, the first found stays."""
     distinct: list[Candidate] = []
     for candidate in candidates:
-        if candidate.error < np.inf and all(
-            abs(candidate.error - c.error) > 0.003 * c.error for c in distinct
-        ):
+        if not np.isfinite(candidate.error):
+            continue
+        if all(abs(candidate.error - other.error) > SAME_ERROR * other.error for other in distinct):
             distinct.append(candidate)
     return sorted(distinct, key=lambda candidate: candidate.error)
 
@@ -111,13 +113,8 @@ def _certified(durations: np.ndarray, settings: SearchSettings) -> dict[str, Any
     return entry
 
 
-def run(settings: dict[str, Any]) -> dict[str, Any]:
-    """The search that the stored `settings` describe.
-
-    Returns the best certified root as a catalogue `entry` (or None), the number of descents (`starts`), how
-    many reached a root (`found`), the least norm of the conditions (`best_residual`), and the numbers of
-    `conditions` and `unknowns`.
-    """
+def run(settings: dict[str, object]) -> dict[str, Any]:
+    """The search that the stored `settings` describe. Its winner is the best root that is certified."""
     checked = SearchSettings.read(settings)
     problem = Problem(checked, min(EXPLORING_SYSTEMS, checked.tuning.systems) if checked.tuning else 0)
     candidates = _explore(problem, checked)
@@ -126,14 +123,14 @@ def run(settings: dict[str, Any]) -> dict[str, Any]:
         problem = Problem(checked, checked.tuning.systems)
         best = _ranked([problem.solve(c.parameters, 600, 0.001) for c in best[:PARENTS]])
     entries = (_certified(problem.basis @ candidate.parameters, checked) for candidate in best)
-    return {
-        "entry": next(filter(None, entries), None),
-        "starts": len(candidates),
-        "found": sum(candidate.residual < CONVERGED for candidate in candidates),
-        "best_residual": min(candidate.residual for candidate in candidates),
-        "conditions": len(problem.words),
-        "unknowns": problem.basis.shape[1],
-    }
+    return Outcome(
+        entry=next(filter(None, entries), None),
+        starts=len(candidates),
+        found=sum(candidate.residual < CONVERGED for candidate in candidates),
+        best_residual=min(candidate.residual for candidate in candidates),
+        conditions=len(problem.words),
+        unknowns=problem.basis.shape[1],
+    )._asdict()
 
 
 def search(
@@ -146,7 +143,7 @@ def search(
     starts: int = 200,
     hops: int = 0,
     spread: float = 12.0,
-    tuning: dict[str, Any] | None = None,
+    tuning: dict[str, float] | None = None,
 ) -> Sequence:
     """The sequence of least error found with this order and number of reflections, at any precision.
 

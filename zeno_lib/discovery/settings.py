@@ -2,7 +2,7 @@
 
 import dataclasses
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from zeno_lib._checks import InputError, choice, integer, positive, real, refuse
 
@@ -15,10 +15,21 @@ MAX_STARTS = 10**6
 HELD_OUT = 1000
 
 
+class Outcome(NamedTuple):
+    """How a search went. Each `run` returns these as a dictionary, to be stored as JSON."""
+
+    entry: dict[str, Any] | None  # the winner, as in the catalogue's JSON
+    starts: int  # descents made, hops included
+    found: int  # those that reached a root
+    best_residual: float  # the least norm of the conditions
+    conditions: int
+    unknowns: int
+
+
 @dataclass
 class Settings:
     @classmethod
-    def read(cls, stated: Any, name: str = "settings") -> Self:
+    def read(cls, stated: object, name: str = "settings") -> Self:
         if not isinstance(stated, dict):
             raise refuse(name, "a mapping", stated)
         fields = dataclasses.fields(cls)

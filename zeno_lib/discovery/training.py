@@ -56,7 +56,8 @@ class SampledError:
             generators = _adjoint(partial) @ (self._rates[..., None] * partial[..., :RANK])
             return self._residuals(step @ np.tensordot(self._basis, generators, (0, 0))).T
 
-        return self._residuals(step[None, ..., :RANK] - np.eye(DIMENSION, RANK))[0], jacobian
+        errors = step[None, ..., :RANK] - np.eye(DIMENSION, RANK)
+        return Evaluation(self._residuals(errors)[0], jacobian)
 
     def _residuals(self, errors: np.ndarray) -> np.ndarray:
         stay, leak = errors[..., :RANK, :], self._leak_weight * errors[..., RANK:, :]

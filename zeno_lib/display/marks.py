@@ -1,21 +1,25 @@
 """What the figures are drawn with: curves that show which points are resolved, and ratios to a bound."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
 
 from zeno_lib.display.style import logarithmic
 
+# Keywords of Matplotlib's `plot`, which it leaves untyped.
+Style = dict[str, Any]
+
 MARKERS = "os^Dv<>P"
-GUIDE: dict[str, Any] = {"color": "0.35", "linestyle": "--", "linewidth": 0.8}
+GUIDE: Style = {"color": "0.35", "linestyle": "--", "linewidth": 0.8}
 STEPS, LENGTH, ERROR = "steps N", "step length Δt", "error ε"
 OPERATIONS = "operations (reflections + measurements)"
 
 
-def look(index: int) -> dict[str, Any]:
+def look(index: int) -> Style:
     """Colour and marker. Past the palette's end the pairs shift, so that 64 curves differ."""
     return {"color": f"C{index % 8}", "marker": MARKERS[(index + index // 8) % 8]}
 
@@ -28,14 +32,12 @@ def sequence_label(row: xr.Dataset) -> str:
     label = f" {row['sequence'].item()[:40]}"
     if "backward" not in row.variables or not row.backward.any():
         return label
-    return (
-        f"{label} (−H, ×{float(row.step_elapsed):.2g})"
-        if "step_elapsed" in row.variables
-        else f"{label} (−H)"
-    )
+    if "step_elapsed" not in row.variables:
+        return f"{label} (−H)"
+    return f"{label} (−H, ×{float(row.step_elapsed):.2g})"
 
 
-def curve(ax: Axes, x: Any, row: xr.Dataset, label: str = "", of: str = "error", **style: Any) -> None:
+def curve(ax: Axes, x: ArrayLike, row: xr.Dataset, label: str = "", of: str = "error", **style: Any) -> None:
     """Resolved points are filled and joined. The others are hollow, and stand alone."""
     prefix = of.removesuffix("error") if of.endswith("error") else ""
     places, values = np.asarray(x, float), row[of].values
@@ -43,7 +45,7 @@ def curve(ax: Axes, x: Any, row: xr.Dataset, label: str = "", of: str = "error",
     places, values, good = places[order], values[order], row[f"{prefix}resolved"].values[order]
     (line,) = ax.plot(places, np.where(good & (values > 0), values, np.nan), label=label or "_", **style)
     if (lost := ~good & (values > 0)).any():
-        hollow: dict[str, Any] = {"linestyle": "none", "markerfacecolor": "none"}
+        hollow: Style = {"linestyle": "none", "markerfacecolor": "none"}
         ax.plot(places[lost], values[lost], color=line.get_color(), marker=style.get("marker", "o"), **hollow)
         ax.plot([], [], "o", color="0.35", label="unresolved", **hollow)
 
@@ -63,10 +65,15 @@ def curves(
         curve(ax, row[along], row, label(row), of, **look(index) | style)
 
 
-def generic(data: xr.Dataset) -> tuple[xr.Dataset, str]:
+class Generic(NamedTuple):
+    rows: xr.Dataset
+    words: str
+
+
+def generic(data: xr.Dataset) -> Generic:
     """The last random system, and the words for it."""
     rows = data.isel(system=np.flatnonzero(data.generic.values)[-1])
-    return rows, system_label(rows)
+    return Generic(rows, system_label(rows))
 
 
 def system_label(row: xr.Dataset) -> str:
@@ -74,7 +81,7 @@ def system_label(row: xr.Dataset) -> str:
     return f"random, {sizes[0]} levels, rank {sizes[1]}" if kind == "random" else "two qubits"
 
 
-def cloud(ax: Axes, x: Any, y: Any, resolved: Any, label: str, index: int) -> None:
+def cloud(ax: Axes, x: xr.DataArray, y: xr.DataArray, resolved: xr.DataArray, label: str, index: int) -> None:
     """Many seeded cases, as small dots."""
     row = xr.Dataset({"error": y, "resolved": resolved})
     curve(ax, x, row, label, **look(index), linestyle="none", markersize=1.8, markeredgewidth=0.3)

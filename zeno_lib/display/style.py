@@ -5,7 +5,7 @@ import os
 import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import matplotlib.style
 import xarray as xr
@@ -36,7 +36,12 @@ def render(draw: Callable[[Data], Figure], data: Data, folder: str | os.PathLike
             figure.set_layout_engine("none")
 
 
-def panels(*titles: str, height: float = 2.7, columns: int | None = None) -> tuple[Figure, list[Axes]]:
+class Panels(NamedTuple):
+    figure: Figure
+    axes: list[Axes]
+
+
+def panels(*titles: str, height: float = 2.7, columns: int | None = None) -> Panels:
     """Lettered panels across the page, or a single one in a column."""
     across = columns or len(titles)
     rows = math.ceil(len(titles) / across)
@@ -44,7 +49,7 @@ def panels(*titles: str, height: float = 2.7, columns: int | None = None) -> tup
     axes = [figure.add_subplot(rows, across, place + 1) for place in range(len(titles))]
     for letter, ax, title in zip("abcdefgh", axes, titles, strict=False):
         ax.set_title(f"({letter}) {title}" if len(titles) > 1 else title)
-    return figure, axes
+    return Panels(figure, axes)
 
 
 def logarithmic(ax: Axes, x: str, y: str) -> None:
@@ -59,10 +64,11 @@ def legend(figure: Figure, columns: int = 6) -> None:
         figure.legend(shown.values(), shown, loc="outside lower center", ncols=columns)
 
 
-def power(value: float, _: Any = None) -> str:
+def power(value: float, _: float | None = None) -> str:
     """A tick's label, such as 2×10⁻⁶."""
     digit, exponent = f"{value:.0e}".split("e")
-    return f"{digit}×" * (digit != "1") + "10" + str(int(exponent)).translate(SUPERSCRIPTS)
+    decade = "10" + str(int(exponent)).translate(SUPERSCRIPTS)
+    return decade if digit == "1" else f"{digit}×{decade}"
 
 
 def _label_decades(ax: Axes) -> None:

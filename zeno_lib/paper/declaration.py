@@ -2,12 +2,46 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import asdict, dataclass, field
-from typing import Any
+from dataclasses import dataclass, field
+from typing import TypedDict, cast
 
 import xarray as xr
 
 CONFIRMED, REFUTED, INCONCLUSIVE = VERDICTS = ("confirmed", "refuted", "inconclusive")
+
+Number = float | list[float] | None
+
+
+class FindingRecord(TypedDict, total=False):
+    """A finding in verdicts.json: its five fields, and those of its numbers that the report reads."""
+
+    case: str
+    predicted: str
+    measured: str
+    verdict: str | None
+    note: str
+    expected: float
+    value: float
+    window: list[float]
+
+
+class Record(TypedDict, total=False):
+    """A claim in verdicts.json, which docs/data.md describes. `verify` adds the keys from `family` on."""
+
+    id: str
+    verdict: str
+    place: str
+    statement: str
+    remark: str
+    standing: str | None
+    instead: str | None
+    counterexample: str | None
+    findings: list[FindingRecord]
+    family: str
+    part: str
+    data: list[str]
+    figure: str
+    format_version: int
 
 
 @dataclass(frozen=True)
@@ -19,7 +53,7 @@ class Finding:
     measured: str
     verdict: str | None
     note: str = ""
-    numbers: dict[str, Any] = field(default_factory=dict)
+    numbers: Mapping[str, Number] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -44,22 +78,26 @@ class Claim:
 def verdict(findings: Iterable[Finding]) -> str:
     """One counterexample refutes. To confirm, every finding must agree."""
     verdicts = {finding.verdict for finding in findings} - {None}
-    return REFUTED if REFUTED in verdicts else CONFIRMED if verdicts == {CONFIRMED} else INCONCLUSIVE
+    if REFUTED in verdicts:
+        return REFUTED
+    return CONFIRMED if verdicts == {CONFIRMED} else INCONCLUSIVE
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: Number) -> Number:
     """Strict JSON has no NaN or infinity."""
-    value = value.tolist() if hasattr(value, "tolist") else value
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def judge(claim: Claim, datasets: Mapping[str, xr.Dataset]) -> dict[str, Any]:
+def _stored(finding: Finding) -> FindingRecord:
+    words = {key: value for key, value in vars(finding).items() if key != "numbers"}
+    numbers = {key: _plain(value) for key, value in finding.numbers.items()}
+    return cast(FindingRecord, words | numbers)
+
+
+def judge(claim: Claim, datasets: Mapping[str, xr.Dataset]) -> Record:
     data = [datasets[name] for name in claim.data]
     findings = list(claim.test(*data))
     outcome = verdict(findings)
-    rows = [asdict(finding) for finding in findings]
-    for row in rows:
-        row |= {key: _plain(value) for key, value in row.pop("numbers").items()}
     return {
         "id": claim.id,
         "verdict": outcome,
@@ -69,5 +107,5 @@ def judge(claim: Claim, datasets: Mapping[str, xr.Dataset]) -> dict[str, Any]:
         "standing": claim.standing,
         "instead": claim.instead,
         "counterexample": claim.example(*data) if claim.example and outcome == REFUTED else None,
-        "findings": rows,
+        "findings": [_stored(finding) for finding in findings],
     }

@@ -2,12 +2,13 @@
 
 import itertools
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
-from zeno_lib.paper.declaration import CONFIRMED, INCONCLUSIVE, REFUTED, Finding
+from zeno_lib.paper.declaration import CONFIRMED, INCONCLUSIVE, REFUTED, Finding, Number
 from zeno_lib.theory.fit import fit
 
 TOLERANCE = 0.05
@@ -18,13 +19,21 @@ SYMBOLS = {"steps": "N", "spacing": "N", "length": "Δt", "coupling": "J", "beta
 Expected = float | Callable[[xr.Dataset], float]
 
 
-def cases(data: xr.Dataset, variable: str, *along: str) -> Iterator[tuple[str, xr.Dataset]]:
+class Case(NamedTuple):
+    words: str
+    row: xr.Dataset
+
+
+def cases(data: xr.Dataset, variable: str, *along: str) -> Iterator[Case]:
     """Each slice of `variable` that runs `along` these dimensions, and the words for it."""
     others = [str(name) for name in data[variable].dims if name not in along]
     for indices in itertools.product(*(range(data.sizes[name]) for name in others)):
         row = data.isel(dict(zip(others, indices, strict=True)))
-        labels = [(name, row[name].item()) for name in others if name != "variable"]
-        yield ", ".join(v if isinstance(v, str) else f"{name} = {v:.6g}" for name, v in labels), row
+        labels = {name: row[name].item() for name in others if name != "variable"}
+        words = [
+            label if isinstance(label, str) else f"{name} = {label:.6g}" for name, label in labels.items()
+        ]
+        yield Case(", ".join(words), row)
 
 
 def order_of(row: xr.Dataset) -> int:
@@ -65,16 +74,16 @@ def exponents(
         if row[f"{prefix}exact"].all():
             yield Finding(case, predicted, "exact", CONFIRMED, "no error, so no slope", {"expected": target})
             continue
-        found = fit(
-            1 / labels if along == "steps" else labels, row[of].values, row[f"{prefix}resolved"].values
-        )
+        resolved = row[f"{prefix}resolved"].values
+        found = fit(1 / labels if along == "steps" else labels, row[of].values, resolved)
         if found is None:
-            note = f"no power law among {int(row[f'{prefix}resolved'].sum())} resolved points"
+            note = f"no power law among {resolved.sum()} resolved points"
             yield Finding(case, predicted, "none", INCONCLUSIVE, note, {"expected": target})
             continue
         special = "generic" in row.coords and not row["generic"].item()
-        lead = found.slope - sign * target
-        outcome = _compare(min(lead, 0) if special or not attained else lead, found.uncertainty)
+        lead = found.slope - sign * target  # positive where the error falls faster than claimed
+        may_be_faster = special or not attained
+        outcome = _compare(min(lead, 0) if may_be_faster else lead, found.uncertainty)
         low, high = labels[found.window].min(), labels[found.window].max()
         span = f"{SYMBOLS.get(x or along, along)} from {_short(low)} to {_short(high)}"
         note = f"{len(found.window)} points, {span}"
@@ -83,10 +92,13 @@ def exponents(
         # Rounded up, so that the printed uncertainty is never too small.
         spread = np.ceil(1000 * found.uncertainty + 1e-9) / 1000
         measured = f"{_signed(sign * found.slope, '.3f')} ± {spread:.3f}"
-        numbers = {"expected": target, "value": sign * found.slope, "uncertainty": found.uncertainty}
-        yield Finding(
-            case, predicted, measured, outcome, note, numbers | {"window": [float(low), float(high)]}
-        )
+        numbers: dict[str, Number] = {
+            "expected": target,
+            "value": sign * found.slope,
+            "uncertainty": found.uncertainty,
+            "window": [float(low), float(high)],
+        }
+        yield Finding(case, predicted, measured, outcome, note, numbers)
 
 
 def _short(number: float) -> str:
@@ -103,10 +115,12 @@ def _compare(difference: float, uncertainty: float) -> str:
     return CONFIRMED if abs(difference) <= TOLERANCE else INCONCLUSIVE
 
 
-def bounded(case: str, data: xr.Dataset, limit: xr.DataArray, of: str = "error", slack: Any = 0.0) -> Finding:
+def bounded(
+    case: str, data: xr.Dataset, limit: xr.DataArray, of: str = "error", slack: xr.DataArray | float = 0.0
+) -> Finding:
     """Whether `of` stays under `limit`, which is itself uncertain by `slack`. Reports the worst ratio."""
-    noise = data["failure_uncertainty" if of == "failure_probability" else "uncertainty"] + slack
-    arrays = xr.broadcast(data[of], limit, noise, data["resolved"])
+    spread = data["failure_uncertainty" if of == "failure_probability" else "uncertainty"] + slack
+    arrays = xr.broadcast(data[of], limit, spread, data["resolved"])
     value, ceiling, noise, usable = (array.transpose(*arrays[0].dims).values.ravel() for array in arrays)
     usable = usable & np.isfinite(ceiling)
     if not usable.any():
@@ -115,27 +129,30 @@ def bounded(case: str, data: xr.Dataset, limit: xr.DataArray, of: str = "error",
     broken = int((value - noise > ceiling * (1 + BOUND_ROUNDING)).sum())
     with np.errstate(divide="ignore"):
         worst = float((value[value > 0] / ceiling[value > 0]).max(initial=0))
-    note = f"{f'broken in {broken:,} of' if broken else 'holds in all'} {len(value):,} cases"
-    note += f"; {(~usable).sum():,} more are unresolved" * (not usable.all())
+    note = f"broken in {broken:,} of {len(value):,} cases" if broken else f"holds in all {len(value):,} cases"
+    if not usable.all():
+        note += f"; {(~usable).sum():,} more are unresolved"
     numbers = {"worst_ratio": worst, "cases": len(value), "broken": broken}
     return Finding(case, "ratio ≤ 1", f"worst {worst:.4g}", REFUTED if broken else CONFIRMED, note, numbers)
 
 
-def vanishes(case: str, size: Any, noise: Any, scale: float = 1.0) -> Finding:
+def vanishes(case: str, size: ArrayLike, noise: ArrayLike, scale: float = 1.0) -> Finding:
     """Whether each `size` is zero within its `noise`. Noise above a billionth of `scale` shows nothing."""
     sizes, noises = np.broadcast_arrays(np.abs(np.asarray(size)), np.asarray(noise))
     sharp = np.isfinite(sizes).all() and noises.max() <= 1e-9 * scale
-    outcome = REFUTED if (sizes > noises).any() else CONFIRMED if sharp else INCONCLUSIVE
-    numbers = {"expected": 0, "value": sizes.max(), "uncertainty": noises.max()}
+    outcome = CONFIRMED if sharp else INCONCLUSIVE
+    if (sizes > noises).any():
+        outcome = REFUTED
+    numbers = {"expected": 0, "value": float(sizes.max()), "uncertainty": float(noises.max())}
     return Finding(case, "0", f"{sizes.max():.1e}", outcome, f"round-off up to {noises.max():.0e}", numbers)
 
 
-def equal(case: str, value: Any, expected: float, within: float = 0.0) -> Finding:
+def equal(case: str, value: xr.DataArray | float, expected: float, within: float = 0.0) -> Finding:
     outcome = CONFIRMED if abs(float(value) - expected) <= within else REFUTED
     numbers = {"expected": expected, "value": float(value), "uncertainty": within}
     note = f"to within {within:.0e}" if within else ""
     return Finding(case, f"{expected:.7g}", f"{float(value):.7g}", outcome, note, numbers)
 
 
-def remark(case: str, measured: str, note: str = "", **numbers: Any) -> Finding:
+def remark(case: str, measured: str, note: str = "", **numbers: Number) -> Finding:
     return Finding(case, "", measured, None, note, numbers)

@@ -36,15 +36,18 @@ def mean_operations(race: xr.Dataset, kind: str) -> xr.DataArray:
     return np.e ** xr.apply_ufunc(np.log, chosen).mean("system")
 
 
+def _cheapest(costs: xr.DataArray) -> xr.DataArray:
+    return costs[costs.argmin("sequence")]
+
+
 def _race(race: xr.Dataset) -> Iterator[Finding]:
     for kind in ("random", "ising", "heisenberg"):
         for tolerance, costs in mean_operations(race, kind).groupby("tolerance"):
             costs = costs.squeeze("tolerance")
-            ours, theirs = (
-                part[part.argmin("sequence")] for part in (costs[costs.searched], costs[~costs.searched])
-            )
+            ours, theirs = _cheapest(costs[costs.searched]), _cheapest(costs[~costs.searched])
             note = " against ".join(f"{c.sequence.item()} {float(c):.1f}" for c in (ours, theirs))
-            ratio, aim = float(ours / theirs), AIMS.get(tolerance) if kind == "random" else None
+            ratio = float(ours / theirs)
+            aim = AIMS.get(tolerance) if kind == "random" else None
             yield Finding(
                 f"{kind}, tolerance {tolerance:g}",
                 f"ratio ≤ {aim:g}" if aim else "",

@@ -61,10 +61,10 @@ def _general(data: xr.Dataset) -> Iterator[Finding]:
     for case, row in cases(data, "order"):
         wanted, found = int(row.m) + 1, int(row.order) > int(row.m)
         note = f"{int(row.conditions)} conditions on {int(row.unknowns)} unknowns"
-        if not found:
-            note += (
-                f"; no root in {int(row.failed_starts):,} starts" if row.failed_starts else "; not searched"
-            )
+        if not found and row.failed_starts:
+            note += f"; no root in {int(row.failed_starts):,} starts"
+        elif not found:
+            note += "; not searched"
         measured = f"order {int(row.order)} ({row.example.item()})" if found else "none known"
         numbers = {"conditions": int(row.conditions), "unknowns": int(row.unknowns)}
         yield Finding(case, f"order {wanted}", measured, CONFIRMED if found else INCONCLUSIVE, note, numbers)

@@ -17,9 +17,10 @@ GROUPS = {
 
 
 def _group(name: str) -> str:
-    return next(
-        (title for title, start in GROUPS.items() if start and re.match(start, name)), "Published splittings"
-    )
+    for title, start in GROUPS.items():
+        if start and re.match(start, name):
+            return title
+    return "Published splittings"
 
 
 def operations(data: Data) -> Figure:
@@ -37,10 +38,8 @@ def operations(data: Data) -> Figure:
         ax.plot(table.operations.T, table.error.where(table.resolved).T, color="0.86", linewidth=0.6)
         own = table.isel(sequence=[_group(name) == title for name in table.sequence.values])
         for index in range(own.sizes["sequence"]):
-            row, style = (
-                own.isel(sequence=index),
-                marks.look(index) | {"linestyle": "-" if index < 8 else ":"},
-            )
+            row = own.isel(sequence=index)
+            style = marks.look(index) | {"linestyle": "-" if index < 8 else ":"}
             marks.curve(ax, row.operations, row, marks.sequence_label(row), markersize=2.5, **style)
         logarithmic(ax, marks.OPERATIONS, marks.ERROR)
         ax.grid(False)

@@ -45,9 +45,8 @@ def _commutator_scaling(commutators: xr.Dataset) -> Iterator[Finding]:
     yield from exponents(spoiled, "strength", 1, x="alpha")
     yield vanishes("ε where [H, RHR] = 0", commuting.error, commuting.uncertainty)
     scale = spoiled.alpha * spoiled.time ** (spoiled.order + 1) / spoiled.steps.astype(float) ** spoiled.order
-    for case, row in cases(
-        spoiled.assign(ratio=(spoiled.error / scale).where(spoiled.resolved)), "ratio", "strength"
-    ):
+    ratios = spoiled.assign(ratio=(spoiled.error / scale).where(spoiled.resolved))
+    for case, row in cases(ratios, "ratio", "strength"):
         yield remark(f"{case}, the constant in O(·)", f"up to {float(row.ratio.max()):.2g}")
 
 

@@ -11,8 +11,10 @@ from zeno_lib.paper.evidence import bounded, exponents, order_of
 
 
 def _power(row: xr.Dataset, variable: str | None = None) -> int:
-    order, mixed = order_of(row), row["mode"].item() == "randomized"
-    powers = {"coupling": 1 + mixed, "beta": order - mixed, "length": order + 1, "spacing": -order}
+    order = order_of(row)
+    powers = {"coupling": 1, "beta": order, "length": order + 1, "spacing": -order}
+    if row["mode"].item() == "randomized":
+        powers |= {"coupling": 2, "beta": order - 1}
     return powers[variable or row["variable"].item()]
 
 

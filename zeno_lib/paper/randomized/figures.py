@@ -40,7 +40,7 @@ def diamond(data: Data) -> Figure:
     figure.suptitle(f"N steps at weak coupling: {system}", fontsize="medium")
     for ax, (variable, symbol) in zip(axes, symbols.items(), strict=True):
         _both(ax, rows.sel(variable=variable), "factor")
-        logarithmic(ax, f"factor on {symbol}", "ε; diamond norm if randomized" * (ax is axes[0]))
+        logarithmic(ax, f"factor on {symbol}", "ε; diamond norm if randomized" if ax is axes[0] else "")
     legend(figure, 2)
     return figure
 

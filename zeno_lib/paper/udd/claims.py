@@ -15,7 +15,7 @@ def _weak_power(row: xr.Dataset) -> int:
 
 def _example(errors: xr.Dataset) -> str:
     row = errors.sel(k=errors.k % 2 == 1).isel(k=0).sortby("length").isel(length=0)
-    closed = f", and by {row.error:.2g} with a closing $R$" * bool(row.resolved)
+    closed = f", and by {row.error:.2g} with a closing $R$" if row.resolved else ""
     return (
         f"On the paper's two qubits, with k = {int(row.k)} and Δt = {float(row.length):g}, the printed "
         f"sequence errs by {row.printed_error:.4f}{closed}."

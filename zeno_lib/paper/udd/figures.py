@@ -63,12 +63,12 @@ def weak(data: Data) -> Figure:
     titles = [f"{regime}: {symbol}" for regime in regimes.values() for symbol in symbols.values()]
     figure, axes = panels(*titles, columns=3, height=2.4)
     figure.suptitle(
-        f"Uhrig sequences: {marks.generic(data['weak'])[1]}. Equal exponents overlap", fontsize="medium"
+        f"Uhrig sequences: {marks.generic(data['weak']).words}. Equal exponents overlap", fontsize="medium"
     )
     names = list(dict.fromkeys(name for regime in regimes for name in data[regime].sequence.values))
     for ax, (regime, variable) in zip(axes, ((r, v) for r in regimes for v in symbols), strict=True):
         for name in data[regime].sequence.values:
-            row = marks.generic(data[regime])[0].sel(variable=variable, sequence=name)
+            row = marks.generic(data[regime]).rows.sel(variable=variable, sequence=name)
             scaled = row.assign(error=row.error / row.error.sel(factor=1))
             style = marks.look(names.index(name)) | (
                 {} if "udd" in name else {"linestyle": ":", "markersize": 2}
