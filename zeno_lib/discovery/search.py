@@ -1,5 +1,6 @@
 """A seeded multi-start search for sequences of a given order."""
 
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -116,9 +117,15 @@ def _certified(durations: np.ndarray, settings: SearchSettings) -> dict[str, Any
 def run(settings: dict[str, object]) -> dict[str, Any]:
     """The search that the stored `settings` describe. Its winner is the best root that is certified."""
     checked = SearchSettings.read(settings)
+    if checked.spread == 0 and (checked.starts > 1 or (checked.seed and not checked.hops)):
+        warnings.warn("search: with spread 0 every start is the same, whatever the seed", stacklevel=2)
     problem = Problem(checked, min(EXPLORING_SYSTEMS, checked.tuning.systems) if checked.tuning else 0)
+    if checked.tuning and problem.basis.shape[1] <= len(problem.words):
+        warnings.warn("search: no duration is spare, so tuning can only choose among the roots", stacklevel=2)
     candidates = _explore(problem, checked)
     best = _ranked(candidates)
+    if checked.hops and not best:
+        warnings.warn("search: no hop was made, as no start reached a root to hop from", stacklevel=2)
     if checked.tuning:
         problem = Problem(checked, checked.tuning.systems)
         best = _ranked([problem.solve(c.parameters, 600, 0.001) for c in best[:PARENTS]])
