@@ -1,4 +1,4 @@
-"""∫|G|², the term that keeps forward time at second order. docs/beyond.md has the proof.
+"""∫|G|², the term that keeps forward time at second order. docs/forward.md has the proof.
 
 F = e^{iΦ} is the toggling factor (±1 between reflections), G(t) = ∫₀ᵗ F, and a step has length 1.
 """
