@@ -13,12 +13,13 @@ from zeno_lib.paper.declaration import Finding, judge, verdict
 from zeno_lib.paper.evidence import bounded, exponents, vanishes
 from zeno_lib.paper.projective import claims as projective
 from zeno_lib.paper.projective import experiments
+from zeno_lib.paper.udd import claims as udd
 from zeno_lib.sequences import catalogue
 from zeno_lib.theory.fit import fit
 
 SETTINGS = {"seed": 0, "precision": "auto", "time": 1, "coupling": 0.1, "trials": 100, "orders": [4]}
 SETTINGS |= {"steps": [64, 128, 256, 512, 1024], "generic": [{"dimension": 4, "rank": 2}]}
-CLAIMS = {claim.id: claim for claim in projective.CLAIMS + compact.CLAIMS}
+CLAIMS = {claim.id: claim for claim in projective.CLAIMS + compact.CLAIMS + udd.CLAIMS}
 
 
 def outcome(name, **datasets):
@@ -116,3 +117,29 @@ def test_a_failed_search_refutes_nothing():
     assert (
         catalogue.not_found() and "13 conditions on 10 unknowns; no root in" in record["findings"][4]["note"]
     )
+
+
+def two_terms(power, crossover):
+    """The error of k = 4 as two known power laws, which are equal at the length `crossover`."""
+    length = xr.DataArray(np.geomspace(1e-8, 1, 33), dims="length")
+    odd, even = (length / crossover) ** power, (length / crossover) ** 3
+    data = xr.Dataset(coords={"length": length})
+    for prefix, error in (("", np.hypot(odd, even)), ("odd_", odd), ("even_", even)):
+        columns = {"error": error, "uncertainty": 0 * error, "resolved": error > 0, "exact": error == 0}
+        data = data.assign({prefix + key: column for key, column in columns.items()})
+    return data.expand_dims(k=[4])
+
+
+@pytest.mark.parametrize(
+    ("power", "crossover", "expected"),
+    [
+        (5, 1e-4, "confirmed"),
+        (4, 1e-4, "refuted"),
+        (6, 1e-4, "refuted"),
+        (4.9, 1e-4, "inconclusive"),
+        (5, 0.2, "inconclusive"),
+        (5, 100, "inconclusive"),
+    ],
+)
+def test_the_slopes_of_the_first_figure(power, crossover, expected):
+    assert outcome("udd.figure-slopes", errors=two_terms(power, crossover)) == expected

@@ -11,6 +11,7 @@ rule build_report:
     output:
         page=report(layout.REPORT, caption="../report/verdicts.rst", category="Verdicts"),
         verdicts=layout.ALL_VERDICTS,
+        overview=multiext(paper_summary.OVERVIEW, ".png", ".pdf"),
     log:
         "logs/report.log",
     conda:

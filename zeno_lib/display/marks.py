@@ -46,7 +46,8 @@ def curve(ax: Axes, x: ArrayLike, row: xr.Dataset, label: str = "", of: str = "e
     (line,) = ax.plot(places, np.where(good & (values > 0), values, np.nan), label=label or "_", **style)
     if (lost := ~good & (values > 0)).any():
         hollow: Style = {"linestyle": "none", "markerfacecolor": "none"}
-        ax.plot(places[lost], values[lost], color=line.get_color(), marker=style.get("marker", "o"), **hollow)
+        alike: Style = {"color": line.get_color(), "markersize": max(line.get_markersize(), 2.5)}
+        ax.plot(places[lost], values[lost], marker=style.get("marker", "o"), **alike, **hollow)
         ax.plot([], [], "o", color="0.35", label="unresolved", **hollow)
 
 

@@ -2,6 +2,7 @@
 
 import base64
 import os
+import re
 from pathlib import Path
 
 import jinja2
@@ -9,16 +10,31 @@ from markupsafe import Markup
 
 from zeno_lib._files import write_text
 from zeno_lib._version import __version__
+from zeno_lib.display.formulas import formula
 
 HOME = Path(__file__).parent
+# A number with its sign, exponent and uncertainty, unless it is the end of a name such as `suzuki4`.
+_DECIMAL = r"\d+(?:[.,]\d+)*(?:[eE][-+−]?\d+)?"
+NUMBER = re.compile(rf"((?<!\w)[-+−]?{_DECIMAL}(?: ± {_DECIMAL})?)")
+FORMULA = re.compile(r"\$([^$]+)\$([.,;:]?)")
+WHOLE = Markup('<span class="whole">{}</span>')
+
+
+def whole_numbers(text: object) -> Markup:
+    """Any plain text, a user's too, as HTML in which no line ends inside a number."""
+    parts = NUMBER.split(str(text))
+    return Markup("").join(WHOLE.format(part) if place % 2 else part for place, part in enumerate(parts))
 
 
 def mathematics(text: str) -> Markup:
-    """Text with $LaTeX$ in it, as HTML with MathML. For this project's own text, never a user's."""
-    from latex2mathml.converter import convert
-
-    parts = text.split("$")
-    return Markup("").join(Markup(convert(part)) if n % 2 else part for n, part in enumerate(parts))
+    """Text with $LaTeX$ in it, as HTML with whole numbers. For this project's own text, never a user's."""
+    html, done = Markup(""), 0
+    for match in FORMULA.finditer(text):
+        latex, punctuation = match.groups()
+        html += whole_numbers(text[done : match.start()])
+        html += Markup('<span class="inline">{}{}</span>').format(formula(latex), punctuation)
+        done = match.end()
+    return html + whole_numbers(text[done:])
 
 
 def embedded(path: str) -> str:
@@ -37,6 +53,7 @@ def write_page(page: str | os.PathLike[str], template: Path, **values: object) -
     def link(path: str) -> str:
         return Path(os.path.relpath(path, Path(page).parent)).as_posix()
 
-    environment.filters |= {"mathematics": mathematics, "embedded": embedded, "link": link}
+    environment.filters |= {"mathematics": mathematics, "whole_numbers": whole_numbers}
+    environment.filters |= {"embedded": embedded, "link": link}
     shared = {"base": "base.html", "style": Markup((HOME / "page.css").read_text(encoding="utf-8"))}
     write_text(page, environment.get_template(template.name).render(shared | values, version=__version__))

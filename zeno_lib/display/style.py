@@ -5,25 +5,28 @@ import os
 import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import matplotlib.style
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullLocator
+from matplotlib.ticker import FixedLocator, LogLocator, NullLocator
 
 from zeno_lib._files import replacing
 
 Data = Mapping[str, xr.Dataset]
+Shown = TypeVar("Shown")
 
 # Inches: one column of a journal page, and the full page.
 COLUMN, PAGE = 3.4, 7.0
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+MOST_TICKS = 8
 NO_DATE = {"pdf": {"CreationDate": None}, "png": {}}
 
 
-def render(draw: Callable[[Data], Figure], data: Data, folder: str | os.PathLike[str]) -> None:
+def render(draw: Callable[[Shown], Figure], data: Shown, folder: str | os.PathLike[str]) -> None:
     """Write the figure as PDF and PNG, named after the function that draws it."""
     with matplotlib.style.context(["default", Path(__file__).with_name("zeno.mplstyle")]):
         figure = draw(data)
@@ -56,16 +59,18 @@ def logarithmic(ax: Axes, x: str, y: str) -> None:
     ax.set(xscale="log", yscale="log", xlabel=x, ylabel=y)
 
 
-def legend(figure: Figure, columns: int = 6) -> None:
+def legend(figure: Figure, columns: int = 6, title: str | None = None) -> None:
     """One legend under all the panels, so that it never covers a curve."""
     entries = {line.get_label(): line for ax in figure.axes for line in ax.lines}
     shown = {str(label).strip(): line for label, line in entries.items() if not str(label).startswith("_")}
+    if "unresolved" in shown:  # a key to the marks, so it follows the curves
+        shown["unresolved"] = shown.pop("unresolved")
     if shown:
-        figure.legend(shown.values(), shown, loc="outside lower center", ncols=columns)
+        figure.legend(shown.values(), shown, loc="outside lower center", ncols=columns, title=title)
 
 
 def power(value: float, _: float | None = None) -> str:
-    """A tick's label, such as 2×10⁻⁶."""
+    """A number to one digit, such as 2×10⁻⁶."""
     digit, exponent = f"{value:.0e}".split("e")
     decade = "10" + str(int(exponent)).translate(SUPERSCRIPTS)
     return decade if digit == "1" else f"{digit}×{decade}"
@@ -76,7 +81,18 @@ def _label_decades(ax: Axes) -> None:
         if axis.get_scale() == "log":
             if not math.isfinite(axis.get_minpos()):  # nothing to draw, as for a system with no error
                 ax.set(**{f"{name}lim": (1, 10)})
-            low, high = axis.get_view_interval()
-            axis.set_major_locator(LogLocator(subs=(1,) if high > 50 * low else (1, 2, 5), numticks=8))
-            axis.set_major_formatter("{x:g}" if low > 5e-4 and high < 5e3 else power)
-            axis.set_minor_locator(NullLocator())
+            _place_ticks(axis)
+
+
+def _place_ticks(axis: Axis) -> None:
+    """Labels at every decade, or at round multiples of one. A short axis has them at 2 and 5 too."""
+    low, high = sorted(axis.get_view_interval())
+    first, last = math.ceil(math.log10(low)), math.floor(math.log10(high))
+    stride = next(n for n in (1, 2, 3, 5, 10, 20, 50, 100) if last - first < n * MOST_TICKS)
+    if last - first < 2 and high < 200 * low:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5), numticks=MOST_TICKS))
+    else:
+        axis.set_major_locator(FixedLocator([10.0**n for n in range(first, last + 1) if n % stride == 0]))
+    axis.set_major_formatter("{x:g}" if low > 5e-4 and high < 5e3 else power)
+    axis.set_minor_locator(LogLocator(subs=range(2, 10), numticks=99) if last - first < 5 else NullLocator())
+    axis.set_minor_formatter("")

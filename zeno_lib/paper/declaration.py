@@ -29,6 +29,8 @@ class Record(TypedDict, total=False):
     """A claim in verdicts.json, which docs/data.md describes. `verify` adds the keys from `family` on."""
 
     id: str
+    title: str
+    headline: str
     verdict: str
     place: str
     statement: str
@@ -39,6 +41,7 @@ class Record(TypedDict, total=False):
     findings: list[FindingRecord]
     family: str
     part: str
+    origin: str
     data: list[str]
     figure: str
     format_version: int
@@ -60,7 +63,9 @@ class Finding:
 class Claim:
     """`test` and `example` take the datasets that `data` names, in that order. Text may hold $LaTeX$.
 
-    A statement that is wrong as printed names the claim that holds `instead`, and gives an `example`.
+    `title` is a few plain words. A main result has a `headline`, a clause that the report opens with if the
+    claim is confirmed. A statement that is wrong as printed gives an `example`, and names the claim that
+    holds `instead`, which makes that one a correction.
     """
 
     id: str
@@ -73,6 +78,8 @@ class Claim:
     instead: str | None = None
     example: Callable[..., str] | None = None
     standing: str | None = None
+    title: str = ""
+    headline: str = ""
 
 
 def verdict(findings: Iterable[Finding]) -> str:
@@ -100,6 +107,8 @@ def judge(claim: Claim, datasets: Mapping[str, xr.Dataset]) -> Record:
     outcome = verdict(findings)
     return {
         "id": claim.id,
+        "title": claim.title,
+        "headline": claim.headline,
         "verdict": outcome,
         "place": claim.place,
         "statement": claim.statement,

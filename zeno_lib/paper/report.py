@@ -1,64 +1,100 @@
-"""The report: every claim with its verdict and its evidence, on one page."""
+"""The report: what was found, and then every claim with its verdict and its evidence, on one page."""
 
+import itertools
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from zeno_lib.display.markup import write_page
+from zeno_lib.display.style import render
+from zeno_lib.paper import overview, summary
+from zeno_lib.paper.captions import Caption, caption_of
+from zeno_lib.paper.declaration import INCONCLUSIVE, REFUTED, Record
 from zeno_lib.paper.evidence import TOLERANCE
-from zeno_lib.paper.family import families
-from zeno_lib.paper.summary import PARTS, tally
+from zeno_lib.paper.family import Family, families
 from zeno_lib.pipeline import layout
 from zeno_lib.theory.fit import AGREEMENT, MIN_POINTS
 
 # Pixels: a figure narrower than this is drawn for one column of a journal.
 COLUMN_WIDTH = 1000
 # The findings that decide a verdict come first.
-URGENCY = {"refuted": 0, "inconclusive": 1}
+URGENCY: dict[str | None, int] = {REFUTED: 0, INCONCLUSIVE: 1}
 
 
-def _figure(family: str, name: str, number: int) -> dict[str, Any]:
-    png, pdf = (layout.FIGURE.format(family=family, figure=name, format=kind) for kind in ("png", "pdf"))
-    width = int.from_bytes(Path(png).read_bytes()[16:20])
-    return {
-        "name": f"{family} {name}",
-        "number": number,
-        "png": png,
-        "pdf": pdf,
-        "column": width < COLUMN_WIDTH,
-    }
+@dataclass(frozen=True)
+class Picture:
+    number: int
+    caption: Caption
+    png: str
+
+    @property
+    def pdf(self) -> str:
+        return self.png.removesuffix("png") + "pdf"
+
+    @property
+    def column(self) -> bool:
+        width = int.from_bytes(Path(self.png).read_bytes()[16:20])
+        return width < COLUMN_WIDTH
 
 
-def write_report(
-    page: str | os.PathLike[str], verdicts: Sequence[Mapping[str, Any]], names: Iterable[str]
-) -> None:
-    claims = {
-        record["id"]: {
-            **record,
-            "findings": sorted(record["findings"], key=lambda f: URGENCY.get(f["verdict"], 2)),
-        }
-        for record in verdicts
-    }
-    figures: dict[str, Any] = {}
+@dataclass(frozen=True)
+class Section:
+    family: Family
+    claims: list[Record]
+    pictures: list[Picture]
+
+
+def _shown(record: Record, verdicts: Sequence[Record]) -> Record:
+    shown = record.copy()
+    shown["title"] = record.get("title") or record["id"]
+    shown["origin"] = summary.origin(record, verdicts)
+    shown["findings"] = sorted(record["findings"], key=lambda finding: URGENCY.get(finding["verdict"], 2))
+    return shown
+
+
+def _overview_caption(points: Sequence[overview.Exponent]) -> Caption:
+    kinds = Counter(point.kind for point in points)
+    agreeing = sum(kinds[origin] for origin in summary.ORIGINS)
+    text = f"Within {TOLERANCE} of the prediction, the grey band in (b): {agreeing:,} of {len(points):,}. "
+    others = {"faster": "Faster than an upper bound", REFUTED: "Refuted", INCONCLUSIVE: "Inconclusive"}
+    text += "".join(f"{words}: {kinds[kind]:,}. " for kind, words in others.items() if kinds[kind])
+    text += "Each point is one fit in the tables below, and many coincide. Negative exponents are powers of "
+    text += "$N$. Outside the band, the scale of (b) is logarithmic."
+    return Caption("Measured exponents against their predictions", text)
+
+
+def write_report(page: str | os.PathLike[str], verdicts: Sequence[Record], names: Iterable[str]) -> None:
+    """Also draws the figure of all exponents, beside the page. `names` are the families that were run."""
+    points = overview.fitted(verdicts)
+    render(overview.exponents, points, Path(page).parent)
+    numbers = itertools.count(1)
+    opening = None
+    if points:
+        png = Path(page).with_name(f"{overview.exponents.__name__}.png")
+        opening = Picture(next(numbers), _overview_caption(points), str(png))
+
+    claims = {record["id"]: _shown(record, verdicts) for record in verdicts}
     sections = []
-    for family in names:
-        known = len(figures)
-        for name in families()[family].figures:
-            figure = _figure(family, name, len(figures) + 1)
-            figures[figure["png"]] = figure
-        own = [claim for claim in claims.values() if claim["family"] == family]
-        unused = [png for png in list(figures)[known:] if all(claim["figure"] != png for claim in own)]
-        section = {"family": family, "title": families()[family].title, "claims": own, "figures": unused}
-        sections.append(section | {"data": list(families()[family].results.values())})
-    parts = {part: [claim for claim in verdicts if claim["part"] == part] for part in PARTS}
+    for name in names:
+        family = families()[name]
+        own = [claim for claim in claims.values() if claim["family"] == name]
+        paths = {layout.FIGURE.format(family=name, figure=f, format="png"): f for f in family.figures}
+        # A figure stands under the first claim that uses it, or else at the end.
+        in_order = dict.fromkeys([*(claim["figure"] for claim in own), *paths])
+        pictures = [Picture(next(numbers), caption_of(name, paths[path]), path) for path in in_order]
+        sections.append(Section(family, own, pictures))
+    run = [section.family for section in sections]
     write_page(
         page,
         Path(__file__).with_name("report.html"),
         title="Higher-order Zeno sequences, recomputed",
+        sentences=summary.sentences(verdicts),
+        opening=opening,
+        left_out=[family.title for family in families().values() if family not in run],
         claims=claims,
-        figures=figures,
+        pictures={picture.png: picture for section in sections for picture in section.pictures},
         sections=sections,
-        tallies={PARTS[part]: tally(records) for part, records in parts.items() if records},
         rule={"agreement": AGREEMENT, "points": MIN_POINTS, "tolerance": TOLERANCE},
     )

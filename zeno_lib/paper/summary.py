@@ -1,28 +1,77 @@
 """The verdicts in a few words, for the terminal and for the report."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
+from zeno_lib.paper.declaration import CONFIRMED, VERDICTS, Record
 from zeno_lib.paper.family import NAMES
 from zeno_lib.pipeline import layout
 from zeno_lib.pipeline.jobs import read_json
 
-PARTS = {"paper": "The paper's claims and their corrections", "beyond": "Beyond the paper"}
+ORIGINS = {"paper": "The paper's claims", "correction": "Our corrections", "beyond": "Beyond the paper"}
+# The figure of every exponent, which lies beside the report.
+OVERVIEW = Path(layout.REPORT).with_name("exponents").as_posix()
 
 
-def tally(verdicts: Iterable[Mapping[str, Any]]) -> str:
+def origin(record: Record, verdicts: Iterable[Record]) -> str:
+    """Who makes the claim. A correction is what another claim names to hold `instead`."""
+    return "correction" if any(other["instead"] == record["id"] for other in verdicts) else record["part"]
+
+
+def by_origin(verdicts: Sequence[Record]) -> dict[str, list[Record]]:
+    return {name: [record for record in verdicts if origin(record, verdicts) == name] for name in ORIGINS}
+
+
+def tally(verdicts: Iterable[Record]) -> str:
     counts = Counter(record["verdict"] for record in verdicts)
-    return ", ".join(f"{counts[verdict]} {verdict}" for verdict in ("confirmed", "refuted", "inconclusive"))
+    return ", ".join(f"{counts[verdict]} {verdict}" for verdict in VERDICTS)
+
+
+def _listed(items: Sequence[str]) -> str:
+    return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else items[0]
+
+
+def _outcomes(records: Sequence[Record], whose: str, noun: str, which: str) -> str:
+    """Such as 'Of our 4 claims beyond the paper, 3 are confirmed and 1 is refuted'."""
+    counts = Counter(record["verdict"] for record in records)
+    if len(records) == 1:
+        return f"{whose.capitalize()} one {noun} {which} is {records[0]['verdict']}"
+    subject = f"{whose} {len(records)} {noun}s {which}"
+    if len(counts) == 1:
+        return f"{subject.capitalize()} are all {records[0]['verdict']}"
+    parts = [f"{counts[v]} {'is' if counts[v] == 1 else 'are'} {v}" for v in VERDICTS if counts[v]]
+    return f"Of {subject}, {_listed(parts)}"
+
+
+def _sentence(records: Sequence[Record], whose: str, noun: str, which: str) -> str | None:
+    """The verdicts, and the headline of each main result that this run confirms."""
+    if not records:
+        return None
+    told = [r["headline"] for r in records if r["verdict"] == CONFIRMED and r.get("headline")]
+    ending = f"; we find that {', and that '.join(told)}." if told else "."
+    return _outcomes(records, whose, noun, which) + ending
+
+
+def sentences(verdicts: Sequence[Record]) -> list[str]:
+    """What the run found: of the paper's claims, of our corrections, and beyond the paper."""
+    groups = by_origin(verdicts)
+    paper = _sentence(groups["paper"], "the paper's", "claim", "tested here")
+    corrections = _sentence(groups["correction"], "our", "correction", "to its printed statements")
+    beyond = _sentence(groups["beyond"], "our", "claim", "beyond the paper")
+    return [
+        paper or "This run tests none of the paper's claims.",
+        corrections or "No correction to the paper is tested.",
+        beyond or "Nothing beyond the paper is tested.",
+    ]
 
 
 def lines(targets: Collection[str]) -> Iterator[str]:
     """Of the files that the run was asked for, and so are up to date."""
     paths = (layout.VERDICTS.format(family=family) for family in NAMES)
     verdicts = [record for path in paths if path in targets for record in read_json(path)]
-    for part, title in PARTS.items():
-        if records := [record for record in verdicts if record["part"] == part]:
-            yield f"{title}: {tally(records)}"
+    for name, records in by_origin(verdicts).items():
+        if records:
+            yield f"{ORIGINS[name]}: {tally(records)}"
     if layout.REPORT in targets:
         yield f"Report: {Path(layout.REPORT).absolute()}"

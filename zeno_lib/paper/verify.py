@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 from zeno_lib.paper.declaration import Record, judge
 from zeno_lib.paper.family import families
+from zeno_lib.paper.summary import origin
 from zeno_lib.pipeline import layout
 from zeno_lib.pipeline.storage import load_result
 
@@ -24,4 +25,6 @@ def verify(family: str, results: Mapping[str, str | os.PathLike[str]]) -> list[R
         record["figure"] = layout.FIGURE.format(family=family, figure=claim.figure, format="png")
         record["format_version"] = FORMAT_VERSION
         records.append(record)
+    for record in records:
+        record["origin"] = origin(record, records)
     return records

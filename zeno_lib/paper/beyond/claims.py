@@ -1,4 +1,4 @@
-"""This project's own claims. docs/beyond.md has the proofs."""
+"""This project's own claims. docs/conditions.md and docs/forward.md have the proofs."""
 
 from collections.abc import Iterator
 
@@ -95,6 +95,7 @@ CLAIMS = [
         "orders",
         _orders,
         standing="proved",
+        title="The order follows from Lyndon words",
     ),
     Claim(
         "beyond.roots",
@@ -106,6 +107,7 @@ CLAIMS = [
         remark="Krawczyk's interval Newton test, in ball arithmetic, encloses one root and no other if "
         "the contraction that is listed is below 1.",
         standing="certified",
+        title="The sequences found are exact roots",
     ),
     Claim(
         "beyond.cheaper",
@@ -120,11 +122,14 @@ CLAIMS = [
         "splittings of the catalogue, Suzuki's and compact4. Spin chains of 3 to 5 qubits are shown for "
         "comparison: there the searched sequences do not always win.",
         standing="searched",
+        title="Tuned sequences cost less",
+        headline=r"our best sequences need fewer operations than the published splittings tried, on unseen "
+        r"random systems at the $t \|H\|$ they were tuned for",
     ),
     Claim(
         "beyond.obstruction",
         "Forward time",
-        r"With $G = \int e^{i\Phi}$, the coefficient of $PHQHQHP$ is $-\int |G|^2 < 0$. So no periodic "
+        r"With $G = \int\, e^{i\Phi}$, the coefficient of $PHQHQHP$ is $-\int\, |G|^2 < 0$. So no periodic "
         r"field $\phi(t) P$ and no repeated sequence without negative durations passes second order for "
         r"generic $H$.",
         ("obstructions",),
@@ -135,12 +140,14 @@ CLAIMS = [
         ],
         remark="This limits the error within P. Forward time can still suppress leakage to any order.",
         standing="proved",
+        title="Forward time stops at second order",
+        headline="a repeated sequence passes second order for generic $H$ only by evolving under $-H$",
     ),
     Claim(
         "beyond.forward",
         "Forward time",
-        r"With $n$ reflections and no negative duration, $\int G^2 \ge 1 / (12 n^2)$. CPMG spacing attains "
-        r"it, and so does the repeated second-order Suzuki step.",
+        r"With $n$ reflections and no negative duration, $\int\, G^2 \geq 1 / (12 n^2)$. CPMG spacing "
+        r"attains it, and so does the repeated second-order Suzuki step.",
         ("forward", "resources"),
         "forward",
         lambda forward, resources: [
@@ -150,25 +157,28 @@ CLAIMS = [
         remark="The errors beside it are for t = 10 and 1,000 operations. A longer step gains by measuring "
         "less.",
         standing="proved",
+        title="CPMG is the best forward spacing",
     ),
     Claim(
         "beyond.optimal-field",
         "Fields",
-        r"At equal peak amplitude, the field optimal2 has a smaller $\int |G|^2$ term than the sine field.",
+        r"At equal peak amplitude, the field optimal2 has a smaller $\int\, |G|^2$ term than the sine field.",
         ("obstructions", "smooth", "resources"),
         "fields",
         _optimal_field,
         remark="The errors beside it are for t = 10 and a peak amplitude of 1,000.",
         standing="searched",
+        title="A field that improves on the sine",
     ),
     Claim(
         "beyond.smooth",
         "Fields",
-        r"A field with $e^{i\Phi(T)} = 1$ and $\int t^p e^{i\Phi} dt = 0$ for all $p < k$ errs by "
+        r"A field with $e^{i\Phi(T)} = 1$ and $\int\, t^p e^{i\Phi} dt = 0$ for all $p < k$ errs by "
         r"$O(J T^{k+1})$ in a period, at first order in $J$. Smooth ones exist for $k = 4$ and $k = 6$.",
         ("smooth",),
         "fields",
         lambda data: exponents(data, "length", lambda row: int(row.moments) + 1),
         standing="searched",
+        title="Smooth fields that act as Uhrig's spacing",
     ),
 ]

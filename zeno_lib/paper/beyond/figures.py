@@ -6,9 +6,15 @@ from matplotlib.figure import Figure
 from zeno_lib.display import marks
 from zeno_lib.display.style import Data, legend, logarithmic, panels, power
 from zeno_lib.paper.beyond.claims import mean_operations
+from zeno_lib.paper.captions import Caption
 from zeno_lib.theory.fit import fit
 
 
+@Caption(
+    "Orders from the algebra",
+    "(a) In each mode, the order that the Lyndon words give is the one measured. (b) At orders 4, 5 and "
+    "6, the shortest sequence in the catalogue is one found here.",
+)
 def orders(data: Data) -> Figure:
     table = data["orders"]
     figure, (left, right) = panels(
@@ -38,6 +44,12 @@ def orders(data: Data) -> Figure:
     return figure
 
 
+@Caption(
+    "Operations to reach an error",
+    "Geometric means over each kind of system; further left is cheaper. Bold names were found here, and "
+    "win where they lie left of the dashed line of their colour. They were tuned on systems like those of "
+    "(a), and can lose on spin chains.",
+)
 def race(data: Data) -> Figure:
     kinds = {"random": "Random, 8 levels", "ising": "Ising chains", "heisenberg": "Heisenberg chains"}
     figure, axes = panels(*kinds.values(), height=4.2)
@@ -62,11 +74,17 @@ def race(data: Data) -> Figure:
     return figure
 
 
+@Caption(
+    "The limit of forward time",
+    "(a) For each forward sequence and field, the coefficient read from the evolution (cross) is the "
+    "predicted integral (disc), and is never zero. (b) The least value found with $n$ reflections is "
+    "$1/(12n^2)$.",
+)
 def forward(data: Data) -> Figure:
     terms, least = data["obstructions"], data["forward"]
     figure, (left, right) = panels("The term that forward time cannot remove", "Its least value", height=3.1)
     places = range(terms.sizes["sequence"])
-    left.plot(terms.predicted, places, "o", markersize=7, color="C5", label="∫|G|²")
+    left.plot(terms.predicted, places, "o", markersize=7, color="C5", label="predicted, ∫|G|²")
     left.plot(terms.measured, places, "k+", label="measured coefficient")
     left.set_yticks(places, terms.sequence.values)
     left.set(xscale="log", xlabel="minus the coefficient of PHQHQHP")
@@ -77,6 +95,11 @@ def forward(data: Data) -> Figure:
     return figure
 
 
+@Caption(
+    "Smooth fields",
+    "(a) A higher order takes a larger amplitude. (b) At weak coupling one period errs with slope 3 for "
+    "sine and optimal2, 5 for smooth4 and 7 for smooth6.",
+)
 def fields(data: Data) -> Figure:
     table = data["smooth"]
     figure, (left, right) = panels("Waveforms", "One period at weak coupling", height=2.9)

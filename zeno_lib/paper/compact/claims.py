@@ -79,6 +79,7 @@ CLAIMS = [
         ("convergence",),
         "convergence",
         _third,
+        title="Third order from three reflections",
     ),
     Claim(
         "compact.third-order-expansion",
@@ -91,6 +92,7 @@ CLAIMS = [
             vanishes(f"{case}, computed less printed", row.residual, row.uncertainty)
             for case, row in cases(data, "residual", "system", "trial")
         ],
+        title="Taylor series of the third-order step",
     ),
     Claim(
         "compact.third-order-unprojected",
@@ -104,6 +106,7 @@ CLAIMS = [
         r"does hold for two steps in a row with no closing $R$, whose leaks cancel.",
         instead="compact.third-order-kicks",
         example=_example,
+        title="Three reflections, unmeasured, err as Δt³",
     ),
     Claim(
         "compact.third-order-kicks",
@@ -121,6 +124,7 @@ CLAIMS = [
                 against="length",
             )
         ],
+        title="Three reflections, unmeasured, err as Δt²",
     ),
     Claim(
         "compact.echo-unprojected",
@@ -129,6 +133,7 @@ CLAIMS = [
         ("convergence",),
         "convergence",
         lambda data: _one_step(data, "echo", "kick", 2),
+        title="The echo, unmeasured, errs as Δt²",
     ),
     Claim(
         "compact.fourth-order",
@@ -138,6 +143,7 @@ CLAIMS = [
         ("convergence",),
         "convergence",
         _fourth,
+        title="Fourth order from five reflections",
     ),
     Claim(
         "compact.equation-count",
@@ -146,6 +152,7 @@ CLAIMS = [
         ("general",),
         "counts",
         _counts,
+        title="The number of order conditions",
     ),
     Claim(
         "compact.general",
@@ -157,5 +164,6 @@ CLAIMS = [
         remark=r"From $m = 5$ on the independent conditions outnumber the unknowns, so a solution would be a "
         r"coincidence. That and a failed search are evidence against the claim; only a proof would refute "
         r"it.",
+        title="Order m + 1 from 2m − 1 reflections",
     ),
 ]

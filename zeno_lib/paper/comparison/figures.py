@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from zeno_lib.display import marks
 from zeno_lib.display.style import Data, logarithmic, panels
+from zeno_lib.paper.captions import Caption
 
 GROUPS = {
     "The paper's, and Suzuki's": "standard|echo|compact|suzuki",
@@ -23,17 +24,19 @@ def _group(name: str) -> str:
     return "Published splittings"
 
 
+@Caption(
+    "Error against cost, for the whole catalogue",
+    "Each panel brings out one group, with the rest in grey; lower is better. Sequences without $-H$, such "
+    "as those of (b), end with slope $-2$ at best. A higher order costs more for each step, and pays at "
+    "small errors. (−H, ×1.9) marks negative durations, and 1.9 times the elapsed time.",
+)
 def operations(data: Data) -> Figure:
-    """Each panel brings out one group, with all other sequences behind it in grey."""
     table = data["operations"]
     settings = json.loads(table.attrs["parameters"])
     figure, axes = panels(*GROUPS, columns=2, height=3.6)
     size = f"{settings['dimension']} levels, rank {settings['rank']}, seed {table.system_seed}"
     size += f", t‖H‖ = {settings['time']:g}"
-    figure.suptitle(
-        f"Projective mode, random system: {size}\n(−H, ×a): negative durations, and a times the elapsed time",
-        fontsize="medium",
-    )
+    figure.suptitle(f"Projective mode, random system: {size}", fontsize="medium")
     for ax, title in zip(axes, GROUPS, strict=True):
         ax.plot(table.operations.T, table.error.where(table.resolved).T, color="0.86", linewidth=0.6)
         own = table.isel(sequence=[_group(name) == title for name in table.sequence.values])

@@ -34,16 +34,18 @@ CLAIMS = [
         ("convergence",),
         "convergence",
         lambda data: exponents(data.sel(sequence="constant"), "steps", -1),
+        title="A field can give first order",
     ),
     Claim(
         "control.bessel-root",
         "Sec. II C, Eq. (29); Appendix B",
-        r"The field $\alpha \frac{2\pi}{T} \sin \frac{2\pi t}{T}$ converges only where $J_0(\alpha) = 0$.",
+        r"The field $\alpha (2\pi/T) \sin(2\pi t/T)$ converges only where $J_0(\alpha) = 0$.",
         ("amplitudes",),
         "convergence",
         _bessel_root,
         remark=r"An exponent of 0 is an error that has stopped falling. The rounded value 2.4 is not near "
         r"enough.",
+        title="The sine field needs a Bessel root",
     ),
     Claim(
         "control.sine-second-order",
@@ -52,6 +54,7 @@ CLAIMS = [
         ("convergence",),
         "convergence",
         lambda data: exponents(family(data, "sine"), "steps", -2),
+        title="The sine field gives second order",
     ),
     Claim(
         "control.even-magnus",
@@ -60,6 +63,7 @@ CLAIMS = [
         ("magnus",),
         "magnus",
         _even_magnus,
+        title="Symmetry removes even Magnus terms",
     ),
     Claim(
         "control.bang-bang",
@@ -68,5 +72,6 @@ CLAIMS = [
         ("pulses",),
         "pulses",
         lambda data: exponents(data, "width", 1, attained=False, name="distance"),
+        title="Narrow pulses act as kicks",
     ),
 ]

@@ -6,8 +6,14 @@ from matplotlib.figure import Figure
 from zeno_lib.display import marks
 from zeno_lib.display.marks import ERROR
 from zeno_lib.display.style import Data, legend, logarithmic, panels
+from zeno_lib.paper.captions import Caption
 
 
+@Caption(
+    "Convergence under a periodic field",
+    "(a) The constant field has slope $-1$, and the sine field $-2$. (b) The sine field's error is small "
+    "only where its amplitude is a root of $J_0$, at 2.4048 and 5.5201.",
+)
 def convergence(data: Data) -> Figure:
     rows, system = marks.generic(data["convergence"])
     scan = data["amplitudes"].sel(steps=64)
@@ -24,16 +30,28 @@ def convergence(data: Data) -> Figure:
     return figure
 
 
+@Caption(
+    "Magnus terms of three fields",
+    "For the two antisymmetric fields the even terms are zero to round-off (hollow). For the constant "
+    "field they are not.",
+)
 def magnus(data: Data) -> Figure:
     rows, system = marks.generic(data["magnus"])
     rows = rows.assign(error=np.maximum(rows["size"], 1e-20), resolved=rows["size"] > rows.uncertainty)
     figure, (ax,) = panels(f"Magnus terms: {system}", height=3.1)
-    marks.curves(ax, rows, "term", linestyle="none", markersize=5)
+    for index in range(rows.sizes["sequence"]):
+        row = rows.isel(sequence=index)
+        beside = row.term + 0.2 * (index - 1)  # so that equal terms do not hide each other
+        marks.curve(ax, beside, row, marks.sequence_label(row), **marks.look(index), linestyle="none")
     ax.set(yscale="log", xlabel="term n", ylabel="‖Ωₙ‖ / ‖H‖ at T‖H‖ = 1", xticks=rows.term.values)
     legend(figure, 2)
     return figure
 
 
+@Caption(
+    "From pulses to kicks",
+    "The distance from the kick sequence falls in proportion to the width of the pulses.",
+)
 def pulses(data: Data) -> Figure:
     rows, system = marks.generic(data["pulses"])
     figure, (ax,) = panels(f"Narrow π pulses: {system}", height=3)

@@ -45,24 +45,26 @@ CLAIMS = [
         "kick.general-bound",
         "Sec. II B, Eq. (19)",
         r"A kick with $m$ distinct eigenvalues, at least $\eta$ apart, gives "
-        r"$\epsilon_{\mathrm{kick}} \le \frac{2}{N} (\sqrt{m} / \eta + 1) t \|H\| (1 + 2 t \|H\|)$.",
+        r"$\epsilon_{\mathrm{kick}} \leq (2/N) (\sqrt{m} / \eta + 1) t \|H\| (1 + 2 t \|H\|)$.",
         ("general",),
         "bounds",
         lambda data: [bounded("random systems and kicks", data, data.bound)],
+        title="Error bound for any kick",
     ),
     Claim(
         "kick.reflection-bound",
         "Sec. II B, Eq. (20)",
         r"Kicks by $R$ give "
-        r"$\epsilon_{\mathrm{kick}} \le \frac{2}{N} (1 / \sqrt{2} + 1) t \|H\| (1 + 2 t \|H\|)$.",
+        r"$\epsilon_{\mathrm{kick}} \leq (2/N) (1 / \sqrt{2} + 1) t \|H\| (1 + 2 t \|H\|)$.",
         ("reflections",),
         "bounds",
         lambda data: [bounded("random systems", data, data.bound)],
+        title="Error bound for reflections",
     ),
     Claim(
         "kick.commutator-bound-as-printed",
         "Sec. II B, Eqs. (18) and (21)",
-        r"For $N$ kicks, $\|(Re^{-iHt/N})^N - R^N e^{-iH_Z t}\| \le \frac{t^2}{8N} \|[H, RHR]\|$.",
+        r"For $N$ kicks, $\|(Re^{-iHt/N})^N - R^N e^{-iH_Z t}\| \leq t^2 \|[H, RHR]\| / (8N)$.",
         ("reflections", "qubit"),
         "commutator",
         _as_printed,
@@ -71,14 +73,16 @@ CLAIMS = [
         r"$[H, RHR] = 0$.",
         instead="kick.commutator-bound",
         example=_example,
+        title="Commutator bound for N kicks",
     ),
     Claim(
         "kick.commutator-bound",
         "Sec. II B, Eq. (21) as derived",
-        r"For $2N$ kicks, $\|(Re^{-iHt/2N})^{2N} - e^{-iH_Z t}\| \le \frac{t^2}{8N} \|[H, RHR]\|$.",
+        r"For $2N$ kicks, $\|(Re^{-iHt/2N})^{2N} - e^{-iH_Z t}\| \leq t^2 \|[H, RHR]\| / (8N)$.",
         ("reflections", "qubit"),
         "commutator",
         _derived,
+        title="Commutator bound for 2N kicks",
     ),
     Claim(
         "kick.tighter",
@@ -87,6 +91,7 @@ CLAIMS = [
         ("reflections",),
         "commutator",
         _tighter,
+        title="The commutator bound is the tighter",
     ),
     Claim(
         "kick.suzuki-order",
@@ -95,5 +100,6 @@ CLAIMS = [
         ("convergence",),
         "convergence",
         lambda data: exponents(data, "steps", lambda row: -order_of(row)),
+        title="Order 2k without measurements",
     ),
 ]

@@ -5,8 +5,14 @@ from matplotlib.figure import Figure
 from zeno_lib.display import marks
 from zeno_lib.display.marks import ERROR, STEPS
 from zeno_lib.display.style import Data, legend, logarithmic, panels
+from zeno_lib.paper.captions import Caption
 
 
+@Caption(
+    "Convergence with kicks alone",
+    "Suzuki's order $2k$ has slope $-2k$ with no measurement, on (a) the paper's two qubits and (b) a "
+    "generic system.",
+)
 def convergence(data: Data) -> Figure:
     generic, system = marks.generic(data["convergence"])
     figure, axes = panels("Kicks: two qubits", f"Kicks: {system}")
@@ -17,6 +23,11 @@ def convergence(data: Data) -> Figure:
     return figure
 
 
+@Caption(
+    "The older bounds for kicks",
+    "Each dot is a random case, and one above the dashed line would break the bound. Both bounds loosen "
+    "in long runs.",
+)
 def bounds(data: Data) -> Figure:
     figure, axes = panels("Any kick, Eq. (19)", "Reflections, Eq. (20)")
     for ax, rows in zip(axes, (data["general"], data["reflections"]), strict=True):
@@ -26,6 +37,11 @@ def bounds(data: Data) -> Figure:
     return figure
 
 
+@Caption(
+    "The commutator bound counts 2N kicks",
+    "With $2N$ kicks (triangles) the error reaches the dashed bound and stays under it. With $N$ kicks it "
+    "exceeds the bound, by up to a factor 2 for even $N$ (circles) and by far more for odd $N$ (squares).",
+)
 def commutator(data: Data) -> Figure:
     qubit, trials = data["qubit"], data["reflections"]
     figure, (left, right) = panels(qubit.attrs["system"], "Random systems", height=3)

@@ -58,22 +58,25 @@ CLAIMS = [
         ("convergence",),
         "convergence",
         lambda data: exponents(data.sel(sequence="standard"), "steps", -1),
+        title="Plain measurements converge as 1/N",
     ),
     Claim(
         "projective.standard-bound",
         "Sec. II A, Eq. (3)",
-        r"Plain measurements obey $\epsilon \le t^2 \|H\|^2 / N$.",
+        r"Plain measurements obey $\epsilon \leq t^2 \|H\|^2 / N$.",
         ("bounds",),
         "bounds",
         lambda data: [_error_bound(data, "standard")],
+        title="Error bound for plain measurements",
     ),
     Claim(
         "projective.standard-success",
         "Sec. II A, below Eq. (3)",
-        r"Plain measurements fail with probability $1 - p \le 2 t^2 \|H\|^2 / N$.",
+        r"Plain measurements fail with probability $1 - p \leq 2 t^2 \|H\|^2 / N$.",
         ("bounds",),
         "bounds",
         lambda data: [_failure_bound(data, "standard")],
+        title="Failure bound for plain measurements",
     ),
     Claim(
         "projective.uneven-spacing",
@@ -83,22 +86,24 @@ CLAIMS = [
         "spacing",
         lambda data: exponents(data.drop_vars("generic"), "steps", -1),
         remark="Falling faster would refute this claim, so here the two-qubit system must attain −1 too.",
+        title="Uneven spacing gains no order",
     ),
     Claim(
         "projective.echo-bound",
         "Sec. II A, Eq. (5)",
-        r"One reflection in mid-step gives $\epsilon \le t^3 \|H\|^3 / (3N^2)$.",
+        r"One reflection in mid-step gives $\epsilon \leq t^3 \|H\|^3 / (3N^2)$.",
         ("bounds", "convergence"),
         "bounds",
         lambda bounds, data: [
             _error_bound(bounds, "echo"),
             *exponents(data.sel(sequence="echo"), "steps", -2),
         ],
+        title="Error bound for the echo",
     ),
     Claim(
         "projective.echo-success",
         "Sec. II A, below Eq. (5)",
-        r"That echo fails with probability $1 - p \le 4 t^3 \|H\|^3 / (3N^2)$.",
+        r"That echo fails with probability $1 - p \leq 4 t^3 \|H\|^3 / (3N^2)$.",
         ("bounds", "convergence"),
         "bounds",
         lambda bounds, data: [
@@ -106,6 +111,7 @@ CLAIMS = [
             *exponents(data.sel(sequence="echo"), "steps", -2, of=FAILURE, name="1 − p", attained=False),
         ],
         remark=r"The bound is not tight: a step leaks an amplitude $O(\Delta t^2)$, so $1 - p = O(N^{-3})$.",
+        title="Failure bound for the echo",
     ),
     Claim(
         "projective.one-step",
@@ -116,6 +122,7 @@ CLAIMS = [
         lambda data: exponents(
             family(data, "suzuki"), "steps", lambda row: order_of(row) + 1, of="step_error", against="length"
         ),
+        title="Error of one Suzuki step",
     ),
     Claim(
         "projective.telescoping",
@@ -124,6 +131,7 @@ CLAIMS = [
         ("bounds", "convergence"),
         "bounds",
         _telescoping,
+        title="Errors of steps at most add up",
     ),
     Claim(
         "projective.suzuki-order",
@@ -133,6 +141,8 @@ CLAIMS = [
         ("convergence",),
         "convergence",
         _suzuki_order,
+        title="Suzuki's sequences reach order 2k",
+        headline="reflections take the error of $N$ measurements from $1/N$ down to $1/N^{2k}$",
     ),
     Claim(
         "projective.suzuki-success",
@@ -141,6 +151,7 @@ CLAIMS = [
         ("convergence", "commutators"),
         "convergence",
         _suzuki_success,
+        title="Suzuki's sequences rarely fail",
     ),
     Claim(
         "projective.commutator-scaling",
@@ -151,7 +162,8 @@ CLAIMS = [
         "commutators",
         _commutator_scaling,
         remark=r"One scan weakens the part of $H$ that does not commute. The other scales all of $H$, which "
-        r"tests the depth of the commutators. The powers of $t$ and $N$ are those of projective.one-step and "
-        r"projective.suzuki-order.",
+        r"tests the depth of the commutators. The powers of $t$ and $N$ are tested with Suzuki's "
+        r"sequences, above.",
+        title="The error follows nested commutators",
     ),
 ]

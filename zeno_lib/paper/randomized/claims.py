@@ -42,7 +42,7 @@ def _example(_: xr.Dataset, rotations: xr.Dataset) -> str:
     )
 
 
-MEAN = r"\|\sum_j p_j U_j - V\|"
+MEAN = r"\|\Sigma_j\, p_j U_j - V\|"
 CLAIMS = [
     Claim(
         "randomized.coupling",
@@ -52,6 +52,7 @@ CLAIMS = [
         ("couplings", "states"),
         "trace_distance",
         lambda panel, states: _traces(panel, states, "coupling", "beta"),
+        title="Randomizing squares the coupling",
     ),
     Claim(
         "randomized.step",
@@ -60,6 +61,7 @@ CLAIMS = [
         ("lengths", "states"),
         "trace_distance",
         lambda panel, states: _traces(panel, states, "length"),
+        title="Randomizing keeps the order in Δt",
     ),
     Claim(
         "randomized.deterministic",
@@ -68,6 +70,7 @@ CLAIMS = [
         ("diamond",),
         "diamond",
         lambda data: exponents(data.sel(mode="kick"), "factor", _power),
+        title="N steps at weak coupling",
     ),
     Claim(
         "randomized.diamond",
@@ -77,11 +80,12 @@ CLAIMS = [
         ("diamond",),
         "diamond",
         lambda data: exponents(data.sel(mode="randomized"), "factor", _power, name="distance"),
+        title="The randomized channel in diamond norm",
     ),
     Claim(
         "randomized.mixing-lemma",
         "Appendix E 1",
-        rf"A mixture of unitaries obeys $\|\mathcal{{E}} - \mathcal{{V}}\|_\diamond \le 2 {MEAN}$.",
+        rf"A mixture of unitaries obeys $\|\mathcal{{E}} - \mathcal{{V}}\|_\diamond \leq 2 {MEAN}$.",
         ("mixing", "rotations"),
         "mixing",
         partial(_lemma, 2),
@@ -90,14 +94,16 @@ CLAIMS = [
         "changes.",
         instead="randomized.mixing-lemma-corrected",
         example=_example,
+        title="The mixing lemma with a factor 2",
     ),
     Claim(
         "randomized.mixing-lemma-corrected",
         "Appendix E 1, corrected",
-        rf"A mixture of unitaries obeys $\|\mathcal{{E}} - \mathcal{{V}}\|_\diamond \le 4 {MEAN}$.",
+        rf"A mixture of unitaries obeys $\|\mathcal{{E}} - \mathcal{{V}}\|_\diamond \leq 4 {MEAN}$.",
         ("mixing", "rotations"),
         "mixing",
         partial(_lemma, 4),
         remark="docs/claims.md proves it. The rotations approach equality, so the 4 cannot be lowered.",
+        title="The mixing lemma with a factor 4",
     ),
 ]

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from zeno_lib.display import marks
 from zeno_lib.display.marks import LENGTH
 from zeno_lib.display.style import Data, legend, logarithmic, panels
+from zeno_lib.paper.captions import Caption
 
 
 def _label(row: xr.Dataset) -> str:
@@ -22,8 +23,13 @@ def _both(ax: Axes, data: xr.Dataset, along: str) -> None:
         )
 
 
+@Caption(
+    "Deterministic against randomized steps",
+    "One step on two qubits; the paper's $k = 1, 2$ are suzuki2 and suzuki4. (a) Randomizing (triangles) "
+    r"doubles the slope in $J$, from 1 to 2. (b) It leaves the slope in $\Delta t$ at $2k + 1$.",
+    paper=2,
+)
 def trace_distance(data: Data) -> Figure:
-    """The paper's second figure."""
     settings = json.loads(data["couplings"].attrs["parameters"])
     figure, axes = panels(f"Δt = {settings['length']:g}", f"J = {settings['coupling']:g}", height=3)
     for ax, along, words in zip(axes, ("coupling", "length"), ("coupling J", LENGTH), strict=True):
@@ -33,18 +39,29 @@ def trace_distance(data: Data) -> Figure:
     return figure
 
 
+@Caption(
+    "Whole runs, deterministic and randomized",
+    "The distance is the spectral norm for deterministic runs and the diamond norm for randomized ones. "
+    r"Randomizing trades one power of $\beta$ for one of $J$, in (b) and (c), and keeps the slopes in (a) "
+    "and (d).",
+)
 def diamond(data: Data) -> Figure:
     rows, system = marks.generic(data["diamond"])
     symbols = {"length": "t", "coupling": "J", "beta": "β", "spacing": "1/N"}
-    figure, axes = panels(*(f"Against {symbol}" for symbol in symbols.values()), height=3)
+    figure, axes = panels(*(f"Against {symbol}" for symbol in symbols.values()), height=2.4, columns=2)
     figure.suptitle(f"N steps at weak coupling: {system}", fontsize="medium")
     for ax, (variable, symbol) in zip(axes, symbols.items(), strict=True):
         _both(ax, rows.sel(variable=variable), "factor")
-        logarithmic(ax, f"factor on {symbol}", "ε; diamond norm if randomized" if ax is axes[0] else "")
+        logarithmic(ax, f"factor on {symbol}", "distance from Zeno dynamics")
     legend(figure, 2)
     return figure
 
 
+@Caption(
+    "The constant in the mixing lemma",
+    "Ratios above the dashed line break the lemma as printed. The rotations approach 4, and nothing "
+    "exceeds it.",
+)
 def mixing(data: Data) -> Figure:
     figure, (ax,) = panels("The mixing lemma", height=3.2)
     trials, turns = (
@@ -55,6 +72,6 @@ def mixing(data: Data) -> Figure:
     marks.curve(ax, turns.mean_error, turns, "exp(±iθX)", **marks.look(1), markersize=2.5)
     ax.axhline(2, label="as printed: 2", **marks.GUIDE)
     ax.axhline(4, label="corrected: 4", color="0.35", linestyle=":")
-    ax.set(xscale="log", xlabel="‖mean unitary − ideal‖", ylabel="diamond norm over that norm", ylim=(0, 4.4))
+    ax.set(xscale="log", xlabel="δ = ‖mean unitary − ideal‖", ylabel="diamond norm / δ", ylim=(0, 4.4))
     legend(figure, 3)
     return figure

@@ -1,11 +1,18 @@
 """What the paper says of Uhrig's spacing (Sec. IV A, Appendix D)."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
+import numpy as np
 import xarray as xr
 
-from zeno_lib.paper.declaration import Claim, Finding
+from zeno_lib.paper.declaration import INCONCLUSIVE, REFUTED, Claim, Finding
 from zeno_lib.paper.evidence import cases, equal, exponents, family, order_of, remark, vanishes
+
+# A term rules the error where it is this many times the other.
+DOMINANCE = 10
+# The paper's slopes are "≈", so only one that is nearer to another whole number refutes them.
+ROUGHLY = 0.5
 
 
 def _weak_power(row: xr.Dataset) -> int:
@@ -29,6 +36,37 @@ def _order(weak: xr.Dataset, errors: xr.Dataset) -> Iterator[Finding]:
         leading = row.length[row.odd_resolved & (row.odd_error > row.even_error + row.even_uncertainty)]
         where = f"Δt ≥ {float(leading.min()):.2g}" if leading.size else "none"
         yield remark(f"{case}, lengths in the figure at which that part is the larger", where)
+
+
+def _slope_where(row: xr.Dataset, term: str, other: str, power: int) -> Finding:
+    """The slope of the whole error, over the lengths at which its part that is `term` in J rules."""
+    rest = row[f"{other}_error"] + row[f"{other}_uncertainty"]
+    rules = row.resolved & row[f"{term}_resolved"] & (row[f"{term}_error"] >= DOMINANCE * rest)
+    (finding,) = exponents(row.assign(resolved=rules), "length", power)
+    finding = replace(finding, case=f"k = {int(row.k)}, where the part {term} in J rules")
+    if finding.verdict == INCONCLUSIVE and "value" not in finding.numbers:
+        return replace(finding, note=f"no fit: it rules at {int(rules.sum())} of the {rules.size} lengths")
+    slope = finding.numbers.get("value")
+    if finding.verdict == REFUTED and isinstance(slope, float) and abs(slope - power) < ROUGHLY:
+        return replace(finding, verdict=INCONCLUSIVE)
+    return finding
+
+
+def _last_slope(row: xr.Dataset) -> str:
+    """The paper speaks of the rightmost segment. Two points are no fit, so this is only noted."""
+    last = row.sortby("length").isel(length=slice(-2, None))
+    if np.unique(last.length).size < 2 or not last.resolved.all():
+        return ""
+    (slope,) = np.diff(np.log(last.error)) / np.diff(np.log(last.length))
+    return f"; the last segment has slope {slope:.2f}"
+
+
+def _figure_slopes(errors: xr.Dataset) -> Iterator[Finding]:
+    for _, row in cases(errors, "error", "length"):
+        long_steps = _slope_where(row, "odd", "even", int(row.k) + 1)
+        yield replace(long_steps, note=long_steps.note + _last_slope(row))
+        if row.k >= 3:
+            yield _slope_where(row, "even", "odd", 3)
 
 
 def _crossover(data: xr.Dataset) -> Iterator[Finding]:
@@ -69,6 +107,7 @@ CLAIMS = [
         r"affected.",
         instead="udd.order",
         example=_example,
+        title="Uhrig's sequence with no closing reflection",
     ),
     Claim(
         "udd.order",
@@ -77,18 +116,36 @@ CLAIMS = [
         ("weak", "errors"),
         "errors",
         _order,
-        remark="The three exponents are measured at a coupling far below every crossover. At the coupling of "
-        "the paper's figure, the part of the error that is odd in J is fitted alone.",
+        remark="The scaling is the paper's, and only the closing $R$ is ours. The three exponents are "
+        "measured at a coupling far below every crossover. At the coupling of the paper's figure, the part "
+        "of the error that is odd in $J$ is fitted alone.",
+        title="Uhrig's sequence with a closing reflection",
+    ),
+    Claim(
+        "udd.figure-slopes",
+        "Sec. IV A, Fig. 1",
+        r"In the paper's Fig. 1 the slope is near $k + 1$ at long steps and, for $k \geq 3$, is 3 at short "
+        "ones.",
+        ("errors",),
+        "errors",
+        _figure_slopes,
+        remark=f"The whole error is fitted, with a closing $R$ for odd $k$. Each slope belongs to one term, "
+        f"so the usual rule is applied to the lengths at which that term is {DOMINANCE} times the other or "
+        f"more. The paper's slopes are approximate, so a miss refutes them only from {ROUGHLY} on. A large "
+        r"$k$ leaves few lengths between its crossover and $\beta \Delta t = 1$: too few to fit is no "
+        "evidence against the paper. The two terms are tested apart in the claims above and below.",
+        title="The slopes of the paper's Fig. 1",
     ),
     Claim(
         "udd.subleading",
         "Sec. IV A; Appendix D",
-        r"For $k \ge 3$ and short steps, the term $O(J^2 \beta \Delta t^3)$ takes over.",
+        r"For $k \geq 3$ and short steps, the term $O(J^2 \beta \Delta t^3)$ takes over.",
         ("subleading",),
         "weak",
         lambda data: exponents(
             data, "factor", lambda row: {"length": 3, "coupling": 2, "beta": 1}[row["variable"].item()]
         ),
+        title="A cubic term rules short steps",
     ),
     Claim(
         "udd.crossover",
@@ -97,6 +154,7 @@ CLAIMS = [
         ("crossover",),
         "crossover",
         _crossover,
+        title="Where the two terms cross",
     ),
     Claim(
         "udd.matches-suzuki",
@@ -106,6 +164,7 @@ CLAIMS = [
         ("weak",),
         "weak",
         _matches,
+        title="Uhrig matches Suzuki at weak coupling",
     ),
     Claim(
         "udd.odd-terms",
@@ -114,6 +173,7 @@ CLAIMS = [
         ("words",),
         "errors",
         _odd_words,
+        title="Terms odd in the coupling vanish",
     ),
     Claim(
         "udd.pure",
@@ -123,5 +183,6 @@ CLAIMS = [
         "pure",
         lambda data: exponents(data, "length", lambda row: int(row.k) + 1, name="trace distance"),
         remark=r"This is the case $A = 1$ of the appendix's $H_Z = A \otimes B$. Other $A$ are not tested.",
+        title="A dephasing qubit has no cubic term",
     ),
 ]
