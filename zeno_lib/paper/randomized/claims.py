@@ -11,8 +11,10 @@ from zeno_lib.paper.evidence import bounded, exponents, order_of
 
 
 def _power(row: xr.Dataset, variable: str | None = None) -> int:
-    order, mixed = order_of(row), row["mode"].item() == "randomized"
-    powers = {"coupling": 1 + mixed, "beta": order - mixed, "length": order + 1, "spacing": -order}
+    order = order_of(row)
+    powers = {"coupling": 1, "beta": order, "length": order + 1, "spacing": -order}
+    if row["mode"].item() == "randomized":
+        powers |= {"coupling": 2, "beta": order - 1}
     return powers[variable or row["variable"].item()]
 
 
@@ -40,7 +42,7 @@ def _example(_: xr.Dataset, rotations: xr.Dataset) -> str:
     )
 
 
-MEAN = r"\|\sum_j p_j U_j - V\|"
+MEAN = r"\|\Sigma_j\, p_j U_j - V\|"
 CLAIMS = [
     Claim(
         "randomized.coupling",
@@ -50,6 +52,7 @@ CLAIMS = [
         ("couplings", "states"),
         "trace_distance",
         lambda panel, states: _traces(panel, states, "coupling", "beta"),
+        title="Randomizing squares the coupling",
     ),
     Claim(
         "randomized.step",
@@ -58,6 +61,7 @@ CLAIMS = [
         ("lengths", "states"),
         "trace_distance",
         lambda panel, states: _traces(panel, states, "length"),
+        title="Randomizing keeps the order in Δt",
     ),
     Claim(
         "randomized.deterministic",
@@ -66,6 +70,7 @@ CLAIMS = [
         ("diamond",),
         "diamond",
         lambda data: exponents(data.sel(mode="kick"), "factor", _power),
+        title="N steps at weak coupling",
     ),
     Claim(
         "randomized.diamond",
@@ -75,11 +80,12 @@ CLAIMS = [
         ("diamond",),
         "diamond",
         lambda data: exponents(data.sel(mode="randomized"), "factor", _power, name="distance"),
+        title="The randomized channel in diamond norm",
     ),
     Claim(
         "randomized.mixing-lemma",
         "Appendix E 1",
-        rf"A mixture of unitaries obeys $\|\mathcal{{E}} - \mathcal{{V}}\|_\diamond \le 2 {MEAN}$.",
+        rf"A mixture of unitaries obeys $\|\mathcal{{E}} - \mathcal{{V}}\|_\diamond \leq 2 {MEAN}$.",
         ("mixing", "rotations"),
         "mixing",
         partial(_lemma, 2),
@@ -88,14 +94,16 @@ CLAIMS = [
         "changes.",
         instead="randomized.mixing-lemma-corrected",
         example=_example,
+        title="The mixing lemma with a factor 2",
     ),
     Claim(
         "randomized.mixing-lemma-corrected",
         "Appendix E 1, corrected",
-        rf"A mixture of unitaries obeys $\|\mathcal{{E}} - \mathcal{{V}}\|_\diamond \le 4 {MEAN}$.",
+        rf"A mixture of unitaries obeys $\|\mathcal{{E}} - \mathcal{{V}}\|_\diamond \leq 4 {MEAN}$.",
         ("mixing", "rotations"),
         "mixing",
         partial(_lemma, 4),
         remark="docs/claims.md proves it. The rotations approach equality, so the 4 cannot be lowered.",
+        title="The mixing lemma with a factor 4",
     ),
 ]
