@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.linalg import expm
 
 import zeno_lib as zeno
 
@@ -20,12 +21,19 @@ def test_real_pulses_follow_their_definition(literal, mode, name, pulse, precisi
     assert result.error.item() == pytest.approx(expected, rel=1e-9)
 
 
-def test_randomized_real_pulses_are_conjugated_by_the_ideal_reflection(literal):
+def test_the_conjugating_pulses_of_a_randomized_run_are_as_real_as_the_rest(literal):
     case, pulse = literal.random(3, 1), PULSES[2]
     run = case.run([0.5, 0.5], "kick", 2.0, 3, **pulse)
+    flip = expm(-1j * (pulse["width"] * case.h - np.pi * (1 + pulse["over_rotation"]) * case.q))
     result = zeno.sweep(zeno.System(case.h, case.p), "echo", "randomized", 2.0, 3, **pulse)
-    expected = case.diamond([run, case.r @ run @ case.r], case.ideal("kick", 2.0))
+    expected = case.diamond([run, flip @ run @ flip], case.ideal("kick", 2.0))
     assert result.error.item() == pytest.approx(expected, rel=1e-5)
+
+
+def test_real_conjugating_pulses_on_two_qubits():
+    system = zeno.System("Z0 Z1 + 0.3 X0 + 0.2 Y1", reflection="Z0 Z1")
+    result = zeno.sweep(system, "suzuki2", "randomized", 1, 5, width=1e-3)
+    assert result.error.item() == pytest.approx(1.98e-3, abs=5e-6)
 
 
 @pytest.mark.parametrize("mode", ["projective", "kick", "randomized"])

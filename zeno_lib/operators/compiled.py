@@ -23,6 +23,18 @@ def reads(kind: types.Type) -> types.Array:
     return types.Array(kind, 1, "C", readonly=True)
 
 
+def cached(*signature: types.Type, **options: bool) -> Callable[[Kernel], Kernel]:
+    """`numba.njit`, with the result kept on disk where a folder takes it."""
+
+    def compiled(function: Kernel) -> Kernel:
+        try:
+            return numba.njit(*signature, cache=True, **options)(function)
+        except (RuntimeError, OSError):  # Each process then compiles for itself.
+            return numba.njit(*signature, **options)(function)
+
+    return compiled
+
+
 def kernel(*tables: types.Type) -> Callable[[Kernel], Kernel]:
     """Compile f(*tables, weights, scales, centre, vector, newer, older, first row, end row).
 
@@ -30,15 +42,7 @@ def kernel(*tables: types.Type) -> Callable[[Kernel], Kernel]:
     """
     steps = reads(types.complex128), reads(types.float64), types.float64
     vectors = reads(types.complex128), types.complex128[::1], types.complex128[::1]
-    signature = types.void(*tables, *steps, *vectors, types.int64, types.int64)
-
-    def compiled(function: Kernel) -> Kernel:
-        try:
-            return numba.njit(signature, nogil=True, cache=True)(function)
-        except (RuntimeError, OSError):  # No folder takes the cache, so each process compiles for itself.
-            return numba.njit(signature, nogil=True)(function)
-
-    return compiled
+    return cached(types.void(*tables, *steps, *vectors, types.int64, types.int64), nogil=True)
 
 
 def allowed_threads() -> int:

@@ -1,16 +1,16 @@
 """X + X† with X = Gρ + ½ Σ LρL†, for sparse G and L and a Hermitian ρ. Compiled with Numba."""
 
-import numba
 import numpy as np
 from scipy import sparse
 
+from zeno_lib.operators.compiled import cached
 from zeno_lib.operators.products import Map
 
 # X† is added in squares of this side, which stay in the first-level cache.
 TILE = 16
 
 
-@numba.njit(cache=True, fastmath=True)
+@cached(fastmath=True)
 def _drift(
     starts: np.ndarray, columns: np.ndarray, entries: np.ndarray, rho: np.ndarray, x: np.ndarray
 ) -> None:
@@ -34,7 +34,7 @@ def _drift(
             )
 
 
-@numba.njit(cache=True, fastmath=True)
+@cached(fastmath=True)
 def _jump(rows: np.ndarray, columns: np.ndarray, entries: np.ndarray, rho: np.ndarray, x: np.ndarray) -> None:
     """Each pair of entries of L is taken once, since X† supplies the pair in the other order."""
     for p in range(len(rows)):
@@ -44,7 +44,7 @@ def _jump(rows: np.ndarray, columns: np.ndarray, entries: np.ndarray, rho: np.nd
             target[rows[q]] += weight * np.conj(entries[q]) * source[columns[q]]
 
 
-@numba.njit(cache=True, fastmath=True)
+@cached(fastmath=True)
 def _add_adjoint(x: np.ndarray) -> None:
     size = len(x)
     for top in range(0, size, TILE):
