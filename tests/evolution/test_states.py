@@ -10,7 +10,8 @@ from scipy import sparse
 from scipy.sparse.linalg import expm_multiply
 
 import zeno_lib as zeno
-from zeno_lib.evolution.evaluate import backend, evaluate
+from zeno_lib.evolution.backend import backend
+from zeno_lib.evolution.evaluate import evaluate
 from zeno_lib.evolution.probe import make_probe
 from zeno_lib.evolution.protocol import as_source
 from zeno_lib.evolution.run import Pulse, Run

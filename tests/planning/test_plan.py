@@ -136,7 +136,8 @@ def test_a_large_system_follows_one_state():
         system, table.sequence[0].item(), time=0.5, steps=[steps - 1, steps], state=0
     ).error
     assert at <= 1e-5 < before
-    assert "one random state" in zeno.plan(system, time=0.1, tolerance=1e-2, sequences=["echo"]).summary
+    options = {"time": 0.1, "tolerance": 1e-2, "sequences": ["echo"]}
+    assert "one random state" in zeno.plan(system, state="random", **options).summary
 
 
 @pytest.mark.parametrize(

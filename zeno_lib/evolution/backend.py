@@ -1,11 +1,12 @@
 """What every back end does, and what those share that form the operator of a run."""
 
 import math
+import weakref
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial, reduce
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -45,20 +46,33 @@ class Backend(ABC):
     def point(self, run: Run, probe: Probe) -> Point: ...
 
 
+_Kind = TypeVar("_Kind", bound=Backend)
+_BUILT: weakref.WeakKeyDictionary[System, dict[tuple[object, ...], Backend]] = weakref.WeakKeyDictionary()
+
+
+def backend(system: System, kind: type[_Kind], *bits: int) -> _Kind:
+    """The back end of this kind, which lives as long as the system does."""
+    built = _BUILT.setdefault(system.itself, {})
+    if (kind, *bits) not in built:
+        built[kind, *bits] = kind(weakref.proxy(system.itself), *bits)
+    return built[kind, *bits]  # type: ignore[return-value]
+
+
 def _value(outcome: Branches | Channel, probe: Probe) -> float:
     return math.nan if probe.state is None else probe.metric.value(outcome)
 
 
 def judged(propagate: Callable[[Run, Probe], Branches], run: Run, probe: Probe, bits: int = 53) -> Point:
     outcome, leakage = propagate(run, probe), METRICS["leakage"]
-    error = probe.metric.floor(outcome) if probe.rough else probe.metric.of_branches(outcome)
+    floor = probe.metric.floor(outcome) if probe.rough else None
+    error = probe.metric.of_branches(outcome) if floor is None else floor
     failure = Estimate(0.0, 0.0)
     if probe.failure and (outcome.discards or probe.final_check):
         starts_in_p = probe.metric.in_p or probe.state is not None or outcome.discards
         failure = leakage.of_branches(
             outcome if starts_in_p else propagate(run, replace(probe, metric=leakage))
         )
-    return Point(*error, *failure, bits, value=_value(outcome, probe), from_below=probe.rough)
+    return Point(*error, *failure, bits, value=_value(outcome, probe), from_below=floor is not None)
 
 
 def judged_channel(outcome: Channel, probe: Probe) -> Point:

@@ -8,7 +8,7 @@ import numpy as np
 from zeno_lib._checks import InputError
 from zeno_lib._progress import Progress
 from zeno_lib.evolution import taylor
-from zeno_lib.evolution.backend import Backend, judged_channel
+from zeno_lib.evolution.backend import Backend, backend, judged_channel
 from zeno_lib.evolution.lindblad import Lindbladian
 from zeno_lib.evolution.outcomes import Channel
 from zeno_lib.evolution.probe import Point, Probe
@@ -62,7 +62,7 @@ class Densities(Backend):
 
     @cached_property
     def _states(self) -> States:
-        return States(self._system)
+        return backend(self._system, States)
 
     def _rotate(self, rho: np.ndarray) -> np.ndarray:
         """−i[P, ρ]."""

@@ -12,6 +12,7 @@ from zeno_lib.systems.system import EPS
 
 # Entries below this have lost digits to underflow.
 TINY = 1e-305
+WIDE = 96
 # The search for a global phase: its samples around the circle, and how finely it ends.
 SAMPLES, PHASE_ACCURACY = 128, 1e-9
 
@@ -21,13 +22,22 @@ class Estimate(NamedTuple):
     uncertainty: float
 
 
+def gram(matrix: np.ndarray) -> np.ndarray:
+    """A†A. Where A is wide enough, BLAS does half the work on the symmetric product of its real parts."""
+    if matrix.shape[1] < WIDE or matrix.dtype.kind != "c":
+        return matrix.conj().T @ matrix
+    parts = np.ascontiguousarray(matrix).view(float)  # the columns Re a₀, Im a₀, Re a₁, …
+    square = parts.T @ parts
+    return square[::2, ::2] + square[1::2, 1::2] + 1j * (square[::2, 1::2] - square[1::2, ::2])
+
+
 def spectral(matrix: np.ndarray, roundoff: float = 0.0) -> Estimate:
     """‖A‖, as the root of the top eigenvalue of A†A. A is scaled first, so that squares do not underflow."""
     scale = float(np.abs(matrix).max())
     if not TINY < scale < np.inf:
         return Estimate(0.0, roundoff + scale * len(matrix)) if scale < 1 else Estimate(np.nan, np.inf)
     scaled = matrix / scale
-    value = scale * float(np.sqrt(np.linalg.eigvalsh(scaled.conj().T @ scaled)[-1]))
+    value = scale * float(np.sqrt(np.linalg.eigvalsh(gram(scaled))[-1]))
     return Estimate(value, roundoff + (8 + len(matrix)) * EPS * value)
 
 

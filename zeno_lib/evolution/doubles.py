@@ -4,6 +4,7 @@ from functools import cached_property, reduce
 
 import numpy as np
 
+from zeno_lib._limits import MAX_DENSE_DIMENSION
 from zeno_lib.evolution.backend import OperatorBackend, Selected
 from zeno_lib.evolution.deviations import Leaky, repeat, then_with_leak
 from zeno_lib.evolution.dyson import Periods, check_reach, pieces
@@ -20,15 +21,17 @@ from zeno_lib.systems.system import EPS, System
 LINEAR = 1e-8
 # One product of d × d matrices is taken to round by (PRODUCT_ROUNDINGS + √d) ε, relative to their norms.
 PRODUCT_ROUNDINGS = 8
-# Diagonalising, and taking the norms, cost about this many products.
-OTHER_PRODUCTS = 25
+# The squarings and norms cost about this many products. With a real H a reflection costs this share of one.
+OTHER_PRODUCTS, REAL_SHARE = 25, 0.3
+# The microseconds of the calls around a product.
+CALL_COST = 8
 # So many products make one radian of T‖H‖ under a field, and a period costs at least ten radians.
 PRODUCTS_PER_RADIAN = 200
 
 
 def product_cost(dimension: int) -> float:
-    """The microseconds of one product of complex matrices, with the calls around it."""
-    return 8 + dimension**3 / 8000
+    """The microseconds of one product of complex matrices."""
+    return dimension**3 / 8000
 
 
 class Doubles(OperatorBackend):
@@ -45,15 +48,21 @@ class Doubles(OperatorBackend):
     def check(self, run: Run) -> None:
         check_dense(self._system.dimension)
         if run.field:
-            check_reach(run.length * self._eigenbasis.norm)
+            check_reach(run.length * self._system.centred_norm)
 
     def cost(self, run: Run) -> float:
-        products: float = run.protocol.reflections * len(run.blocks) + OTHER_PRODUCTS
+        if self._system.dimension > MAX_DENSE_DIMENSION:
+            return np.inf
+        # Under measurement only the columns in P are carried, and only its block is squared.
+        share = self._system.rank / self._system.dimension if run.protocol.measurements else 1
+        each = share * (REAL_SHARE if self._system.real else 1)
+        products = each * run.protocol.reflections * len(run.blocks) + share**2 * OTHER_PRODUCTS
+        driving = 0.0
         if field := run.blocks[0].field:
-            products += PRODUCTS_PER_RADIAN * max(10, run.length * self._system.centred_norm) + 10 * len(
-                field.panels
-            )
-        return products * product_cost(self._system.dimension)
+            driving = PRODUCTS_PER_RADIAN * max(10, run.length * self._system.centred_norm)
+            driving += 10 * len(field.panels)
+        calls = run.protocol.reflections * len(run.blocks) + OTHER_PRODUCTS + driving
+        return CALL_COST * calls + (products + driving) * product_cost(self._system.dimension)
 
     @cached_property
     def _centred(self) -> np.ndarray:
@@ -80,18 +89,18 @@ class Doubles(OperatorBackend):
 
     def step(self, run: Run) -> np.ndarray:
         if not run.field:
-            return self._eigenbasis.columns(run, self._eigenbasis.vectors, self._system.dimension)
+            return self._eigenbasis.step(run)
         if isinstance(run.field, PiecewiseField):
             return pieces(run.field, run.length, self._centred, self._system.rank, self._eigenbasis.norm)
         if self._periods is None or self._periods.field is not run.field:
-            self._periods = Periods(run.field, self._centred, self._system.rank, self._eigenbasis.norm)
+            self._periods = Periods(
+                run.field, self._centred.astype(complex), self._system.rank, self._eigenbasis.norm
+            )
         return self._periods.deviation(run.length)
 
     def selected_step(self, run: Run, with_lost: bool = True) -> Leaky:
         """PWP − P, and L†L for the leak L = QWP."""
-        rank = self._system.rank
-        columns = self._eigenbasis.columns(run, self._selected_vectors, rank)
-        return Leaky(columns[:rank], columns[rank:].conj().T @ columns[rank:] if with_lost else None)
+        return self._eigenbasis.selected_step(run, self._selected_vectors, with_lost)
 
     def selected(self, run: Run, with_lost: bool) -> Selected:
         steps = (self.selected_step(block, with_lost) for block in run.blocks)

@@ -1,18 +1,16 @@
 """One point: the choice of back end and of precision."""
 
-import weakref
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TypeVar
 
 from zeno_lib._checks import InputError, integer, refuse
 from zeno_lib._limits import MAX_BITS
-from zeno_lib.evolution.backend import Backend
+from zeno_lib.evolution.backend import Backend, backend
 from zeno_lib.evolution.balls import Balls
 from zeno_lib.evolution.channels import Channels
 from zeno_lib.evolution.densities import Densities
 from zeno_lib.evolution.doubles import Doubles
-from zeno_lib.evolution.extremes import Extremes
+from zeno_lib.evolution.extremes import Extremes, Screens
 from zeno_lib.evolution.kicked import Kicked
 from zeno_lib.evolution.metrics import Observable
 from zeno_lib.evolution.probe import Point, Probe, outside_p
@@ -21,24 +19,13 @@ from zeno_lib.evolution.states import States
 from zeno_lib.systems.system import System
 
 # The back ends that work in doubles. The cheapest that takes a problem gets it.
-BACKENDS: tuple[type[Backend], ...] = (Doubles, Kicked, States, Extremes, Channels, Densities)
+BACKENDS: tuple[type[Backend], ...] = (Doubles, Kicked, States, Extremes, Screens, Channels, Densities)
 LADDER = (128, 256, 512, 1152, 2304)
 # A rung that costs more than this, some ten seconds, is not climbed.
 BUDGET = 1e7
 # A state's part outside P that is no larger is only its rounding.
 STATE_ROUNDING = 1e-14
 OPERATOR = Probe()
-
-_Kind = TypeVar("_Kind", bound=Backend)
-_BUILT: weakref.WeakKeyDictionary[System, dict[tuple[object, ...], Backend]] = weakref.WeakKeyDictionary()
-
-
-def backend(system: System, kind: type[_Kind], *bits: int) -> _Kind:
-    """The back end of this kind, which lives as long as the system does."""
-    built = _BUILT.setdefault(system, {})
-    if (kind, *bits) not in built:
-        built[kind, *bits] = kind(weakref.proxy(system), *bits)
-    return built[kind, *bits]  # type: ignore[return-value]
 
 
 def check_precision(precision: object) -> None:

@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from zeno_lib.evolution.backend import Backend
+from zeno_lib.evolution.backend import Backend, backend
 from zeno_lib.evolution.distances import Estimate
 from zeno_lib.evolution.metrics import METRICS, Metric
 from zeno_lib.evolution.outcomes import Branches, Lost
@@ -18,30 +18,33 @@ from zeno_lib.evolution.probe import Point, Probe, Suspects
 from zeno_lib.evolution.run import Run
 from zeno_lib.evolution.states import States
 
-EXACT_DIMENSION = 512  # up to here the operator is always formed
+# Up to here the operator is always formed, unless a lower bound will do; and up to half as many even then.
+EXACT_DIMENSION = 512
 # The search ends once a step gains less than this share, and its goal is not within reach.
 GAIN = 0.004
 MIN_STATES, MAX_STATES = 4, 40
-TYPICAL_RUNS = 8  # forward and back, averaged over rough and full searches
 # The span, and the suspects, each hold as many states as fit in these bytes.
 MEMORY = 2**29
 MIN_SPAN, MAX_SPAN = 3, 16
 
 
 class Extremes(Backend):
+    rough, above, typical_runs = False, EXACT_DIMENSION, 16
+
     def takes(self, run: Run, probe: Probe) -> bool:
         wanted = probe.state is None and probe.suspects is not None and probe.metric.has_worst_state
-        return wanted and not run.mixes(self._system) and self._system.dimension > EXACT_DIMENSION
+        large = self._system.dimension > self.above
+        return wanted and large and probe.rough == self.rough and not run.mixes(self._system)
 
     @cached_property
     def _states(self) -> States:
-        return States(self._system)
+        return backend(self._system, States)
 
     def check(self, run: Run) -> None:
         self._states.check(run)
 
     def cost(self, run: Run) -> float:
-        return TYPICAL_RUNS * self._states.cost(run)
+        return self.typical_runs * self._states.cost(run)
 
     def point(self, run: Run, probe: Probe) -> Point:
         suspects = probe.suspects
@@ -119,6 +122,12 @@ class Extremes(Backend):
         leaks = [outcome.outside(error) for error in outcome.errors]
         ranked = _descending(np.sum([leak.conj().T @ leak for leak in leaks], axis=0))[1]
         return ranked, lambda: back(run, [leak @ ranked[:, 0] for leak in leaks])
+
+
+class Screens(Extremes):
+    """The same for a rough probe, which mostly takes one run of the worst state so far."""
+
+    rough, above, typical_runs = True, EXACT_DIMENSION // 2, 1
 
 
 def _descending(hermitian: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -37,9 +37,9 @@ class Metric(ABC):
     def of_channel(self, outcome: Channel) -> Estimate:
         raise NotImplementedError
 
-    def floor(self, outcome: Branches) -> Estimate:
+    def floor(self, outcome: Branches) -> Estimate | None:
         """A lower bound, where one is much cheaper."""
-        return self.of_branches(outcome)
+        return None
 
     def factors(self, outcome: Branches) -> list[complex] | None:
         """z such that Σ zⱼKⱼ − V stretches the worst state most, or None if that is the leakiest."""
@@ -78,9 +78,9 @@ class OperatorNorm(Metric):
         value, bound = distances.diamond(ideal, mean, others, self.accuracy)
         return Estimate(value, bound + 4 * roundoff)
 
-    def floor(self, outcome: Branches) -> Estimate:
+    def floor(self, outcome: Branches) -> Estimate | None:
         if len(outcome.errors) == 1 or not outcome.symmetric:
-            return self.of_branches(outcome)
+            return None
         ideal, mean, _, roundoff = outcome.mixture()
         value, bound = distances.entangled_distance(ideal, mean)
         return Estimate(value, bound + 4 * roundoff)
@@ -99,8 +99,8 @@ class TraceDistance(OperatorNorm):
     def of_branches(self, outcome: Branches) -> Estimate:
         return distances.trace(*outcome.mixture())
 
-    def floor(self, outcome: Branches) -> Estimate:
-        return self.of_branches(outcome)
+    def floor(self, outcome: Branches) -> None:
+        return None
 
 
 def _overlap(ideal: Matrix, error: Matrix) -> Matrix:
@@ -259,3 +259,8 @@ METRICS: dict[str, Metric] = {
     each.name: each for each in (OperatorNorm(), Subspace(), Infidelity(), Leakage())
 }
 WITHIN_P = OperatorNorm(in_p=True)
+
+
+def metric_words(name: str) -> str:
+    """As in "for an error of 1e-3", for the metric with this name."""
+    return Observable.words if name == Observable.name else METRICS[name].words

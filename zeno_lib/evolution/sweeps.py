@@ -46,7 +46,21 @@ def point_variables(dimension: str, points: Sequence[Point], probe: Probe) -> di
     }
 
 
-def _counts(steps: Any) -> list[int]:
+def run_attributes(system: System, run: Run, probe: Probe) -> dict[str, str | float]:
+    """What was asked, whatever the sequence and the steps."""
+    return {
+        "mode": run.mode,
+        "time": run.time,
+        "metric": probe.metric.name,
+        "over_rotation": float(run.pulse.over_rotation),
+        "width": float(run.pulse.width),
+        "jumps": len(system.jumps),
+        "pulse_error": float(run.noise.pulse_error),
+        "measurement_error": float(run.noise.measurement_error),
+    }
+
+
+def step_counts(steps: Any) -> list[int]:
     several = np.iterable(steps) and not isinstance(steps, str)
     listed = list(islice(steps, MAX_SWEEP_POINTS + 1)) if several else [steps]
     if not listed:
@@ -93,7 +107,7 @@ def sweep(
     16
     """
     source, pulse = as_source(sequence, mode), Pulse(over_rotation, width)
-    counts, noise = _counts(steps), Noise(pulse_error, measurement_error)
+    counts, noise = step_counts(steps), Noise(pulse_error, measurement_error)
     runs = [Run(source, mode, positive("time", time), count, pulse, noise) for count in counts]
     check_precision(precision)
     probe = make_probe(as_system(system), runs[0], state, distance, metric, observable)
@@ -107,18 +121,8 @@ def sweep(
     variables = point_variables("steps", [points[count] for count in counts], probe)
     variables["operations"] = "steps", [run.steps if system.kick else run.operations for run in runs]
     variables["elapsed"] = "steps", [run.elapsed for run in runs]
-    attributes: dict[str, object] = {
-        "sequence": source.name,
-        "mode": mode,
-        "time": float(time),
-        "precision": str(precision),
-    }
-    attributes |= {"backward": int(runs[0].backward), "over_rotation": over_rotation, "width": width}
-    attributes |= {
-        "metric": probe.metric.name,
-        "pulse_error": pulse_error,
-        "measurement_error": measurement_error,
-    }
+    attributes = run_attributes(system, runs[0], probe)
+    attributes |= {"sequence": source.name, "precision": str(precision), "backward": int(runs[0].backward)}
     return labelled(xr.Dataset(variables, {"steps": counts}, attributes), LONG_NAMES)
 
 

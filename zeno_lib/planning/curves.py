@@ -9,12 +9,13 @@ import xarray as xr
 
 from zeno_lib._limits import MAX_STEPS
 from zeno_lib._progress import Progress
+from zeno_lib.evolution.backend import backend
 from zeno_lib.evolution.balls import Balls
-from zeno_lib.evolution.evaluate import backend, evaluate
+from zeno_lib.evolution.evaluate import evaluate
 from zeno_lib.evolution.probe import SIX_DIGITS, Point, Probe
 from zeno_lib.evolution.run import IDEAL, Run
 from zeno_lib.evolution.sweeps import LONG_NAMES, labelled, point_variables
-from zeno_lib.planning.step_search import DIGITS_BUDGET
+from zeno_lib.planning.trials import DIGITS_BUDGET
 from zeno_lib.systems.system import System
 
 

@@ -13,7 +13,7 @@ from zeno_lib.evolution.evaluate import choose, evaluate
 from zeno_lib.evolution.protocol import as_source
 from zeno_lib.evolution.run import Run
 from zeno_lib.planning import qasm
-from zeno_lib.planning.plans import choose_probe
+from zeno_lib.planning.request import choose_subject
 from zeno_lib.planning.schedules import Schedule
 from zeno_lib.sequences.fields import HarmonicField
 from zeno_lib.sequences.pulses import Pulse
@@ -46,7 +46,7 @@ def export(
     count = integer("steps", steps.item() if hasattr(steps, "item") else steps, 1, MAX_STEPS)
     run = Run(as_source(sequence, mode), mode, positive("time", time), count, Pulse(over_rotation, width))
     choice("time_unit", time_unit, qasm.TIME_UNITS)
-    probe, subject = choose_probe(system, run, state)
+    probe, subject = choose_subject(system, run, state)
     choose(system, run, probe)
     obstacle = qasm.obstacle(system, run)
     schedule = Schedule(run, grid)

@@ -2,107 +2,50 @@
 
 import math
 from collections.abc import Iterable
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from zeno_lib._checks import InputError, positive, refuse
-from zeno_lib._numbers import stated
 from zeno_lib._progress import Progress
-from zeno_lib.evolution.metrics import OperatorNorm
-from zeno_lib.evolution.probe import Point, Probe, make_probe, outside_p
-from zeno_lib.evolution.protocol import as_source, source_names, takes_fields
-from zeno_lib.evolution.run import Run
-from zeno_lib.evolution.sweeps import LONG_NAMES, labelled, point_variables
-from zeno_lib.operators.operators import check_dense
-from zeno_lib.planning.step_search import Goal, StepSearch
-from zeno_lib.sequences.pulses import Pulse
+from zeno_lib.evolution.probe import Point
+from zeno_lib.evolution.sweeps import LONG_NAMES, labelled, point_variables, run_attributes
+from zeno_lib.planning.advice import summary
+from zeno_lib.planning.race import Race
+from zeno_lib.planning.remarks import remarks
+from zeno_lib.planning.request import prepare
+from zeno_lib.planning.step_search import StepSearch
+from zeno_lib.planning.trials import Trials
 from zeno_lib.systems.system import System
-
-# Above this dimension a plan follows one state, unless it is asked for the worst.
-WORST_CASE_DIMENSION = 512
-# Above this dimension a sequence is dropped once it costs twice as much as the cheapest.
-FULL_TABLE_DIMENSION = 256
-MAX_LARGE_OPERATIONS = 2**14
 
 PLAN_NAMES = LONG_NAMES | {
     "sequence": "sequence or field, cheapest first",
     "met": "the goal is met at steps, and missed one step earlier",
     "status": "met, or why not",
+    "tried": "every step count up to this one was tried",
     "peak": "largest amplitude of the field",
-    "best_error": "least error found with these pulses",
+    "best_error": "least error found with these pulses and this noise",
     "best_steps": "steps at best_error",
     "floor": "best_error is a true minimum: more steps do worse or have no room",
+    "worst_error": "error at the scale of H that is furthest from the goal",
+    "from_below": "error and failure_probability are estimates from below",
 }
+MISSING = Point(np.nan, np.nan, np.nan, np.nan)
+DROPPED = "dropped as too dear"
 
 
-def choose_probe(system: System, run: Run, state: Any) -> tuple[Probe, str]:
-    """What a plan's errors refer to, and the words for it."""
-    if not isinstance(system, System):
-        raise refuse("system", "a System", system)
-    name = state if isinstance(state, str) else None
-    if name == "worst" or (state is None and system.dimension <= WORST_CASE_DIMENSION):
-        return Probe(metric=OperatorNorm(accuracy=1e-7)), "the worst state"
-    if state is None or name == "random":
-        vector = system.subspace.project(
-            np.random.default_rng(0).normal(size=(system.dimension, 2)) @ [1, 1j]
-        )
-        return make_probe(system, run, vector / np.linalg.norm(vector)), "one random state in P"
-    probe = make_probe(system, run, state)
-    if run.protocol.discards and probe.state is not None:
-        outside = outside_p(system, probe.state) ** 2
-        if outside > 1e-6:
-            raise InputError(
-                f"state: expected a state in P, found one with a weight of {outside:.3g} outside"
-            )
-    return probe, "the stated state"
+class _Row(NamedTuple):
+    search: StepSearch
+    point: Point
+    cells: dict[str, str | float]
 
-
-def candidates(mode: str, sequences: Iterable[Any] | None, backward: bool) -> list[Any]:
-    if sequences is None:
-        sequences = source_names(mode)
-    if isinstance(sequences, str) or not np.iterable(sequences):
-        sequences = [sequences]
-    sources = [as_source(source, mode) for source in sequences]
-    names = [source.name for source in sources]
-    if len(set(names)) < len(names):
-        raise refuse("sequences", "distinct names", names)
-    if not isinstance(backward, bool | np.bool_):
-        raise refuse("backward", "True or False", backward)
-    allowed = [source for source in sources if backward or not getattr(source, "backward", False)]
-    if not allowed:
-        raise refuse(
-            "sequences", "at least one" + ("" if backward else " without −H, as backward is false"), names
-        )
-    return allowed
-
-
-def prepare(
-    system: System,
-    time: float,
-    tolerance: float,
-    mode: str,
-    backward: bool,
-    max_failure: float | None = None,
-    over_rotation: float = 0.0,
-    width: float = 0.0,
-    state: Any = None,
-    sequences: Iterable[Any] | None = None,
-) -> tuple[list[Run], Probe, str, Goal]:
-    """Checks the arguments of `plan`, and simulates nothing."""
-    ceiling = math.inf if max_failure is None else positive("max_failure", max_failure)
-    goal, pulse = Goal(positive("tolerance", tolerance), ceiling), Pulse(over_rotation, width)
-    runs = [
-        Run(source, mode, positive("time", time), 1, pulse)
-        for source in candidates(mode, sequences, backward)
-    ]
-    probe, subject = choose_probe(system, runs[0], state)
-    if system.kick:
-        raise InputError("system: a plan needs a single subspace P, found a general kick")
-    if probe.state is None:
-        check_dense(system.dimension)
-    return runs, probe, subject, goal
+    @property
+    def rank(self) -> tuple[float, float, float]:
+        """Errors are rounded, so that round-off does not order sequences that are equal."""
+        excess = float(f"{self.search.trials.goal.excess(self.point, 0):.5g}")
+        operations = float(self.cells["operations"])
+        known = excess if math.isfinite(self.point.error) else math.inf
+        return operations if self.cells["met"] else math.inf, known, operations
 
 
 def plan(
@@ -115,111 +58,111 @@ def plan(
     max_failure: float | None = None,
     over_rotation: float = 0.0,
     width: float = 0.0,
-    state: Any = None,
-    sequences: Iterable[Any] | None = None,
+    state: object = None,
+    sequences: Iterable[object] | None = None,
+    metric: str | None = None,
+    observable: object = None,
+    pulse_error: float = 0.0,
+    measurement_error: float = 0.0,
+    calibration: float = 0.0,
 ) -> xr.Dataset:
     """For each sequence, the steps at which error + uncertainty first falls to `tolerance`; cheapest first.
 
-    Rows that cannot meet it come last, with `met` false and the least error found. `summary`, an attribute,
-    gives the answer in a sentence.
+    Rows that cannot meet it come last, with `met` false and the nearest run found. `summary`, an attribute,
+    gives the answer in words.
 
     - `backward=False` leaves out sequences that need −H. `sequences` replaces the catalogue.
-    - `max_failure` is a ceiling on the failure probability.
-    - `over_rotation` and `width` are as in `sweep`, and add `best_error`, `best_steps` and `floor`.
-    - `state` is as in `sweep`, or `"worst"` or `"random"`. The default is the worst state up to 512 levels,
-      and a seeded random state in P above.
+    - `max_failure` is a ceiling on the probability of being discarded or of ending outside P.
+    - `calibration=0.01` asks for runs that meet the goal for H times any factor from 0.99 to 1.01.
+    - `state` is as in `sweep`, or `"random"` for a seeded one in P. The default is the worst state, which
+      above 512 levels may be estimated from below; `"worst"` has it exact up to 4,096.
+    - The rest is as in `sweep`. Real pulses and noise add `best_error`, `best_steps` and `floor`.
 
     >>> system = System("ZZ + 0.1*XI", reflection="ZZ")
     >>> table = plan(system, time=10, tolerance=1e-3, sequences=["standard", "echo"])
     >>> table.sequence.values.tolist(), bool(table.met.all())
     (['echo', 'standard'], True)
     """
-    runs, probe, subject, goal = prepare(
-        system, time, tolerance, mode, backward, max_failure, over_rotation, width, state, sequences
+    runs, (probe, subject), goal, left_out = prepare(
+        system,
+        time,
+        tolerance,
+        mode,
+        backward,
+        max_failure=max_failure,
+        over_rotation=over_rotation,
+        width=width,
+        state=state,
+        sequences=sequences,
+        metric=metric,
+        observable=observable,
+        pulse_error=pulse_error,
+        measurement_error=measurement_error,
+        calibration=calibration,
     )
-    searches = [StepSearch(system, run, probe, goal) for run in runs]
-    _explore(searches, system.dimension > FULL_TABLE_DIMENSION)
-    table = _table(searches, goal, runs[0].pulse)
-    table.attrs = {"time": float(time), "tolerance": float(tolerance), "mode": mode}
-    table.attrs["max_failure"] = goal.max_failure
-    table.attrs |= {"over_rotation": float(over_rotation), "width": float(width), "state": subject}
-    table.attrs |= {"dimension": system.dimension, "rank": system.rank, "precision": "auto"}
-    table.attrs |= {"norm": system.norm, "beta": system.beta, "coupling": system.coupling}
-    table.attrs["summary"] = summary(table)
-    return table
-
-
-def _explore(searches: list[StepSearch], prune: bool) -> None:
-    allowance = 16.0 if prune else math.inf
-    while True:
-        progress = Progress(f"plan, up to {allowance:g} operations" if prune else "plan", len(searches))
-        for search in searches:
-            search.advance(allowance)
-            progress.advance()
-        cheapest = min((s.run(s.met).operations for s in searches if s.met), default=math.inf)
-        if allowance >= min(2 * cheapest, MAX_LARGE_OPERATIONS) or all(s.finished for s in searches):
-            break
-        allowance = min(2 * allowance, 2 * cheapest)
-    progress = Progress("plan, last step", len(searches))
+    searches = [StepSearch(Trials(system, run, probe, goal)) for run in runs]
+    race = Race(searches)
+    race.run()
+    rows, progress = [], Progress("plan, rows", len(searches))
     for search in searches:
-        search.refine()
+        rows.append(_row(search, lost_race=math.isfinite(race.cheapest)))
         progress.advance()
+    rows.sort(key=lambda row: row.rank)
+
+    variables = {key: ("sequence", [row.cells[key] for row in rows]) for key in rows[0].cells}
+    names = [row.search.trials.first.source.name for row in rows]
+    table = xr.Dataset(
+        variables | point_variables("sequence", [row.point for row in rows], probe), {"sequence": names}
+    )
+    table.attrs = run_attributes(system, runs[0], probe) | {"state": subject, "precision": "auto"}
+    table.attrs |= {"tolerance": goal.tolerance, "max_failure": goal.max_failure}
+    table.attrs |= {"calibration": goal.calibration, "dimension": system.dimension, "rank": system.rank}
+    table.attrs |= {"norm": system.norm, "beta": system.beta, "coupling": system.coupling}
+    if left_out:
+        table.attrs["left_out"] = ", ".join(left_out)
+    if steps := rows[0].search.nearest:
+        table.attrs |= remarks(rows[0].search.trials, steps, rows[0].point)
+    table.attrs["summary"] = summary(table)
+    return labelled(table, PLAN_NAMES)
 
 
-def _status(search: StepSearch, point: Point, goal: Goal) -> str:
-    if search.met:
+def _status(search: StepSearch) -> str:
+    trials, steps = search.trials, search.nearest
+    if trials.met:
         return "met"
-    if not search.finished:
-        return "dropped as too dear"
-    if search.best is None:
+    if search.proposal():
+        return DROPPED
+    if steps is None:
         return "pulses overlap"
-    if search.floor:
-        return "limited by pulses" if point.error > goal.tolerance else "fails too often"
-    return "limited by round-off" if point.uncertainty > point.error / 10 else "out of reach"
+    point, goal = trials.points[steps], trials.goal
+    if goal.excess(point) <= 1:
+        return "needs better calibration"
+    if goal.excess(point, -1) <= 1:
+        return "limited by round-off"
+    noisy = trials.first.noisy(trials.system)
+    if not (search.floor or noisy):
+        return "out of reach"
+    if any(each.error + each.uncertainty <= goal.tolerance for each in trials.points.values()):
+        return "fails too often"
+    return "limited by noise" if noisy else "limited by pulses"
 
 
-def _table(searches: list[StepSearch], goal: Goal, pulse: Pulse) -> xr.Dataset:
-    missing = Point(np.nan, np.nan, np.nan, np.nan)
-    rows, points = [], []
-    for search in searches:
-        steps = search.met or search.best
-        points.append(search.reported(steps) if steps else missing)
-        run = search.run(steps or 1)
-        row = {"met": bool(search.met), "status": _status(search, points[-1], goal), "steps": steps or 0}
-        row |= {"operations": run.operations if steps else 0, "elapsed": run.elapsed if steps else np.nan}
-        row |= {"backward": run.backward}
-        row |= (
-            {"peak": run.field.peak / run.length} if run.field else {"reflections": run.protocol.reflections}
+def _row(search: StepSearch, lost_race: bool) -> _Row:
+    """A sequence that was dropped for a cheaper one is not worth more than a lower bound."""
+    trials, steps, status = search.trials, search.nearest, _status(search)
+    in_full = not (lost_race and status == DROPPED)
+    point = trials.reported(steps, in_full) if steps else MISSING
+    run = trials.run(steps or 1)
+    cells: dict[str, str | float] = {"met": bool(trials.met), "status": status, "steps": steps or 0}
+    cells |= {"operations": run.operations if steps else 0, "elapsed": run.elapsed if steps else np.nan}
+    cells |= {"backward": run.backward, "tried": search.tried, "from_below": point.from_below}
+    cells |= {"peak": run.field.peak / run.length} if run.field else {"reflections": run.protocol.reflections}
+    if trials.turning:
+        best = search.best
+        least = point if best in (steps, None) else trials.reported(best or 1, in_full)
+        cells |= {"best_error": least.error, "best_steps": best or 0, "floor": search.floor}
+    if trials.goal.calibration:
+        cells["worst_error"] = (
+            trials.worst(steps, trials.goal.calibration).error if steps and in_full else np.nan
         )
-        if not pulse.ideal:
-            least = search.reported(search.best) if search.best else missing
-            row |= {"best_error": least.error, "best_steps": search.best or 0, "floor": search.floor}
-        rows.append(row)
-    variables = {key: ("sequence", [row[key] for row in rows]) for key in rows[0]}
-    names = [search.run(1).source.name for search in searches]
-    table = xr.Dataset(variables | point_variables("sequence", points, Probe()), {"sequence": names})
-    ranking = np.lexsort((table.error, table.operations.where(table.met, np.inf)))
-    return labelled(table.isel(sequence=ranking), PLAN_NAMES)
-
-
-def summary(table: xr.Dataset) -> str:
-    """The recommendation in one sentence."""
-    row, driven = table.isel(sequence=0), takes_fields(table.mode)
-    goal = f"an error of {table.tolerance:g}"
-    if math.isfinite(table.max_failure):
-        goal += f" with a failure probability of at most {table.max_failure:g}"
-    if not row.steps:
-        return f"No sequence reaches {goal}: none has room for its pulses within the time."
-    steps, plural = int(row.steps), "s" * (int(row.steps) > 1)
-    run = f"{row.sequence.item()} with {steps:,} {'period' if driven else 'step'}{plural}"
-    error = f"an error of {stated(float(row.error), float(row.uncertainty))} for {table.state}"
-    if not row.met:
-        kind = "field" if driven else "sequence"
-        return f"No {kind} was found to reach {goal}: the nearest is {run}, at {error} ({row.status.item()})."
-    if row.exact and not table.coupling:
-        return f"H does not couple P and Q, so no protection is needed: {run} is exact."
-    if row.exact:
-        return f"Use {run}: it is exact for this system."
-    count = float(row.operations)
-    cost = f"a pulse area of {count:,.4g}π" if driven else f"{count:,.0f} operation{'s' * (count != 1)}"
-    return f"Use {run}: {cost} for {error}{', and it needs evolution under −H' * bool(row.backward)}."
+    return _Row(search, point, cells)

@@ -24,7 +24,7 @@ FAMILIES = {
 SIMPLE = {"standard": ["1"], "echo": ["1/2", "1/2"]}
 
 # Rough starting points that select a root. The durations themselves are solved for.
-COMPACT = {
+COMPACT: dict[str, dict[str, Any]] = {
     f"compact{order}": {
         "order": order,
         "mode": "projective",
@@ -102,6 +102,14 @@ def _named(name: str) -> Sequence:
     if name in SIMPLE:
         return Sequence._derived(name, Sequence(SIMPLE[name])._enclose, PAPER)
     return from_entry(name, (COMPACT | published() | searched())[name])
+
+
+def recorded_order(name: str) -> int:
+    """A first guess at the order, from the name alone. Most that have none on record are of order 2."""
+    if match := re.fullmatch("suzuki([0-9]{1,2})", name):
+        return max(1, int(match[1]))
+    entry = (COMPACT | published() | searched()).get(name.removesuffix("x2"))
+    return entry["order"] if entry else 1 if name == "standard" else 2
 
 
 def as_sequence(value: object) -> Sequence:

@@ -43,7 +43,7 @@ def _shown(table: xr.Dataset) -> list[str]:
 def evidence(settings: Settings, table: xr.Dataset) -> tuple[xr.Dataset, xr.Dataset]:
     """Error against operations around the recommendation, and errors with ideal pulses for the orders."""
     system = problem.system(settings)
-    listed, probe, _, _ = plans.prepare(system, **problem.plan_arguments(settings, system.dimension))
+    listed, (probe, _), _, _ = plans.prepare(system, **problem.plan_arguments(settings, system.dimension))
     runs = {run.source.name: run for run in listed}
     reach = math.ceil(settings["time"] * system.norm)
     small = system.dimension <= ORDERS_DIMENSION

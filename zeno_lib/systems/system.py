@@ -122,6 +122,11 @@ class System:
     # The rest serves the library, and is not public.
 
     @property
+    def itself(self) -> "System":
+        """The system, also where it is reached through a weak proxy."""
+        return self
+
+    @property
     def subspace(self) -> Subspace:
         if self._stated is None:
             raise InputError("system: expected a single subspace P, found a general kick")
@@ -156,8 +161,14 @@ class System:
         return 2 * sum(operators.norm_bound(jump) ** 2 for jump in self.jumps)
 
     def centred(self) -> np.ndarray:
-        """H less its mean energy, in the adapted basis."""
-        return self.blocks.adapt(operators.dense(self.operator) - self.mean_energy * np.eye(self.dimension))
+        """H less its mean energy, in the adapted basis. It is real if it can be."""
+        matrix = self.blocks.adapt(operators.dense(self.operator) - self.mean_energy * np.eye(self.dimension))
+        return matrix if matrix.imag.any() else np.ascontiguousarray(matrix.real)
+
+    @cached_property
+    def real(self) -> bool:
+        """Whether H is real in the adapted basis. It is not worked out above DENSE_NORMS levels."""
+        return self.dimension <= DENSE_NORMS and self.centred().dtype.kind == "f"
 
     def _norm(self, inside: int, between: int) -> float:
         if self.dimension <= DENSE_NORMS or self.kick:

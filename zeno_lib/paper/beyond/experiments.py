@@ -13,8 +13,10 @@ from zeno_lib.evolution.run import Run
 from zeno_lib.evolution.sweeps import labelled
 from zeno_lib.paper import tables
 from zeno_lib.paper.tables import Row, Settings
+from zeno_lib.planning.goal import Goal
 from zeno_lib.planning.schedules import phases
-from zeno_lib.planning.step_search import Goal, StepSearch
+from zeno_lib.planning.step_search import StepSearch
+from zeno_lib.planning.trials import Trials
 from zeno_lib.sequences import catalogue, field_catalogue
 from zeno_lib.sequences.conditions import conditions
 from zeno_lib.sequences.order import order
@@ -77,10 +79,9 @@ def race(settings: Settings) -> xr.Dataset:
 
     def row(label: str, name: str, tolerance: float) -> Row:
         run = Run(catalogue.sequence(name), "projective", 10 / systems[label].norm, 1)
-        search = StepSearch(systems[label], run, Probe(), Goal(tolerance, spare=0))
-        search.advance(1e6)
-        search.refine()
-        return {"operations": search.run(search.met).operations if search.met else np.inf}
+        trials = Trials(systems[label], run, Probe(), Goal(tolerance, spare=0))
+        StepSearch(trials).complete(allowance=1e6)
+        return {"operations": trials.run(trials.met).operations if trials.met else np.inf}
 
     long_names = {"system": "model, and its seed or qubits", "tolerance": "error to reach"}
     dataset = tables.table(row, long_names, system=systems, sequence=names, tolerance=settings["tolerances"])
