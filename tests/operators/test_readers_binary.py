@@ -125,7 +125,7 @@ def mat_declaring(size):
         (saved(np.savez, H=MATRIX, P=MATRIX), r"found 2: \['H', 'P'\]"),
         (saved(scipy.io.savemat, {"H": MATRIX, "P": MATRIX}), r"found 2: \['H', 'P'\]"),
         (saved(scipy.io.savemat, {"s": {"H": MATRIX}}), "found none"),
-        (b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM", "-v7"),
+        (b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM", "cut short"),
         (zipped("xl/workbook.xml", b""), "as CSV"),
         (npy_header((10**6, 10**6)), "4,096 rows at most"),
         (zipped("H.npy", npy_header((10**6, 10**6))), "4,096 rows at most"),

@@ -54,6 +54,7 @@ FORMULAS = [
     ("0.5 Z0\n0.25 X1", kron(ZI=0.5, IX=0.25)),
     ("ZZ/4 - 0.5*(XI - IX) + YY*-2", kron(ZZ=0.25, XI=-0.5, IX=0.5, YY=-2)),
     ("X0 + X0 + I2", kron(XII=2, III=1)),
+    ("X0 (Z1 + 2 Z2)", kron(XZI=1, XIZ=2)),
 ]
 
 
@@ -103,7 +104,7 @@ def test_random_sum_in_every_notation(seed, load):
         ("0,5 Z", "decimals with a point"),
         ("Z + 2i", "two ways"),
         ("2iZ", "two ways"),
-        ("X0 (Z1 + Z2)", "only be multiplied by numbers"),
+        ("X0 (Z0 + Z2)", "qubit 0 appears twice"),
         ("Z/0", "division by zero"),
         ("1/Z", "expected a number"),
         ("(1 + 2j Z", r"expected '\)'"),
@@ -205,7 +206,7 @@ def test_files_from_mmwrite(layout, symmetry, tmp_path, load):
         ("1,5,2,5\n2,5,1,5", "decimal commas"),
         ("1,5;2.5\n2.5;1", "line 1: .*also has decimal points"),
         ("1,234\t0\n0\t1", "decimals or thousands"),
-        ("(1,0) (0,1)\n(0,1) (1,0)", "decimals or an imaginary part"),
+        ("1 (0,1)\n(0,1) 1", "decimals or an imaginary part"),
         ("1,,3\n4,5,6\n7,8,9", "line 1: .*an empty cell"),
         ("1,O\n0,1", "line 1: .*found 'O'"),
         ("1,0\n0,1_0", "line 2: .*found '1_0'"),
@@ -221,7 +222,7 @@ def test_files_from_mmwrite(layout, symmetry, tmp_path, load):
         ("0.5 [X0] +\n0.2 [Z0 Z", "line 2: .*cut short"),
         ("QubitOperator:\n", "cut short"),
         ("FermionOperator:\n1.0 [0^ 1]", "map it to qubits"),
-        ('{"ZZ": 1,\n"XI": 0.', "line 2: not valid JSON.*cut short"),
+        ('{"ZZ": 1,\n"XI": 0.', "line 2: .*not closed.*cut short"),
         ('{"ZZ": 1,\n"zz": 2}', "line 2, item 2: the key 'ZZ' appears twice"),
         ('[[{"0": "X", "0": "Z"}, 1]]', "qubit 0 appears twice"),
         ('[[{"99999999999": "X"}, 1]]', "qubit index"),
@@ -230,7 +231,7 @@ def test_files_from_mmwrite(layout, symmetry, tmp_path, load):
         ('{"ZZ": 1, "X": 1}', "a label of 2 letters"),
         ('{"ZQZ": 1}', "letters from IXYZ"),
         ('{"Z": NaN}', "finite number"),
-        ('{"Z": true}', "expected a number"),
+        ('{"Z": true}', "expected a finite number"),
         ('[["Z", 1, 2]]', "expected a pair"),
         ("[[1, 2], [3]]", "item 2: expected a row of 2"),
         ("{}", "found none"),

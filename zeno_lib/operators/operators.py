@@ -1,109 +1,87 @@
-"""Whatever users hold as an operator, turned into an array, a sparse array or a Pauli sum."""
+"""What the physics asks of an operator, be it an array, a sparse array or a Pauli sum."""
 
-import os
-from typing import Any, TypeAlias
+import warnings
+from dataclasses import replace
 
 import numpy as np
 
 from zeno_lib._checks import InputError, refuse
-from zeno_lib._limits import MAX_DENSE_DIMENSION, MAX_DIMENSION
+from zeno_lib._limits import MAX_DENSE_DIMENSION
+from zeno_lib.operators.conversion import Operator as Operator
+from zeno_lib.operators.conversion import entries, ket, operand
 from zeno_lib.operators.pauli import PauliSum
-
-Operator: TypeAlias = Any  # numpy.ndarray, scipy.sparse.csr_array or PauliSum
 
 # Enough for a matrix printed with ten decimals, and no more.
 ROUNDING = 2e-9
+# The same for seven significant digits, as in single precision.
+COARSE_ROUNDING = 1e-6
+# What forming an operator in doubles can leave, relative to its largest entry.
+ROUND_OFF = 64 * float(np.finfo(float).eps)
 
 
-def as_operator(name: str, value: Any) -> Operator:
+def as_operator(name: str, value: object) -> Operator:
     """A finite square operator that shares no memory with `value`."""
-    operator = _convert(name, value)
-    if not np.isfinite(_entries(operator)).all():
-        raise InputError(f"{name}: expected finite entries, found NaN or infinity")
-    return operator
+    return operand(name, value).operator
 
 
-def _convert(name: str, value: Any) -> Operator:
-    if isinstance(value, str | os.PathLike):
-        from zeno_lib.operators.readers.load import load_operator
-
-        value = load_operator(value)
-    if isinstance(value, PauliSum):
-        return value
-    if hasattr(value, "paulis") and hasattr(value, "to_list"):  # Qiskit SparsePauliOp
-        return PauliSum.from_labels(value.to_list())
-    if hasattr(value, "to_label") and hasattr(value, "phase"):  # Qiskit Pauli
-        return PauliSum.from_labels([(value.to_label().lstrip("-i"), (-1j) ** int(value.phase))])
-    if hasattr(value, "data_as"):  # QuTiP
-        value = value.to("csr").data_as("csr_matrix")
-    elif hasattr(value, "to_matrix"):  # Qiskit Operator
-        value = value.to_matrix()
-    if hasattr(value, "tocsr"):
-        from scipy.sparse import csr_array
-
-        _check_shape(name, value.shape, MAX_DIMENSION)
-        return csr_array(value, dtype=complex, copy=True)
-    try:
-        matrix = np.asarray(value)
-        if matrix.ndim == 2:
-            _check_shape(name, matrix.shape, MAX_DENSE_DIMENSION)
-            return matrix.astype(complex)
-    except InputError:
-        raise
-    except (TypeError, ValueError):
-        pass
-    raise refuse(name, "a square matrix of numbers", value)
-
-
-def _check_shape(name: str, shape: tuple[int, ...], limit: int) -> None:
-    if len(shape) != 2 or shape[0] != shape[1] or not 2 <= shape[0] <= limit:
-        raise InputError(f"{name}: expected a square matrix of 2 to {limit:,} rows, found shape {shape}")
-
-
-def _entries(operator: Operator) -> np.ndarray:
-    if isinstance(operator, PauliSum):
-        return np.array(list(operator.terms.values()))
-    return operator if isinstance(operator, np.ndarray) else operator.data
+def matching(name: str, value: object, dimension: int) -> Operator:
+    """`value` as an operator of the Hamiltonian's size. `System.operand` checks more."""
+    return operand(name, value, dimension).operator
 
 
 def size(operator: Operator) -> int:
     """The multiplications in one product with a vector."""
-    return _entries(operator).size * (operator.shape[0] if isinstance(operator, PauliSum) else 1)
+    return entries(operator).size * (operator.shape[0] if isinstance(operator, PauliSum) else 1)
 
 
 def hermitian(name: str, operator: Operator) -> Operator:
-    """The Hermitian part, if the rest is no more than the rounding of printed entries."""
-    scale = np.abs(_entries(operator)).max(initial=0)
+    """The Hermitian part, if the rest is no more than the rounding of printed entries.
+
+    Every threshold is relative, so units change nothing. Where the rest would pass only because of a large
+    diagonal or of few digits, it is dropped with a warning.
+    """
+    part: Operator
     if isinstance(operator, PauliSum):
-        defect = 2 * np.abs(_entries(operator).imag).max()
-        terms = {label: c.real for label, c in operator.terms.items()}
-        part = PauliSum(terms, operator.qubits, operator.indexed)
+        defect = 2 * np.abs(entries(operator).imag).max()
+        part = replace(operator, terms={label: c.real for label, c in operator.terms.items()})
     else:
         adjoint = operator.conj().T
         defect = abs(operator - adjoint).max()
         part = (operator + adjoint) / 2
-    if defect > min(ROUNDING * max(scale, 1), 1e-6 * scale):
+    largest = np.abs(entries(operator)).max(initial=0)
+    if defect <= ROUND_OFF * largest:
+        return part
+    splitting, coupling = _scales(operator)
+    scale = max(splitting, coupling)
+    if defect > max(COARSE_ROUNDING * scale, ROUNDING * largest):
+        hint = "; if it was printed with few digits, save it with more" if defect < 1e-2 * scale else ""
         raise InputError(
             f"{name}: expected a Hermitian operator, found one that is not Hermitian: "
-            f"it differs from its adjoint by {defect:.3g}"
+            f"it differs from its adjoint by {defect:.3g}{hint}"
+        )
+    if defect > min(ROUNDING * scale, COARSE_ROUNDING * coupling):
+        warnings.warn(
+            f"{name}: it differs from its adjoint by {defect:.3g}; its Hermitian part is used", stacklevel=2
         )
     return part
 
 
-def matching(name: str, value: Any, dimension: int) -> Operator:
-    """`value` as an operator of the Hamiltonian's size."""
-    operator = as_operator(name, value)
-    qubits = dimension.bit_length() - 1
-    if isinstance(operator, PauliSum) and operator.indexed and operator.qubits < qubits:
-        operator = operator.padded(qubits) if 2**qubits == dimension else operator
-    if operator.shape[0] != dimension:
-        raise InputError(
-            f"{name}: expected dimension {dimension}, the size of the Hamiltonian, found {operator.shape[0]}"
-        )
-    return operator
+def _scales(operator: Operator) -> tuple[float, float]:
+    """The largest entry on the diagonal, less any energy offset, and the largest off it."""
+    if isinstance(operator, PauliSum):
+        on = [abs(weight) for flip, sign, weight in operator.actions() if sign and not flip]
+        off = [abs(weight) for flip, _, weight in operator.actions() if flip]
+        return max(on, default=0), max(off, default=0)
+    levels = operator.diagonal().real
+    if isinstance(operator, np.ndarray):
+        rest = operator[~np.eye(len(operator), dtype=bool)]
+    else:
+        listed = operator.tocoo()
+        rest = listed.data[listed.row != listed.col]
+    return float(np.abs(levels - levels.mean()).max()), float(np.abs(rest).max(initial=0))
 
 
-def unitary(name: str, value: Any, dimension: int | None = None) -> np.ndarray:
+def unitary(name: str, value: object, dimension: int | None = None) -> np.ndarray:
     matrix = dense(as_operator(name, value) if dimension is None else matching(name, value, dimension))
     defect = np.abs(matrix.conj().T @ matrix - np.eye(len(matrix))).max()
     if defect > ROUNDING:
@@ -129,7 +107,7 @@ def diagonal(operator: Operator) -> np.ndarray | None:
     if isinstance(operator, PauliSum):
         return None if any(flip for flip, _, _ in operator.actions()) else operator.diagonal()
     values = operator.diagonal()
-    return values.real if np.count_nonzero(_entries(operator)) == np.count_nonzero(values) else None
+    return values.real if np.count_nonzero(entries(operator)) == np.count_nonzero(values) else None
 
 
 def trace(operator: Operator) -> float:
@@ -148,15 +126,10 @@ def spectral_interval(operator: Operator) -> tuple[float, float]:
     return float((centres - radii).min()), float((centres + radii).max())
 
 
-def unit_vector(name: str, value: Any, dimension: int) -> np.ndarray:
-    """A state, from an array, a QuTiP ket or a Qiskit statevector."""
-    try:
-        vector = np.asarray(value.full() if hasattr(value, "full") else value, dtype=complex)
-    except (TypeError, ValueError):
-        raise refuse(name, "a vector of numbers", value) from None
-    if vector.shape not in {(dimension,), (dimension, 1)}:
-        raise InputError(f"{name}: expected a vector of length {dimension}, found shape {vector.shape}")
+def unit_vector(name: str, value: object, dimension: int) -> np.ndarray:
+    """A state, from an array, a QuTiP ket or a Qiskit statevector. `System.state` checks its dims too."""
+    vector = ket(name, value, dimension).vector
     length = float(np.linalg.norm(vector))
     if not abs(length - 1) < 1e-6:
         raise refuse(name, "a vector of norm 1", length)
-    return vector.ravel() / length
+    return vector / length

@@ -37,11 +37,13 @@ class PauliSum:
 
     `terms` maps labels of `qubits` letters to coefficients. `indexed` marks a sum written by qubit
     index (`Z0`), which says nothing of later qubits and may be padded to a larger system.
+    `from_qiskit` marks a sum whose user calls the rightmost letter qubit 0; the matrix is the same.
     """
 
     terms: Mapping[str, complex]
     qubits: int
     indexed: bool = False
+    from_qiskit: bool = False
 
     @classmethod
     def from_labels(cls, terms: Iterable[tuple[str, complex]]) -> "PauliSum":

@@ -1,7 +1,6 @@
 """The eigenspaces of a kick unitary."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -27,7 +26,7 @@ class Kick:
         return float(distances[distances > 0].min())
 
 
-def decompose(value: Any, dimension: int) -> Kick:
+def decompose(value: object, dimension: int) -> Kick:
     """Uses the Schur form, whose vectors stay orthogonal in a degenerate eigenspace; `eig`'s do not."""
     from scipy.linalg import schur
     from scipy.sparse.csgraph import connected_components

@@ -1,8 +1,8 @@
 """Built-in models. Each has a natural subspace, which a caller may replace."""
 
 import inspect
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +12,12 @@ from zeno_lib.operators.pauli import PauliSum
 from zeno_lib.systems import subspace
 from zeno_lib.systems.system import System
 
-Parts = tuple[Any, dict[str, Any]]
+
+class Parts(NamedTuple):
+    """A Hamiltonian, and the keyword of `System` that states its natural subspace."""
+
+    hamiltonian: np.ndarray | PauliSum
+    subspace: dict[str, object]
 
 
 def _generator(seed: int) -> np.random.Generator:
@@ -29,14 +34,14 @@ def gaussian(rng: np.random.Generator, dimension: int) -> np.ndarray:
     return _unit(entries + entries.conj().T)
 
 
-def _string(letters: dict[int, str]) -> dict[str, Any]:
+def _string(letters: dict[int, str]) -> dict[str, object]:
     return {"reflection": PauliSum.from_indexed([(letters, 1)])}
 
 
 def two_qubit(beta: float = 1.0, coupling: float = 0.01) -> Parts:
     """The paper's β ZZ + (J/2)(XI + IX), with R = ZZ."""
     terms = [("ZZ", beta), ("XI", coupling / 2), ("IX", coupling / 2)]
-    return PauliSum.from_labels(terms), _string({0: "Z", 1: "Z"})
+    return Parts(PauliSum.from_labels(terms), _string({0: "Z", 1: "Z"}))
 
 
 def _chain(qubits: int, bonds: dict[str, float], field: float, disorder: float, seed: int) -> PauliSum:
@@ -51,7 +56,7 @@ def ising(
     qubits: int = 4, exchange: float = 1.0, field: float = 1.0, disorder: float = 0.0, seed: int = 0
 ) -> Parts:
     """The open chain −exchange Σ ZZ − field Σ X + Σ hᵢZᵢ, hᵢ uniform in ±disorder, with R = Z0."""
-    return _chain(qubits, {"Z": -exchange}, -field, disorder, seed), _string({0: "Z"})
+    return Parts(_chain(qubits, {"Z": -exchange}, -field, disorder, seed), _string({0: "Z"}))
 
 
 def heisenberg(
@@ -59,7 +64,7 @@ def heisenberg(
 ) -> Parts:
     """The open chain exchange Σ (XX + YY + anisotropy ZZ) + Σ hᵢZᵢ, hᵢ uniform in ±disorder, with R = Z0."""
     bonds = {"X": exchange, "Y": exchange, "Z": exchange * anisotropy}
-    return _chain(qubits, bonds, 0.0, disorder, seed), _string({0: "Z"})
+    return Parts(_chain(qubits, bonds, 0.0, disorder, seed), _string({0: "Z"}))
 
 
 def qubit_bath(bath: int = 4, beta: float = 1.0, coupling: float = 0.1, seed: int = 0) -> Parts:
@@ -67,7 +72,7 @@ def qubit_bath(bath: int = 4, beta: float = 1.0, coupling: float = 0.1, seed: in
     levels, rng = integer("bath", bath, 1, MAX_DENSE_DIMENSION // 2), _generator(seed)
     hamiltonian = beta * np.kron(np.eye(2), gaussian(rng, levels))
     hamiltonian += coupling * np.kron(np.diag([1, -1]), gaussian(rng, levels))
-    return hamiltonian, {"reflection": np.kron([[0, 1], [1, 0]], np.eye(levels))}
+    return Parts(hamiltonian, {"reflection": np.kron([[0, 1], [1, 0]], np.eye(levels))})
 
 
 def transmon(
@@ -79,7 +84,9 @@ def transmon(
     """
     n = np.arange(integer("levels", levels, 3, MAX_DENSE_DIMENSION))
     ladder = np.diag(drive / 2 * np.sqrt(n[1:]), 1)
-    return np.diag(detuning * n + anharmonicity / 2 * n * (n - 1)) + ladder + ladder.T, {"states": [0, 1]}
+    return Parts(
+        np.diag(detuning * n + anharmonicity / 2 * n * (n - 1)) + ladder + ladder.T, {"states": [0, 1]}
+    )
 
 
 def random(
@@ -99,7 +106,8 @@ def random(
     in_p = np.arange(size) < kept
     inside = hamiltonian * (in_p[:, None] == in_p)
     parts = ((inside, beta), (hamiltonian - inside, coupling))
-    return sum(part if norm is None else norm * _unit(part) for part, norm in parts), {"states": range(kept)}
+    scaled = [part if norm is None else norm * _unit(part) for part, norm in parts]
+    return Parts(scaled[0] + scaled[1], {"states": range(kept)})
 
 
 MODELS: dict[str, Callable[..., Parts]] = {
@@ -107,7 +115,7 @@ MODELS: dict[str, Callable[..., Parts]] = {
 }
 
 
-def parts(name: str, parameters: dict[str, Any]) -> Parts:
+def parts(name: str, parameters: Mapping[str, object]) -> Parts:
     """The Hamiltonian of a model, and the keyword that states its subspace."""
     build = MODELS[choice("model", name, MODELS)]
     for key, value in parameters.items():
@@ -116,7 +124,7 @@ def parts(name: str, parameters: dict[str, Any]) -> Parts:
     return build(**parameters)
 
 
-def model(name: str, **parameters: Any) -> System:
+def model(name: str, **parameters: object) -> System:
     """A built-in system. A subspace keyword of `System` replaces the model's own subspace.
 
     >>> model("ising", qubits=3, field=0.5)

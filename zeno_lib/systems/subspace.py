@@ -1,29 +1,50 @@
 """The protected subspace, from each way of stating it."""
 
-import itertools
-from collections.abc import Callable
+import numbers
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cache, cached_property
+from typing import cast
 
 import numpy as np
 
 from zeno_lib._checks import InputError, integer, refuse
 from zeno_lib.operators import operators
-from zeno_lib.operators.pauli import PauliSum, commute
+from zeno_lib.operators.origins import Origin, library
+from zeno_lib.operators.pauli import PauliSum
+from zeno_lib.operators.products import Map
+from zeno_lib.systems.constraints import Constraints
+from zeno_lib.systems.space import Space
+from zeno_lib.systems.stabilizers import Code, Stabilizer
 
 
 @dataclass(frozen=True)
 class Subspace:
     """`project` applies P to a vector or to columns.
 
-    `mask` is P's diagonal where P is diagonal; `pauli` is (label, ±1) where R is one Pauli string.
+    `stabilizers` are the Pauli strings as given, with their signs, whose common +1 space is P; there are
+    none if P was not stated by them. `make_mask` is None unless P is diagonal.
     """
 
     dimension: int
     rank: int
-    project: Callable[[np.ndarray], np.ndarray]
-    mask: np.ndarray | None = None
-    pauli: tuple[str, int] | None = None
+    project: Map
+    make_mask: Callable[[], np.ndarray] | None = None
+    stabilizers: tuple[Stabilizer, ...] = ()
+
+    @property
+    def is_diagonal(self) -> bool:
+        return self.make_mask is not None
+
+    @cached_property
+    def mask(self) -> np.ndarray | None:
+        """P's diagonal where P is diagonal, formed on first use."""
+        return self.make_mask() if self.make_mask else None
+
+    @property
+    def pauli(self) -> Stabilizer | None:
+        """(label, ±1) where R is one Pauli string."""
+        return self.stabilizers[0] if len(self.stabilizers) == 1 else None
 
     def reflect(self, vectors: np.ndarray) -> np.ndarray:
         return 2 * self.project(vectors) - vectors
@@ -34,11 +55,22 @@ class Subspace:
         return (projector + projector.conj().T) / 2
 
 
+def _diagonal(dimension: int, rank: int, make_mask: Callable[[], np.ndarray]) -> Subspace:
+    mask = cache(make_mask)
+    return Subspace(dimension, rank, lambda v: (mask() * v.T).T, mask)
+
+
 def _from_mask(mask: np.ndarray) -> Subspace:
-    return Subspace(len(mask), int(mask.sum()), lambda v: (mask * v.T).T, mask)
+    return _diagonal(len(mask), int(mask.sum()), lambda: mask)
 
 
-def _purified(project: Callable[[np.ndarray], np.ndarray]) -> Callable[[np.ndarray], np.ndarray]:
+def _from_code(code: Code) -> Subspace:
+    if code.is_diagonal:
+        return replace(_diagonal(code.dimension, code.rank, code.mask), stabilizers=code.stabilizers)
+    return Subspace(code.dimension, code.rank, code.project, stabilizers=code.stabilizers)
+
+
+def _purified(project: Map) -> Map:
     """3P² − 2P³, which squares the defect of a projector that was printed to a few decimals."""
 
     def purified(vectors: np.ndarray) -> np.ndarray:
@@ -48,16 +80,25 @@ def _purified(project: Callable[[np.ndarray], np.ndarray]) -> Callable[[np.ndarr
     return purified
 
 
-def _from_affine(name: str, value: Any, dimension: int, offset: float, law: str) -> Subspace:
+def _from_affine(name: str, value: object, space: Space, offset: float, law: str) -> Subspace:
     """The subspace of P = offset + (1 − offset) × operator."""
-    operator = operators.hermitian(name, operators.matching(name, value, dimension))
-    weight = 1 - offset
+    operator = operators.hermitian(name, space.operator(name, value))
+    dimension, weight = space.dimension, 1 - offset
 
     def project(vectors: np.ndarray) -> np.ndarray:
         return offset * vectors + weight * (operator @ vectors)
 
-    values = operators.diagonal(operator)
-    if values is not None:
+    strings = operator.terms.items() if isinstance(operator, PauliSum) else []
+    strings = [(label, c) for label, c in strings if c and label.strip("I")]
+    if isinstance(operator, PauliSum) and len(strings) <= 1:
+        # P = a + b S has the eigenvalues a ± b.
+        label, coefficient = strings[0] if strings else ("I" * operator.qubits, 0)
+        a, b = offset + weight * operators.trace(operator) / dimension, weight * coefficient.real
+        defect = max(abs(level**2 - level) for level in (a + b, a - b))
+        if abs(b) < 0.25:  # P is 0 or 1
+            label, b = "I" * operator.qubits, a - 0.5
+        subspace = _from_code(Code((Stabilizer(label, 1 if b > 0 else -1),)))
+    elif (values := operators.diagonal(operator)) is not None:
         values = offset + weight * values
         defect = np.abs(values**2 - values).max()
         subspace = _from_mask(values > 0.5)
@@ -69,31 +110,29 @@ def _from_affine(name: str, value: Any, dimension: int, offset: float, law: str)
         # Even a defect in the last digits adds up over the reflections of a run.
         subspace = Subspace(dimension, rank, _purified(project) if defect else project)
     if not defect <= 10 * operators.ROUNDING:
+        hint = "; if it was printed with few digits, save it with more" if defect < 1e-3 else ""
         raise InputError(
-            f"{name}: not a {name}: expected {law}, found a difference of {defect / weight**2:.3g}"
+            f"{name}: not a {name}: expected {law}, found a difference of {defect / weight**2:.3g}{hint}"
         )
-    if isinstance(operator, PauliSum):
-        strings = [(label, c) for label, c in operator.terms.items() if c and label.strip("I")]
-        if len(strings) == 1:
-            return replace(subspace, pauli=(strings[0][0], int(np.sign(strings[0][1].real))))
     return subspace
 
 
-def from_projector(value: Any, dimension: int) -> Subspace:
-    return _from_affine("projector", value, dimension, 0.0, "P² = P")
+def from_projector(value: object, space: Space) -> Subspace:
+    return _from_affine("projector", value, space, 0.0, "P² = P")
 
 
-def from_reflection(value: Any, dimension: int) -> Subspace:
-    return _from_affine("reflection", value, dimension, 0.5, "R² = 1")
+def from_reflection(value: object, space: Space) -> Subspace:
+    return _from_affine("reflection", value, space, 0.5, "R² = 1")
 
 
-def _listed(name: str, value: Any) -> list[Any]:
-    if isinstance(value, str | dict) or not np.iterable(value) or not (items := list(value)):
+def _listed(name: str, value: object) -> list[object]:
+    is_list = not isinstance(value, str | bytes | Mapping) and np.iterable(value)
+    if not is_list or not (items := list(cast(Iterable[object], value))):
         raise refuse(name, "a list of one or more, in square brackets", value)
     return items
 
 
-def basis_index(name: str, state: Any, dimension: int) -> int:
+def basis_index(name: str, state: object, dimension: int) -> int:
     """The index of a basis state given as an integer, or as a bit string such as `"01"` or `"|01>"`."""
     if getattr(state, "shape", ()):
         raise InputError(f"{name}: expected an index or a bit string, found a vector; use vectors= for those")
@@ -105,81 +144,83 @@ def basis_index(name: str, state: Any, dimension: int) -> int:
     return int(bits, 2)
 
 
-def from_states(value: Any, dimension: int) -> Subspace:
-    mask = np.zeros(dimension, bool)
-    mask[[basis_index("states", state, dimension) for state in _listed("states", value)]] = True
-    return _from_mask(mask)
-
-
-def from_vectors(value: Any, dimension: int) -> Subspace:
-    listed = [v.full().ravel() if hasattr(v, "full") else v for v in _listed("vectors", value)]
-    try:
-        rows = np.array(listed, dtype=complex)
-    except (TypeError, ValueError):
-        raise refuse("vectors", "lists of numbers, of equal length", value) from None
-    if rows.ndim != 2 or rows.shape[1] != dimension:
+def from_states(value: object, space: Space) -> Subspace:
+    states, dimension = _listed("states", value), space.dimension
+    if all(isinstance(state, bool | np.bool_) for state in states):
+        if len(states) != dimension:
+            raise InputError(f"states: expected a mask of length {dimension}, found {len(states)} Booleans")
+        return _from_mask(np.array(states, bool))
+    only_bits = all(isinstance(state, numbers.Real) and state in (0, 1) for state in states)
+    if only_bits and (len(states) > 2 or len(states) == dimension):
         raise InputError(
-            f"vectors: expected a list of vectors of length {dimension}, found shape {rows.shape}"
+            "states: a list of 0s and 1s is ambiguous; give each index once, or a mask of True and False"
         )
-    lengths = np.linalg.norm(rows, axis=1)
-    if not (np.isfinite(lengths) & (lengths > 0)).all():
+    indices = sorted({basis_index("states", state, dimension) for state in states})
+
+    def mask() -> np.ndarray:
+        chosen = np.zeros(dimension, bool)
+        chosen[indices] = True
+        return chosen
+
+    return _diagonal(dimension, len(indices), mask)
+
+
+def from_vectors(value: object, space: Space) -> Subspace:
+    dimension = space.dimension
+    if library(value) in ("qutip", "qiskit") or getattr(value, "shape", ()) == (dimension, dimension):
+        raise InputError(
+            "vectors: expected a list of kets, found one object; put a ket in square brackets, "
+            "and give a matrix as projector="
+        )
+    listed = _listed("vectors", value)
+    if any(isinstance(vector, numbers.Number) for vector in listed):
+        raise refuse("vectors", f"a list of vectors of length {dimension}, each in square brackets", value)
+    rows = np.array([space.vector("vectors", vector) for vector in listed])
+    largest = np.abs(rows).max(axis=1, keepdims=True)
+    if not (np.isfinite(largest) & (largest > 0)).all():
         raise InputError("vectors: expected finite vectors that are not zero, found NaN, infinity or zero")
-    basis, weights, _ = np.linalg.svd(rows.T / lengths, full_matrices=False)
+    rows = rows * np.ldexp(1.0, -np.frexp(largest)[1])  # exactly, and so that no square underflows
+    basis, weights, _ = np.linalg.svd(rows.T / np.linalg.norm(rows, axis=1), full_matrices=False)
     if ((weights > 1e-13) & (weights < 1e-6)).any():
         raise InputError("vectors: found nearly dependent vectors, so the rank is unclear; leave one out")
     basis = basis[:, weights > 1e-13]
     return Subspace(dimension, basis.shape[1], lambda v: basis @ (basis.conj().T @ v))
 
 
-def from_stabilizers(value: Any, dimension: int) -> Subspace:
-    factors = []
+def from_stabilizers(value: object, space: Space) -> Subspace:
+    stabilizers = []
     for item in _listed("stabilizers", value):
-        operator = operators.matching("stabilizers", item, dimension)
+        operator = space.operator("stabilizers", item)
         if not isinstance(operator, PauliSum) or list(operator.terms.values()) not in ([1], [-1]):
             raise refuse("stabilizers", "single Pauli strings with sign + or −", item)
-        factors.append(operator)
-    for first, second in itertools.combinations([next(iter(f.terms)) for f in factors], 2):
-        if not commute(first, second):
-            raise InputError(f"stabilizers: expected commuting strings, found {first} and {second}")
-    if len(factors) == 1:
-        return from_reflection(factors[0], dimension)
-
-    def project(vectors: np.ndarray) -> np.ndarray:
-        for factor in factors:
-            vectors = (vectors + factor @ vectors) / 2
-        return vectors
-
-    if all(operators.diagonal(factor) is not None for factor in factors):
-        return _from_mask(project(np.ones(dimension)).real > 0.5)
-    survives = project(np.random.default_rng(0).integers(1, 2**20, dimension).astype(float)).any()
-    return Subspace(dimension, dimension >> _independent(factors) if survives else 0, project)
+        ((label, sign),) = operator.terms.items()
+        stabilizers.append(Stabilizer(label, int(sign.real)))
+    return _from_code(Code(tuple(stabilizers)))
 
 
-def _independent(factors: list[PauliSum]) -> int:
-    """The rank of the strings over GF(2)."""
-    pivots: list[int] = []
-    for factor in factors:
-        flip, sign, _ = next(factor.actions())
-        row = flip << factor.qubits | sign
-        for pivot in pivots:
-            row = min(row, row ^ pivot)
-        if row:
-            pivots.append(row)
-    return len(pivots)
+def from_constraints(value: object, space: Space) -> Subspace:
+    qubits = space.dimension.bit_length() - 1
+    if 2**qubits != space.dimension:
+        raise InputError(f"constraints: expected a system of qubits, found dimension {space.dimension}")
+    texts = [value] if isinstance(value, str) else _listed("constraints", value)
+    constraints = Constraints(texts, qubits, from_right=space.counts_from_right)
+    space.admit("constraints", Origin((), "right" if space.counts_from_right else "left"))
+    return _diagonal(space.dimension, constraints.count(), constraints.mask)
 
 
-FORMS: dict[str, Callable[[Any, int], Subspace]] = {
+FORMS: dict[str, Callable[[object, Space], Subspace]] = {
     "projector": from_projector,
     "reflection": from_reflection,
     "states": from_states,
     "vectors": from_vectors,
     "stabilizers": from_stabilizers,
+    "constraints": from_constraints,
 }
 
 
-def build(form: str, value: Any, dimension: int) -> Subspace:
-    subspace = FORMS[form](value, dimension)
-    if subspace.rank in (0, dimension):
+def build(form: str, value: object, space: Space) -> Subspace:
+    subspace = FORMS[form](value, space)
+    if subspace.rank in (0, space.dimension):
         found = "P = 1, the whole space" if subspace.rank else "P = 0, an empty subspace"
         raise InputError(f"{form}: expected a proper subspace, found {found}")
     return subspace

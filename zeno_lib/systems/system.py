@@ -1,17 +1,17 @@
 """A Hamiltonian together with the subspace to protect."""
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from zeno_lib._checks import InputError, refuse
-from zeno_lib.operators import operators
+from zeno_lib.operators import conversion, operators
 from zeno_lib.operators.matrix_free import lanczos_norm, product
 from zeno_lib.operators.pauli import PauliSum, commute
 from zeno_lib.operators.products import Map
 from zeno_lib.systems import kicks, subspace
 from zeno_lib.systems.blocks import Blocks
+from zeno_lib.systems.space import Space
 from zeno_lib.systems.subspace import Subspace
 
 EPS = float(np.finfo(float).eps)
@@ -26,9 +26,10 @@ class System:
     - `projector`: P. `reflection`: R = P − Q.
     - `states`: basis states, as indices or bit strings. `vectors`: a list of vectors that span P.
     - `stabilizers`: commuting Pauli strings, whose common +1 space is P.
+    - `constraints`: linear conditions on the qubits' bits, such as `"2 x0 + 3 x1 + x2 <= 4"`.
     - `kick`: any unitary. Each of its eigenspaces is protected.
 
-    An operator is an array, a SciPy sparse matrix, a QuTiP or Qiskit operator, a Pauli sum or a path.
+    An operator is an array, a Pauli sum, a path, or another library's object: see docs/inputs.md.
 
     >>> system = System("ZZ + 0.005*XI + 0.005*IX", reflection="Z0 Z1")
     >>> system.dimension, system.rank, round(system.beta, 12), round(system.coupling, 12)
@@ -37,14 +38,15 @@ class System:
 
     def __init__(
         self,
-        hamiltonian: Any,
-        projector: Any = None,
+        hamiltonian: object,
+        projector: object = None,
         *,
-        reflection: Any = None,
-        states: Any = None,
-        vectors: Any = None,
-        stabilizers: Any = None,
-        kick: Any = None,
+        reflection: object = None,
+        states: object = None,
+        vectors: object = None,
+        stabilizers: object = None,
+        kick: object = None,
+        constraints: object = None,
     ) -> None:
         forms = {
             "projector": projector,
@@ -52,15 +54,18 @@ class System:
             "states": states,
             "vectors": vectors,
             "stabilizers": stabilizers,
+            "constraints": constraints,
             "kick": kick,
         }
         given = [form for form, value in forms.items() if value is not None]
         if len(given) != 1:
             raise InputError(f"expected one of {', '.join(forms)}; found {' and '.join(given) or 'none'}")
-        self.operator = operators.hermitian("hamiltonian", operators.as_operator("hamiltonian", hamiltonian))
+        operator, origin = conversion.operand("hamiltonian", hamiltonian)
+        self.operator = operators.hermitian("hamiltonian", operator)
         self.dimension: int = self.operator.shape[0]
-        self.kick = None if kick is None else kicks.decompose(kick, self.dimension)
-        self._stated = None if self.kick else subspace.build(given[0], forms[given[0]], self.dimension)
+        self._space = space = Space(self.dimension, {"hamiltonian": origin})
+        self.kick = None if kick is None else kicks.decompose(space.operator("kick", kick), self.dimension)
+        self._stated = None if self.kick else subspace.build(given[0], forms[given[0]], space)
 
     def __repr__(self) -> str:
         return f"System(dimension={self.dimension}, ranks={self.ranks})"
@@ -104,6 +109,19 @@ class System:
         return self._norm(0, 1)
 
     # The rest serves the library, and is not public.
+
+    @property
+    def counts_from_right(self) -> bool:
+        """Whether the user calls the rightmost factor qubit 0, since H or the subspace came from Qiskit."""
+        return self._space.counts_from_right
+
+    def operand(self, name: str, value: object) -> operators.Operator:
+        """A further operator, Hermitian or not, at this system's size and checked against its subsystems."""
+        return self._space.copy().operator(name, value)
+
+    def state(self, name: str, value: object) -> np.ndarray:
+        """A user's state vector, of norm 1 and checked in the same way."""
+        return operators.unit_vector(name, self._space.copy().vector(name, value), self.dimension)
 
     @property
     def subspace(self) -> Subspace:
@@ -164,7 +182,7 @@ class System:
         if (image - project(image)).any():
             return None
         # Only a diagonal P is applied without rounding, in which a coupling could hide.
-        return 0.0 if self.subspace.mask is not None else 8 * EPS * float(np.linalg.norm(image))
+        return 0.0 if self.subspace.is_diagonal else 8 * EPS * float(np.linalg.norm(image))
 
 
 def as_system(value: object) -> System:

@@ -1,13 +1,13 @@
-"""What the text formats share: characters, lines, numbers and the place of an error."""
+"""What the text formats share: characters, lines and the place of an error."""
 
-import cmath
 import re
 import reprlib
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
 
 from zeno_lib._checks import InputError
-from zeno_lib._limits import MAX_QUBITS
 
 # Not Unicode's NFKC, which would turn 10² into 102.
 _PLAIN = str.maketrans(
@@ -16,13 +16,20 @@ _PLAIN = str.maketrans(
     | dict.fromkeys("\u200b\u200e\u200f\u2060\ufeff\x1a", "")
     | dict.fromkeys("×·⋅", "*")
     | dict.fromkeys("“”", '"')
+    | dict.fromkeys("‘’", "'")
+    | dict.fromkeys("⟩〉\u232a", ">")
+    | dict.fromkeys("⟨〈\u2329", "<")
     | {chr(0x2080 + digit): str(digit) for digit in range(10)}
     | {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)}  # full-width ASCII
 )
 _LINE = re.compile(r"\S[^\n]*")
 _HASH = r"#(?!N/A|(?:DIV/0|NUM|REF|VALUE)!|NAME\?)"  # a spreadsheet's error value is not a comment
 _COMMENT = re.compile(rf'^"?(?:{_HASH}|[%!]|//|```)|(?<=\s)(?:{_HASH}|%|//)')
-_FORTRAN_AND_MATLAB = str.maketrans("dDi", "eej")
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
 
 
 def plain(text: str) -> str:
@@ -30,29 +37,14 @@ def plain(text: str) -> str:
     return text.translate(_PLAIN)
 
 
-def content_lines(text: str) -> Iterator[tuple[int, str]]:
+def content_lines(text: str) -> Iterator[Line]:
     """The number and stripped text of each line that holds more than a comment."""
     line, position = 1, 0
     for match in _LINE.finditer(text):
         line += text.count("\n", position, match.start())
         position = match.end()
         if content := _COMMENT.split(match[0], maxsplit=1)[0].rstrip():
-            yield line, content
-
-
-def number(text: str) -> complex:
-    """A finite number written as `1.5`, `1.5D-3`, `1+2j`, `1+2i` or `(1+2j)`."""
-    try:
-        value = complex(text)
-    except ValueError:
-        try:
-            value = complex(text.replace("+-", "-").translate(_FORTRAN_AND_MATLAB))
-        except ValueError:
-            value = cmath.nan
-    if not cmath.isfinite(value) or "_" in text:
-        found = reprlib.repr(text) if text else "an empty cell"
-        raise InputError(f"expected a finite number, found {found}")
-    return value
+            yield Line(line, content)
 
 
 def whole(text: str, name: str, low: int, high: int) -> int:
@@ -61,14 +53,9 @@ def whole(text: str, name: str, low: int, high: int) -> int:
     return int(text)
 
 
-def add_letter(letters: dict[int, str], qubit: str, letter: str) -> None:
-    """Put one more factor into a Pauli string that is written by qubit index."""
-    index = whole(qubit, "a qubit index", 0, MAX_QUBITS - 1)
-    if index in letters:
-        raise InputError(f"qubit {index} appears twice in one term")
-    if letter.upper() not in ("I", "X", "Y", "Z"):
-        raise InputError(f"expected one of the letters IXYZ, found {reprlib.repr(letter)}")
-    letters[index] = letter.upper()
+def remark(message: str) -> None:
+    """Tell the user of something in the input that is read past, and could matter."""
+    warnings.warn(message, stacklevel=2)
 
 
 @contextmanager

@@ -1,124 +1,161 @@
-"""Matrices written one row to a line, by NumPy, QuTiP, MATLAB or a spreadsheet."""
+"""Matrices written one row to a line, found under their titles and within their labels."""
 
-import csv
 import re
 import reprlib
-from itertools import islice
+from dataclasses import replace
 
 import numpy as np
 
 from zeno_lib._checks import InputError
 from zeno_lib._limits import MAX_DENSE_DIMENSION
-from zeno_lib.operators.readers._syntax import content_lines, located, number
+from zeno_lib.operators.readers import cells, labels, titles
+from zeno_lib.operators.readers._syntax import Line, located
+from zeno_lib.operators.readers.cells import Row
 from zeno_lib.operators.readers.matrices import DenseMatrix, dense
+from zeno_lib.operators.readers.numerals import REAL, SHORTENED, is_shortened, number
 
-_PADDING = ' \t,;|"'
-_NUMERIC = re.compile(r'(?=.*?(?:\d|nan|inf))(?:nan|inf|[\d\s.,;|"()+\-edij])++', re.IGNORECASE)
-_SPACED_COMPLEX = re.compile(r"(?<=[\d.]) ++([+-]) ++(?=[\d.,]*+(?:[eE][+-]?\d++)?[ij])")
-_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
-_BRACKETED = re.compile(r"\([\d.,]++\)")
-_OCTAVE = re.compile(r"^# type: .*(?:sparse|diagonal|permutation)", re.MULTILINE)
-
-Line = tuple[int, str]
-Row = tuple[int, list[str]]
+_NUMERIC = re.compile(
+    r'(?=.*?(?:\d|nan|inf))(?:nan|inf|im|\*\^|\*(?=[\dI])|[\d\s.,;|"()+\-/edij])++', re.IGNORECASE
+)
+_IMAGINARY_PART = re.compile(rf"[+-]{REAL}j")
 
 
-def read(text: str) -> DenseMatrix:
-    if _OCTAVE.search(text[:4096]):
-        raise InputError("Octave's text form of this matrix is not a table of its rows; save it with -v7")
-    title, lines = _split_title(text)
-    separator = _separator(lines[0][1])
-    rows = [(line, _cells(line, content, separator)) for line, content in lines]
-    margin = min(next((i for i, cell in enumerate(cells) if cell), 0) for _, cells in rows)
-    rows = [(line, cells[margin:]) for line, cells in rows]
-    if title and len(rows) + 1 == len(rows[0][1]):  # one row short: the title may be a damaged row
-        cells = _cells(*title, separator)[margin:]
-        if len(cells) == len(rows) + 1 and any(map(_NUMERIC.fullmatch, cells)):
-            rows.insert(0, (title[0], cells))
-    _check_commas(rows, separator)
+def is_row(text: str) -> bool:
+    """Whether a line is two numbers or more, perhaps after a label."""
+    row = _first_cells(text)
+    return len(row) > 1 and (all(map(cells.is_number, row)) or _is_named(row))
+
+
+def _first_cells(text: str) -> list[str]:
+    return [cell for cell in cells.split(Line(0, text[:2000]), cells.separator(text[:2000])).cells if cell][
+        :3
+    ]
+
+
+def read(lines: list[Line]) -> DenseMatrix:
+    lines = cells.table_lines(lines)
+    if not lines:
+        raise InputError("expected an operator, found only comments and separators")
+    if len(lines) > MAX_DENSE_DIMENSION + 100:
+        raise InputError(
+            f"line {lines[-1].number}: a dense matrix may have {MAX_DENSE_DIMENSION:,} rows at most"
+        )
+    start = _first_row(lines)
+    for line in lines[start:]:
+        if is_shortened(line.text):
+            raise InputError(f"line {line.number}: {SHORTENED}")
+    mark = cells.separator(lines[start].text)
+    above, rows = lines[:start], cells.without_margin([cells.split(line, mark) for line in lines[start:]])
+    if len(rows) > 1 and not _is_square(rows):
+        rows = unpadded(rows)
+    rows, above = _within_labels(rows, above, mark)
+    heading = titles.read(above)
+    rows = cells.with_points(rows, mark)
     values = [_numbers(row, rows[0]) for row in rows]
     height, width = len(values), len(values[0])
     if height != width:
         hint = "; is the file cut short?" if height < width else ""
-        if separator == "," and height < width <= 2 * height and not any("." in text for _, text in lines):
+        if mark == "," and height < width <= 2 * height and not any("." in line.text for line in lines):
             hint += " If the commas are decimal commas, separate the columns with semicolons"
-        raise InputError(f"line {rows[-1][0]}: expected a square matrix, found {height}×{width}{hint}")
-    return dense(np.array(values))
+        raise InputError(f"line {rows[-1].line}: expected a square matrix, found {height}×{width}{hint}")
+    return under(heading, np.array(values))
 
 
-def _split_title(text: str) -> tuple[Line | None, list[Line]]:
-    """The last line of words above the numbers, and the lines from the first row on."""
-    title = None
-    lines = ((line, content) for line, content in content_lines(text) if content.strip(_PADDING))
-    for first in lines:
-        if _NUMERIC.fullmatch(first[1]):
-            break
-        title = first
-    else:
-        if title is None:
-            raise InputError("expected an operator, found only comments and separators")
-        line, content = title
-        raise InputError(
-            f"line {line}: expected a row of numbers or a Pauli sum, found {reprlib.repr(content)}"
-        )
-    rows = [first, *islice(lines, MAX_DENSE_DIMENSION)]
-    if len(rows) > MAX_DENSE_DIMENSION:
-        raise InputError(f"line {rows[-1][0]}: a dense matrix may have {MAX_DENSE_DIMENSION:,} rows at most")
-    return title, [(line, _SPACED_COMPLEX.sub(r"\1", content)) for line, content in rows]
+def under(heading: titles.Heading, values: np.ndarray) -> DenseMatrix:
+    """The matrix that the entries and their heading make together."""
+    with np.errstate(all="ignore"):
+        return replace(dense(heading.factor * values), dims=heading.dims)
 
 
-def _separator(row: str) -> str | None:
-    """The separator of the first row, or None for white space, which allows decimal commas."""
-    row = re.sub(r'"[^"]*+"', "0", row).strip(_PADDING)
-    for separator in ";|":
-        if separator in row:
-            return separator
-    return "," if "," in row and (re.search(r",\s|\s,", row) or not re.search(r"\s", row)) else None
+def unpadded(rows: list[Row]) -> list[Row]:
+    """NumPy prints 1+2j as `1. +2.j`. Such halves are joined if that, and only that, makes a square."""
+    joined = []
+    for row in rows:
+        merged: list[str] = []
+        for cell in row.cells:
+            if merged and not merged[-1].endswith("j") and _IMAGINARY_PART.fullmatch(cell):
+                merged[-1] += cell
+            else:
+                merged.append(cell)
+        joined.append(Row(row.line, merged))
+    all_complex = all(cell.endswith("j") for row in joined for cell in row.cells)
+    return joined if all_complex and not _is_square(rows) else rows
 
 
-def _cells(line: int, content: str, separator: str | None) -> list[str]:
-    content = content.rstrip(" \t,;|")
-    cells = content.split(separator, 2 * MAX_DENSE_DIMENSION)
-    if len(cells) > 2 * MAX_DENSE_DIMENSION:
-        raise InputError(f"line {line}: a dense matrix may have {MAX_DENSE_DIMENSION:,} columns at most")
-    if separator and '"' in content:
-        try:
-            cells = next(csv.reader([content], delimiter=separator, skipinitialspace=True))
-        except csv.Error as error:
-            raise InputError(f"line {line}: {error}") from None
-    cells = [cell.strip(' \t"') for cell in cells]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
+def _is_square(rows: list[Row]) -> bool:
+    return all(len(row.cells) == len(rows) for row in rows)
 
 
-def _check_commas(rows: list[Row], separator: str | None) -> None:
-    """Refuse commas inside cells unless they can only be decimal commas."""
-    commas = [(line, cell) for line, cells in rows for cell in cells if "," in cell]
-    if not commas:
-        return
-    line, cell = commas[0]
-    place = f"line {line}: the comma in {reprlib.repr(cell)}"
-    if any("." in cell for _, cells in rows for cell in cells):
-        raise InputError(f"{place} is ambiguous, since the file also has decimal points; use only points")
-    if separator != ";" and all(_THOUSANDS.fullmatch(cell) for _, cell in commas):
-        raise InputError(f"{place} may mark decimals or thousands; write a decimal point, or no comma")
-    if any(cell.startswith("(") and not cell.endswith(("i)", "j)")) for _, cell in commas):
-        raise InputError(f"{place} may mark decimals or an imaginary part; write 1.2 or 1+2j")
+def _is_named(row: list[str]) -> bool:
+    return len(row) > 2 and not cells.is_number(row[0]) and all(map(cells.is_number, row[1:3]))
 
 
-def _number(cell: str) -> complex:
-    if cell.startswith("(") and _BRACKETED.fullmatch(cell):
-        raise InputError(
-            f"{reprlib.repr(cell)} may be a spreadsheet's negative number; write its sign instead"
-        )
-    return number(cell.replace(",", "."))
+def _first_row(lines: list[Line]) -> int:
+    """Rows have names only if the last two have, since a title too may be a word and some numbers."""
+    named = len(lines) > 1 and all(_is_named(_first_cells(line.text)) for line in lines[-2:])
+    for index, line in enumerate(lines):
+        if _NUMERIC.fullmatch(line.text) or ((named or is_shortened(line.text)) and is_row(line.text)):
+            return index
+    for line in lines:
+        if is_shortened(line.text):
+            raise InputError(f"line {line.number}: {SHORTENED}")
+    failed = next((line for line in lines if re.search(r"\d", line.text)), lines[0])
+    raise InputError(
+        f"line {failed.number}: expected a row of numbers or a Pauli sum, found {reprlib.repr(failed.text)}"
+    )
+
+
+def _within_labels(rows: list[Row], above: list[Line], mark: str | None) -> tuple[list[Row], list[Line]]:
+    """The rows without their labels, and the lines above that are left as titles."""
+    first, width = rows[0].cells, len(rows[-1].cells)
+    named = len(rows) > 1 and all(row.cells and not cells.is_number(row.cells[0]) for row in rows[1:])
+    named = named and all(row.cells[0] for row in rows[1:]) and width > 2
+    has_corner = len(first) == width - 1 or (
+        first[:1] == [""] and all(row.cells[:1] != [""] for row in rows[1:])
+    )
+    size = len(rows) - 1
+    header: list[str] = []
+    if size > 1 and width == size + 1 and (named or (has_corner and _are_labels(first[-size:]))):
+        header, rows = first[-size:], rows[1:]
+    elif width == size > 1 and labels.count_up(first):
+        header, rows = first, rows[1:]
+    elif above:
+        last = cells.split(above[-1], mark)
+        words = [cell for cell in last.cells if cell]
+        if len(words) in (len(rows), len(rows) + 1) and len(words) >= width - 1 and len(rows) > 1:
+            header = words[-len(rows) :]
+        one_row_short = len(words) == width == len(rows) + 1 and not (named or labels.count_up(_column(rows)))
+        if one_row_short and any(map(cells.is_number, words)):  # the title is a damaged row
+            return [Row(last.line, words), *rows], above[:-1]
+        if labels.count_up(header):
+            above = [*above[:-1], Line(last.line, " ".join(words[: -len(rows)]) or "H =")]
+    names = _column(rows) if all(len(row.cells) == len(rows) + 1 for row in rows) else []
+    if not (named or header or (labels.count_up(names) and not _may_be_cut(rows))):
+        names = []
+    with located(f"line {rows[0].line}"):
+        labels.check(names, header)
+    return [Row(row.line, row.cells[1:]) for row in rows] if names else rows, above
+
+
+def _column(rows: list[Row]) -> list[str]:
+    return [row.cells[0] if row.cells else "" for row in rows]
+
+
+def _are_labels(row: list[str]) -> bool:
+    """Whether numbers beside an empty corner are labels, and not a row that has lost a cell."""
+    return all(cell.isdecimal() for cell in row) and len(set(row)) == len(row)
+
+
+def _may_be_cut(rows: list[Row]) -> bool:
+    """Whether a first column of 0, 1, 2 could be that of a symmetric matrix without its last row."""
+    return rows[0].cells[: len(rows)] == _column(rows)
 
 
 def _numbers(row: Row, first: Row) -> np.ndarray:
-    line, cells = row
-    with located(f"line {line}"):
-        values = np.array([_number(cell) for cell in cells], complex)
-        if len(cells) != len(first[1]):
-            raise InputError(f"expected {len(first[1])} numbers as on line {first[0]}, found {len(cells)}")
+    with located(f"line {row.line}"):
+        values = np.array([number(cell) for cell in row.cells], complex)
+        if len(values) != len(first.cells):
+            raise InputError(
+                f"expected {len(first.cells)} numbers as on line {first.line}, found {len(values)}"
+            )
     return values

@@ -1,124 +1,144 @@
-"""Pauli sums written as formulas, typed inline or printed by OpenFermion.
+"""The one grammar for Pauli terms, typed inline or printed by OpenFermion, PennyLane, Cirq or Stim.
 
-The grammar is
-
-    sum     = term, { ("+" | "-" | line break), term }
-    term    = [ sign ], factor, { [ "*" | "/" ], factor }
-    factor  = number | label | letter and index | "[", { letter and index }, "]" | "(", sum, ")"
+sum     = term, { ("+" | "-" | line break), term }
+term    = [ sign ], factor, { [ "*" | "@" | "/" ], factor }
+factor  = number | label | letter and index | "[", { letter and index }, "]" | "|i><j|" | "(", sum, ")"
 """
 
-import cmath
 import re
 import reprlib
-from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
-from itertools import islice
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
 
 from zeno_lib._checks import InputError
 from zeno_lib._limits import MAX_NESTING
+from zeno_lib.operators.entries import EntrySum
 from zeno_lib.operators.pauli import PauliSum, check_qubits
-from zeno_lib.operators.readers._syntax import add_letter, content_lines, located, number, plain
+from zeno_lib.operators.readers._syntax import Line, content_lines, located, plain, remark
+from zeno_lib.operators.readers.names import LADDER
+from zeno_lib.operators.readers.names import looks_like_path as looks_like_path
+from zeno_lib.operators.readers.numerals import REAL, is_shortened, number
+from zeno_lib.operators.readers.terms import Term, add_letter, product, total
 
-_HEADER = re.compile(r"QubitOperator\s*+:|[^\W\d]\w*+\s*+=", re.IGNORECASE)
-_TOKEN = re.compile(
-    r"(?P<number>(?:\d++\.?\d*+|\.\d++)(?:[eE][+-]?\d++)?(?:[jJ]|i(?!\w))?)"
-    r"|(?P<indexed>[IXYZixyz]_?\d++)|(?P<label>[IXYZixyz]++(?!\w))|(?P<bracket>\[[^\[\]]*+\])|\w++|\S"
+_LETTER = rf"(?:(?:qml|qp|cirq)\.)?(?:Identity|(?:Pauli)?[IXYZ])|[ixyz]|{LADDER}"
+# 0, _0, _{0}, [0], (0), (q(0)), (wires=[0]). A digit that goes on as a decimal is no index.
+_INDEX = (
+    r"_?\d++(?!\.\d)|_\{\d++\}|\[\d++\]"
+    r"|\(\s*+(?:wires\s*+=\s*+)?(?:\d++|\[\d++\]|(?:q|cirq\.LineQubit)\(\d++\))\s*+\)"
 )
-_PAULI = re.compile(r"(?<![a-z])(?!(?<=[\d.])i\b)[ixyz]++(?![a-z])|\[\s*+\]|Operator:", re.IGNORECASE)
-_ROW = re.compile(r'[\s,;|"]*+[-+(]*+[\d.][\d.+\-eEdDij)"]*+[\s,;|]++[-+("]*+[\d.ij][^xyzXYZI\[]*+')
-_PATH = re.compile(r"\\|^[/~]|\.\.?/|/$|^\.++$|\.(?!(?:[eE]\d++|j|[IXYZ]++\d*+|[xyz]\d++)$)[^\W\d]\w*+$")
-_FORMULA = re.compile(r"[+=(\[]|^-|\s-|^[\d.]++\s|^\d*+\.\d|^[^\W\d]\d++\s++[^\W\d]\d")
+_OPERATORS = (
+    rf"(?P<indexed>(?P<letter>{_LETTER})(?P<index>{_INDEX}))"
+    r"|(?P<identity>(?:I|Identity)\((?:(?:wires=)?\[[\d, ]*+\])?\))"
+    rf"|(?P<label>(?:[IXYZixyz]++|[IXYZ_]++)(?!\w))|(?P<ladder>(?:{LADDER})(?![\w.]))"
+    r"|(?P<bracket>\[[^\[\]]*+\])|(?P<entry>\|\s*+\d{1,32}\s*+>\s*+<\s*+\d{1,32}\s*+\|)"
+)
+_TOKEN = re.compile(rf"(?P<number>{REAL}(?:[jJ]|im?(?!\w))?)|{_OPERATORS}|\.\.\.|\w++|\S")
+_OPERATOR_KINDS = ("indexed", "identity", "label", "ladder", "bracket", "entry")
+_HEADER = re.compile(r"(?:Qubit|Ising)Operator\s*+:|[^\W\d]\w*+\s*+=", re.IGNORECASE)
+_WHOLE_IN_PARENTHESES = re.compile(r"\s*+\([-+\s]*+\d[-+\d\s]*+\)")
+_PAULI = re.compile(
+    rf"(?<![a-z])(?!(?<=[\d.])i\b)(?:[ixyz]++|Pauli[XYZ]|{LADDER})(?![a-z])|\[\s*+\]|Operator:|>\s*+<",
+    re.IGNORECASE,
+)
 _HINTS = {
     ",": "; write decimals with a point and join terms with + or -",
     "[": " without its ']'; is the text cut short?",
+    "'": "; qubits need whole numbers, as in Z(0), not names",
+    "q": "; qubits need whole numbers, as in Z(q(0)), not places on a grid",
+    "|": "; an entry is written with levels or bits, as |0><1|",
     "FermionOperator": "; map it to qubits first",
+    "BosonOperator": "; map it to qubits first",
 }
 
 
-@dataclass
-class _Term:
+class _Token(NamedTuple):
     line: int
-    coefficient: complex = 1
-    label: str = ""
-    letters: dict[int, str] = field(default_factory=dict)
-    bracketed: bool = False  # OpenFermion's `[X0 Y1]`
-    numbered: bool = False  # the coefficient is written out
+    kind: str
+    match: re.Match[str] | None = None
 
     @property
-    def constant(self) -> bool:
-        return not (self.label or self.letters or self.bracketed)
+    def text(self) -> str:
+        return self.match[0] if self.match else ""
 
 
-def parse_pauli_sum(text: str, source: str) -> PauliSum:
+def parse_pauli_sum(text: str, source: str) -> PauliSum | EntrySum:
     """Read a sum such as `ZZ + 0.005*XI` or `Z0 Z1 - 0.5 X0`. Errors begin with `source`."""
     with located(source):
-        return read(plain(text).replace("\r\n", "\n").replace("\r", "\n"))
+        return read(list(content_lines(plain(text).replace("\r\n", "\n").replace("\r", "\n"))))
 
 
-def looks_like_path(text: str) -> bool:
-    """Whether a string is meant as a file name and not as a Pauli sum, even a mistyped one."""
-    text = plain(text).strip()
-    if not text or "\n" in text or "*" in text:
-        return False
-    if _PATH.search(text):
-        return True
-    if _FORMULA.search(text):
-        return False
-    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[\d.])(?:E-?\d|J)", " ", text.upper()))
-    foreign = [len(re.sub("[IXYZ]", "", word)) for word in words]
-    mostly_foreign = 2 * sum(foreign) > sum(map(len, words))
-    return mostly_foreign or max(foreign, default=0) > 2 or bool(re.search(r"/[^\W\d]", text))
+def has_letters(text: str) -> bool:
+    """Whether a line has a word that could be part of a sum."""
+    return bool(_PAULI.search(text))
 
 
-def recognises(text: str) -> bool:
-    """Whether a file begins with Pauli letters and without a row of numbers, as under a title."""
-    lines = [content for _, content in islice(content_lines(text), 50)]
-    return any(map(_PAULI.search, lines)) and not any(map(_ROW.fullmatch, lines))
+def is_string(text: str) -> bool:
+    """Whether the text is a product of Pauli letters, or an entry, with no coefficient."""
+    kinds = (match.lastgroup or match[0][0] for match in _TOKEN.finditer(text.lstrip("+-")))
+    return next(kinds, "") in _OPERATOR_KINDS and all(kind in (*_OPERATOR_KINDS, "*", "@") for kind in kinds)
 
 
-def read(text: str) -> PauliSum:
-    parser = _Parser(text)
+def string(text: str, line: int) -> Term:
+    """The term of a Pauli string that stands apart from its coefficient. An empty one is the identity."""
+    if text.strip() in ("", "()"):
+        return Term(line)
+    if not is_string(text):
+        raise InputError(f"expected letters from IXYZ, as in ZZ or Z0 Z1, found {reprlib.repr(text)}")
+    return _Parser([Line(line, text)]).term(depth=0)[0]
+
+
+def read(lines: list[Line]) -> PauliSum | EntrySum:
+    if lines and (header := _HEADER.match(lines[0].text)):
+        lines = [Line(lines[0].number, lines[0].text[header.end() :]), *lines[1:]]
+    parser = _Parser(lines)
     try:
         terms = parser.sum(depth=0)
-        if parser.token:
+        if parser.token.kind:
             raise parser.unexpected("+ or -")
     except InputError as error:
         raise InputError(f"line {parser.line}: {error}") from None
-    return _assemble(terms)
+    if any(term.bracketed for term in terms):
+        for term in filter(lambda term: term.constant, terms):
+            raise InputError(f"line {term.line}: a coefficient has no [...] after it; is the text cut short?")
+    if any(re.search(r"\.\d{3}j?\)?\*[XYZ]\(q\(", line.text) for line in lines):
+        remark(
+            "Cirq prints three decimals and leaves out smaller terms; pass the operator itself for the rest"
+        )
+    return total(terms)
 
 
-def _tokens(text: str) -> Iterator[tuple[int, str, str]]:
-    for count, (line, content) in enumerate(content_lines(text)):
-        header = _HEADER.match(content) if count == 0 else None
-        for match in _TOKEN.finditer(content, header.end() if header else 0):
-            yield line, match.lastgroup or match[0][:1], match[0]
+def _tokens(lines: Iterable[Line]) -> Iterator[_Token]:
+    for line, text in lines:
+        for match in _TOKEN.finditer(text):
+            yield _Token(line, match.lastgroup or match[0][0], match)
 
 
 class _Parser:
-    """Recursive descent. `token` is the next one to use, and is empty at the end of the text."""
+    """Recursive descent. `token` is the next one to use, and has no kind at the end of the text."""
 
-    def __init__(self, text: str) -> None:
-        self._tokens = _tokens(text)
-        self.line, self.kind, self.token, self.new_line = 1, "", "", False
+    def __init__(self, lines: Iterable[Line]) -> None:
+        self._tokens = _tokens(lines)
+        self.line = 1
         self.advance()
 
     def advance(self) -> None:
-        line, self.kind, self.token = next(self._tokens, (self.line, "", ""))
-        self.new_line, self.line = line > self.line, line
+        self.token: _Token = next(self._tokens, _Token(self.line, ""))
+        self.new_line, self.line = self.token.line > self.line, self.token.line
 
     def unexpected(self, expected: str) -> InputError:
-        if not self.token:
+        found = self.token.text
+        if not found:
             return InputError(f"expected {expected}, found the end of the text; is it cut short?")
-        return InputError(
-            f"expected {expected}, found {reprlib.repr(self.token)}{_HINTS.get(self.token, '')}"
-        )
+        hint = "; the printout is shortened" if is_shortened(found) else _HINTS.get(found, "")
+        return InputError(f"expected {expected}, found {reprlib.repr(found)}{hint}")
 
-    def sum(self, depth: int) -> list[_Term]:
+    def sum(self, depth: int) -> list[Term]:
         if depth > MAX_NESTING:
             raise InputError(f"parentheses are nested more than {MAX_NESTING} deep")
         terms = self.term(depth)
-        while self.token in ("+", "-") or (self.new_line and self.token != ")"):
-            signed, previous = self.token in ("+", "-"), terms[-1]
+        while self.token.kind in ("+", "-") or (self.new_line and self.token.kind != ")"):
+            signed, previous = self.token.kind in ("+", "-"), terms[-1]
             following = self.term(depth)
             # Without a sign the break could also be a product, unless both terms are complete.
             if not signed and any(term.constant or not term.numbered for term in (previous, following[0])):
@@ -127,101 +147,90 @@ class _Parser:
             terms += following
         return terms
 
-    def term(self, depth: int) -> list[_Term]:
-        term, operation, doubtful = _Term(self.line), "*", False
-        group: list[_Term] = []
+    def term(self, depth: int) -> list[Term]:
+        terms, operation, doubtful = [Term(self.line)], "*", False
         while True:
-            while operation and self.token in ("+", "-"):
-                term.coefficient *= -1 if self.token == "-" else 1
+            while operation and self.token.kind in ("+", "-"):
+                terms = [term.scaled(-1) for term in terms] if self.token.kind == "-" else terms
                 self.advance()
-            term.line = self.line
-            if self.kind in ("number", "("):
-                doubtful |= self.token.endswith("i") and not depth
-                inner = self.number_or_group(depth)
-                if all(part.constant for part in inner):
-                    _scale(term, sum(part.coefficient for part in inner), operation)
-                elif group or operation == "/":
-                    raise InputError("a sum in parentheses may only be multiplied by numbers")
-                else:
-                    group = inner
-            elif self.kind in ("label", "indexed", "bracket") and operation != "/":
-                _extend(term, self.kind, self.token)
-                self.advance()
-            else:
-                raise self.unexpected("a number" if operation == "/" else "a number or Pauli letters (IXYZ)")
-            operation = self.token if self.token in ("*", "/") else ""
+            doubtful |= self.token.kind == "number" and self.token.text.endswith("i") and not depth
+            if terms[0].constant and not terms[0].numbered:  # a sign may end the line before
+                terms = [replace(terms[0], line=self.line)]
+            terms = self.quotient(terms, depth) if operation == "/" else product(terms, self.factor(depth))
+            operation = self.token.kind if self.token.kind in ("*", "@", "/") else ""
             if operation:
                 self.advance()
-            elif self.new_line or self.kind in ("", "+", "-", ")", "number"):
+            elif self.new_line or self.token.kind in ("", "+", "-", ")", "number"):
                 break
-        if doubtful and term.constant and not group:
-            self.line = term.line
+        if doubtful and terms[0].constant:
+            self.line = terms[0].line
             raise InputError("a number that ends in i can be read two ways: write j for √−1, or *I")
-        if group and not term.constant:
-            raise InputError("a sum in parentheses may only be multiplied by numbers")
-        return [replace(part, coefficient=part.coefficient * term.coefficient) for part in group] or [term]
+        return terms
 
-    def number_or_group(self, depth: int) -> list[_Term]:
-        if self.kind == "number":
-            terms = [_Term(self.line, number(self.token))]
-        else:
+    def quotient(self, terms: list[Term], depth: int) -> list[Term]:
+        if self.token.kind not in ("number", "("):
+            raise self.unexpected("a number")
+        divisor, *others = self.factor(depth)
+        if others or not divisor.constant:
+            raise InputError("expected a number to divide by, found an operator")
+        if not divisor.coefficient:
+            raise InputError("division by zero")
+        return [replace(t, coefficient=t.coefficient / divisor.coefficient, numbered=True) for t in terms]
+
+    def factor(self, depth: int) -> list[Term]:
+        line, kind, match = self.token
+        if kind == "(":
             self.advance()
             terms = self.sum(depth + 1)
-            if self.token != ")":
+            if self.token.kind != ")":
                 raise self.unexpected("')'")
+            if all(term.constant for term in terms):
+                terms = [Term(line, sum(term.coefficient for term in terms), numbered=True)]
+        elif match and kind == "number":
+            terms = [Term(line, number(match[0]), numbered=True)]
+        elif match and kind in _OPERATOR_KINDS:
+            terms = [_operator(match, line)]
+        else:
+            raise self.unexpected("a number or Pauli letters (IXYZ)")
         self.advance()
         return terms
 
 
-def _scale(term: _Term, value: complex, operation: str) -> None:
-    if operation == "/" and not value:
-        raise InputError("division by zero")
-    term.coefficient = term.coefficient / value if operation == "/" else term.coefficient * value
-    term.numbered = True
-
-
-def _extend(term: _Term, kind: str, token: str) -> None:
-    """Multiply a term by the Pauli letters of one token."""
-    if term.label or term.bracketed or (term.letters and kind != "indexed"):
+def _operator(match: re.Match[str], line: int) -> Term:
+    kind, text = match.lastgroup, match[0]
+    if following := _WHOLE_IN_PARENTHESES.match(match.string, match.end()):
         raise InputError(
-            f"expected + or - before {reprlib.repr(token)}; a product is written as XZ or as X0 Z1"
+            f"{reprlib.repr(text + following[0])} may hold an index or a factor; write Z(1) or Z1 for "
+            "an index, and put a factor first"
         )
+    if kind == "entry":
+        ket, bra = re.findall(r"\d+", text)
+        return Term(line, entry=(ket, bra))
+    if kind == "ladder":
+        return Term(line, label=_letter(text))
     if kind == "label":
-        check_qubits(len(token))
-        if token.startswith("i") and token[1:].isupper():
-            raise InputError(f"{token!r} can be read two ways: write 1j*{token[1:]} or {token.upper()}")
-        term.label = token.upper()
-        return
-    term.bracketed = kind == "bracket"
-    for match in _TOKEN.finditer(token.strip("[]")):
-        if match.lastgroup != "indexed":
+        check_qubits(len(text))
+        if text.startswith("i") and text[1:].isupper():
+            raise InputError(f"{text!r} can be read two ways: write 1j*{text[1:]} or {text.upper()}")
+        return Term(line, label=text.upper().replace("_", "I"))
+    letters: dict[int, str] = {}
+    if kind == "identity":
+        for index in re.findall(r"\d+", text):
+            add_letter(letters, index, "I")
+        return Term(line, letters=letters, label="" if letters else "I")
+    for part in _TOKEN.finditer(text[1:-1]) if kind == "bracket" else [match]:
+        if part.lastgroup != "indexed":
+            hint = "; map fermions and bosons to qubits first" if "^" in text else ""
             raise InputError(
-                f"expected Pauli letters with indices, as in [X0 Y1], found {reprlib.repr(token)}"
+                f"expected Pauli letters with indices, as in [X0 Y1], found {reprlib.repr(text)}{hint}"
             )
-        add_letter(term.letters, match[0][1:].lstrip("_"), match[0][0])
+        add_letter(letters, re.sub(r"\D", "", part["index"]), _letter(part["letter"]))
+    return Term(line, letters=letters, bracketed=kind == "bracket")
 
 
-def _assemble(terms: list[_Term]) -> PauliSum:
-    """Add up terms, which must all be written in one style. A number or a lone I is the identity."""
-    bracketed = any(term.bracketed for term in terms)
-    indexed = bracketed or any(term.letters for term in terms) or all(term.constant for term in terms)
-    width = next((len(term.label) for term in terms if term.label not in ("", "I")), 1)
-    for term in terms:
-        if bracketed and term.constant:
-            raise InputError(f"line {term.line}: a coefficient has no [...] after it; is the text cut short?")
-        if term.label not in ("", "I") and (indexed or len(term.label) != width):
-            expected = "letters with indices (Z0)" if indexed else f"a label of {width} letters"
-            raise InputError(f"line {term.line}: expected {expected} as in other terms, found {term.label!r}")
-    if indexed:
-        total = PauliSum.from_indexed((term.letters, term.coefficient) for term in terms)
-    else:
-        total = PauliSum.from_labels((term.label.ljust(width, "I"), term.coefficient) for term in terms)
-    return finite_sum(total)
-
-
-def finite_sum(total: PauliSum) -> PauliSum:
-    """The sum, unless finite numbers have multiplied or added up to an infinite coefficient."""
-    for label, coefficient in total.terms.items():
-        if not cmath.isfinite(coefficient):
-            raise InputError(f"the coefficient of {label} is too large for a finite number")
-    return total
+def _letter(name: str) -> str:
+    """One of IXYZ, or + or - for σ±."""
+    if name.endswith("Identity"):
+        return "I"
+    last = name[-1].upper()
+    return "+" if last in "+⁺₊P" else "-" if last in "-⁻₋M" else last

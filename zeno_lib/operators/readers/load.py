@@ -1,4 +1,6 @@
-"""Load an operator, choosing the reader by content. A new format is one line in one of two tables."""
+"""Load an operator, choosing the reader by content. A new binary format is one line in a table."""
+
+from __future__ import annotations
 
 import difflib
 import gzip
@@ -7,45 +9,50 @@ import os
 import re
 import reprlib
 import stat
-import warnings
 from collections.abc import Callable
+from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import TypeAlias, TypeVar
+from typing import TypeVar
+
+import numpy as np
 
 from zeno_lib._checks import InputError, refuse
 from zeno_lib._limits import MAX_FILE_BYTES
-from zeno_lib.operators.pauli import PauliSum
-from zeno_lib.operators.readers import dense_text, inline, json_text, matlab, matrix_market, numpy_files
-from zeno_lib.operators.readers._syntax import located, plain
-from zeno_lib.operators.readers.matrices import DenseMatrix, SparseArray, check_unpacked
+from zeno_lib.operators.readers import hdf5, matlab, names, numpy_files, printouts
+from zeno_lib.operators.readers._syntax import located
+from zeno_lib.operators.readers.archives import Archive, Content
+from zeno_lib.operators.readers.matrices import DenseMatrix, check_unpacked
+from zeno_lib.operators.readers.printouts import Loaded
 from zeno_lib.operators.readers.text import decode
 
-Operator: TypeAlias = PauliSum | DenseMatrix | SparseArray
 _Result = TypeVar("_Result")
 
 # How the file begins, the name of the format, and its reader or the advice given in its place.
-_BINARY: tuple[tuple[bytes, str, Callable[[bytes], Operator] | str], ...] = (
+_BINARY: tuple[tuple[bytes, str, Callable[[bytes], DenseMatrix | Archive] | str], ...] = (
     (rb"\x93NUMPY", ".npy", numpy_files.read_npy),
     (rb"PK(\x03\x04|\x05\x06)", ".npz", numpy_files.read_npz),
+    (hdf5.SIGNATURE, "HDF5", hdf5.read),
     (rb"MATLAB \d\.\d MAT-file|.{124}(\x00\x01IM|\x01\x00MI)", ".mat", matlab.read),
     (matlab.VERSION_4, ".mat", matlab.read_version_4),
     (rb"\x80[\x02-\x05]", "pickle", "it could run code, so save the matrix with numpy.save"),
-    (rb"\x89HDF", "HDF5", "save the matrix with numpy.save"),
+    (
+        rb"[()\xa8\xa9]\x02.{1,8}(Qubit|Fermion|Boson|Quad)Operator",
+        "OpenFermion's binary",
+        "save it with save_operator(..., plain_text=True)",
+    ),
     (rb"\xd0\xcf\x11\xe0", "binary Office", "save the sheet as CSV"),
-)
-_TEXT: tuple[tuple[Callable[[str], bool], Callable[[str], Operator]], ...] = (
-    (matrix_market.recognises, matrix_market.read),
-    (json_text.recognises, json_text.read),
-    (inline.recognises, inline.read),
-    (lambda text: True, dense_text.read),
+    (rb"QISKIT[\x00-\x1f]", "QPY", "print the SparsePauliOp to a text file"),
+    (rb"PAR1\x15|ARROW1\x00", "Parquet and Arrow", "save the table as CSV"),
+    (rb"BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf", "bzip2, xz, zstd and 7z", "unpack it, or use gzip"),
+    (rb"%PDF-", "PDF", "save the numbers as text"),
 )
 
 
-def load_operator(source: str | os.PathLike[str]) -> Operator:
-    """Read an operator from a file, or from a string that holds a Pauli sum.
+def load_operator(source: str | os.PathLike[str]) -> Loaded:
+    """Read an operator from a file, from `file:name`, or from a string that holds a Pauli sum.
 
-    The result is a `PauliSum`, a SciPy CSR array or a `DenseMatrix`. Each has `shape` and
+    The result is a `PauliSum`, an `EntrySum`, a SciPy CSR array or a `DenseMatrix`. Each has `shape` and
     `toarray()`. Labels are Kronecker products from left to right, so `Z0` is the leftmost factor.
     Input that cannot be read raises `InputError`; whether it is Hermitian is not checked here.
 
@@ -55,23 +62,35 @@ def load_operator(source: str | os.PathLike[str]) -> Operator:
     if not isinstance(source, str | os.PathLike):
         raise refuse("operator", "a file name or a Pauli sum", source)
     text = os.fsdecode(source)
-    path = Path(os.path.expanduser(text))  # noqa: PTH111 (pathlib's raises for an unknown user)
-    is_file = os.path.isfile(path)  # noqa: PTH113 (pathlib's raises for a long name, as a sum may be)
-    if isinstance(source, str) and not is_file and not inline.looks_like_path(text):
-        return inline.parse_pauli_sum(text, f"Pauli sum {reprlib.repr(text)}")
-    name = text if text.isprintable() and len(text) < 1000 else reprlib.repr(text)
-    with located(name):
-        data = _contents(path)
-        for magic, kind, reader in _BINARY:
-            if re.match(magic, data, re.DOTALL):
-                if isinstance(reader, str):
-                    raise InputError(f"{kind} files are not read; {reader}")
-                return _guarded(reader, data, kind)
-    text = plain(decode(data, name))
-    with located(name):
-        if not text.strip():
-            raise InputError("the file is empty")
-        return next(read for recognises, read in _TEXT if recognises(text))(text)
+    path, name = names.split_name(text)
+    if isinstance(source, str) and not names.is_file(path) and not names.looks_like_path(text):
+        with located(f"Pauli sum {reprlib.repr(text)}"):
+            return printouts.read(re.sub(r"\r\n?", "\n", text), typed=True)
+    shown = text if text.isprintable() and len(text) < 1000 else reprlib.repr(text)
+    with located(shown):
+        content = _chosen(_contents(Path(os.path.expanduser(path))), name)  # noqa: PTH111 (pathlib's may raise)
+    if not isinstance(content, bytes):
+        return content
+    text = decode(content, shown)
+    with located(shown):
+        return printouts.read(text)
+
+
+def _chosen(data: bytes, name: str | None) -> Content:
+    """The operator in a binary file, or the bytes that are to be read as text."""
+    content: Content = data
+    for magic, kind, reader in _BINARY:
+        if re.match(magic, data, re.DOTALL):
+            if isinstance(reader, str):
+                raise InputError(f"{kind} files are not read; {reader}")
+            found = _guarded(partial(reader, data), kind)
+            if isinstance(found, Archive):
+                return _guarded(found.choose(name), kind)
+            content = found
+            break
+    if name is not None:
+        raise InputError("a name after a colon chooses within .npz, .mat and HDF5 files, and this is none")
+    return content
 
 
 def _contents(path: Path) -> bytes:
@@ -91,7 +110,7 @@ def _contents(path: Path) -> bytes:
     if max(status.st_size, len(data)) > MAX_FILE_BYTES:
         raise InputError(f"the file is larger than the limit of {MAX_FILE_BYTES:,} bytes")
     if data.startswith(b"\x1f\x8b"):
-        data = _guarded(_gunzip, data, "gzip")
+        data = _guarded(partial(_gunzip, data), "gzip")
         check_unpacked(len(data))
     return data
 
@@ -110,11 +129,11 @@ def _near_name(path: Path) -> str:
     return f"; did you mean {names[nearest[0]]!r}?" if nearest else ""
 
 
-def _guarded(reader: Callable[[bytes], _Result], data: bytes, kind: str) -> _Result:
-    """Run a binary reader. NumPy, zipfile and zlib report damage with a dozen types of exception."""
+def _guarded(reader: Callable[[], _Result], kind: str) -> _Result:
+    """Run a binary reader. NumPy, h5py, zipfile and zlib report damage with a dozen types of exception."""
     try:
-        with warnings.catch_warnings(action="ignore"):
-            return reader(data)
+        with np.errstate(all="ignore"):
+            return reader()
     except InputError:
         raise
     except Exception as error:

@@ -1,13 +1,17 @@
 """MATLAB's .mat files, versions 4 to 7. Read here because `scipy.io.loadmat` crashes on damaged ones."""
 
+from __future__ import annotations
+
 import struct
 import zlib
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from zeno_lib._checks import InputError
 from zeno_lib.operators.readers import matrices
+from zeno_lib.operators.readers.archives import Archive
 
 # Version 4 has no magic number, only a type code, two sizes, a complex flag and the length of a name.
 VERSION_4 = rb"[\0-\x34]\0\0\0.{8}[\0\1]\0\0\0[^\0]\0\0\0[A-Za-z]"
@@ -15,30 +19,30 @@ VERSION_4 = rb"[\0-\x34]\0\0\0.{8}[\0\1]\0\0\0[^\0]\0\0\0[A-Za-z]"
 _VERSION_4_TYPES = ("<f8", "<f4", "<i4", "<i2", "<u2", "u1")
 _TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
 _COMPRESSED = 15
-_SPARSE_CLASS, _NUMERIC_CLASSES = 5, range(5, 16)
+_SPARSE_CLASS, _NUMERIC_CLASSES, _OBJECT_CLASS = 5, range(5, 16), 17
 _COMPLEX_FLAG, _LOGICAL_FLAG = 0x800, 0x200
 
 Element = tuple[int, memoryview]
 
 
-def read(data: bytes) -> matrices.DenseMatrix | matrices.SparseArray:
+def read(data: bytes) -> Archive:
     order = {b"\0\1IM": "<", b"\1\0MI": ">"}.get(bytes(_take(memoryview(data), 124, 4)))
     if order is None:
-        raise InputError("expected a MATLAB file of version 7 or earlier; save it with -v7")
-    found: dict[str, tuple[int, list[int], Iterator[Element]]] = {}
+        raise InputError("the MATLAB file is damaged or cut short")
+    archive = Archive()
     for variable in _variables(memoryview(data)[128:], order):
         parts = _elements(variable, order, padding=8)
         flags = int(_numbers(next(parts), order)[0])
-        if flags & 0xFF in _NUMERIC_CLASSES:
-            shape = _numbers(next(parts), order)[:32].tolist()
-            name = bytes(next(parts)[1]).decode("latin-1")
-            if name and sum(length > 1 for length in shape) > 1:
-                _add(found, name, (flags, shape, parts))
-    return _matrix(*matrices.only_matrix(found), order)
+        shape = [] if flags & 0xFF == _OBJECT_CLASS else _numbers(next(parts), order)[:32].tolist()
+        name = bytes(next(parts)[1]).decode("latin-1")
+        if name:
+            is_matrix = flags & 0xFF in _NUMERIC_CLASSES and matrices.is_matrix(shape)
+            archive.add(name, partial(_matrix, flags, shape, parts, order), is_operator=is_matrix)
+    return archive
 
 
-def read_version_4(data: bytes) -> matrices.DenseMatrix | matrices.SparseArray:
-    found: dict[str, tuple[bool, np.ndarray]] = {}
+def read_version_4(data: bytes) -> Archive:
+    archive = Archive()
     view, position = memoryview(data), 0
     while position < len(view):
         code, rows, columns, is_complex, length = struct.unpack("<5I", _take(view, position, 20))
@@ -46,9 +50,13 @@ def read_version_4(data: bytes) -> matrices.DenseMatrix | matrices.SparseArray:
         dtype, is_text, is_sparse = np.dtype(_VERSION_4_TYPES[code // 10]), code % 10 == 1, code % 10 == 2
         body = _take(view, position + 20 + length, rows * columns * dtype.itemsize * (1 + is_complex))
         position += 20 + length + len(body)
-        if not is_text and (is_sparse or min(rows, columns) > 1):
-            _add(found, name, (is_sparse, np.frombuffer(body, dtype).reshape(-1, columns, rows)))
-    is_sparse, parts = matrices.only_matrix(found)
+        parts = np.frombuffer(body, dtype).reshape(1 + is_complex, columns, rows)
+        is_matrix = not is_text and (is_sparse or min(rows, columns) > 1)
+        archive.add(name, partial(_version_4_matrix, parts, is_sparse), is_operator=is_matrix)
+    return archive
+
+
+def _version_4_matrix(parts: np.ndarray, is_sparse: bool) -> matrices.DenseMatrix | matrices.SparseArray:
     if not is_sparse:
         matrices.check_shape(parts[0].T.shape)
         return matrices.dense(_joined(*parts).T)
@@ -56,11 +64,6 @@ def read_version_4(data: bytes) -> matrices.DenseMatrix | matrices.SparseArray:
     size = matrices.check_shape([int(length) for length in table[:2, -1]], is_sparse=True)
     indices = table[:2, :-1].astype(np.int64) - 1
     return matrices.sparse(_joined(*table[2:, :-1]), indices[0], indices[1], size)
-
-
-def _add(found: dict, name: str, variable: tuple) -> None:
-    if found.setdefault(name, variable) is not variable:
-        raise InputError("the file has two matrices of the same name")
 
 
 def _take(data: memoryview, start: int, size: int) -> memoryview:

@@ -1,24 +1,34 @@
 """The matrices that readers return, and the checks that each of them passes."""
 
+from __future__ import annotations
+
 import reprlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from zeno_lib._checks import InputError
 from zeno_lib._limits import MAX_DENSE_DIMENSION, MAX_DIMENSION, MAX_FILE_BYTES
 
-SparseArray: TypeAlias = Any  # scipy.sparse.csr_array; SciPy is imported only when one is built
-_Value = TypeVar("_Value")
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+SparseArray: TypeAlias = "csr_array"  # SciPy is imported only when one is built
 
 
 @dataclass(frozen=True, eq=False)
 class DenseMatrix:
-    """A square array with the `shape` and `toarray` of the other operators."""
+    """A square array with the `shape` and `toarray` of the other operators.
+
+    `dims` are the sizes of the subsystems, where a printout states them.
+    """
 
     values: np.ndarray
+    dims: tuple[int, ...] = ()
+    from_qiskit: bool = False
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -27,7 +37,7 @@ class DenseMatrix:
     def toarray(self) -> np.ndarray:
         return self.values.copy()
 
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> np.ndarray:
         return np.array(self.values, dtype=dtype, copy=copy)
 
 
@@ -42,19 +52,14 @@ def check_shape(shape: Sequence[int], *, is_sparse: bool = False) -> int:
     return shape[0]
 
 
+def is_matrix(shape: Sequence[int]) -> bool:
+    """Whether an array is more than a scalar or a vector."""
+    return sum(length > 1 for length in shape) > 1
+
+
 def check_unpacked(size: int) -> None:
     if size > MAX_FILE_BYTES:
         raise InputError(f"the contents unpack to more than the limit of {MAX_FILE_BYTES:,} bytes")
-
-
-def only_matrix(named: Mapping[str, _Value]) -> _Value:
-    """The matrix of a file that can hold several variables."""
-    if not named:
-        raise InputError("expected one numeric matrix, found none")
-    if len(named) > 1:
-        names = reprlib.repr(list(named))
-        raise InputError(f"expected one matrix, found {len(named)}: {names}; save the operator on its own")
-    return next(iter(named.values()))
 
 
 def dense(values: np.ndarray) -> DenseMatrix:

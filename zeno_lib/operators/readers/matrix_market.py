@@ -1,5 +1,7 @@
 """Matrix Market files. Read here and not by SciPy, whose compiled reader can crash on damaged input."""
 
+from __future__ import annotations
+
 import re
 import reprlib
 from array import array
@@ -8,8 +10,9 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from zeno_lib._checks import InputError, choice
-from zeno_lib.operators.readers._syntax import content_lines, located, number, whole
+from zeno_lib.operators.readers._syntax import content_lines, located, whole
 from zeno_lib.operators.readers.matrices import DenseMatrix, SparseArray, check_shape, dense, sparse
+from zeno_lib.operators.readers.numerals import number
 
 _BANNER = re.compile(r"(?:%MatrixMarket|MatrixMarket(?= matrix [ac]))(.*)", re.IGNORECASE)
 _NUMBERS_PER_VALUE = {"real": 1, "double": 1, "integer": 1, "unsigned-integer": 1, "complex": 2, "pattern": 0}

@@ -1,10 +1,12 @@
 """NumPy's .npy and .npz files, and SciPy's sparse .npz. Headers are checked before data are read."""
 
+from __future__ import annotations
+
 import io
 import math
-import reprlib
 import zipfile
-from typing import IO
+from functools import partial
+from typing import IO, NamedTuple
 
 import numpy as np
 from numpy.lib import format as npy
@@ -12,45 +14,68 @@ from numpy.lib import format as npy
 from zeno_lib._checks import InputError, choice
 from zeno_lib._limits import MAX_FILE_BYTES
 from zeno_lib.operators.readers import matrices
-from zeno_lib.operators.readers._syntax import located
+from zeno_lib.operators.readers.archives import Archive
+
+_SPARSE_PARTS = (
+    "format",
+    "shape",
+    "data",
+    "indices",
+    "indptr",
+    "offsets",
+    "row",
+    "col",
+    "coords",
+    "_is_array",
+)
 
 
 def read_npy(data: bytes) -> matrices.DenseMatrix:
     return matrices.dense(_array(io.BytesIO(data), is_matrix=True))
 
 
-def read_npz(data: bytes) -> matrices.DenseMatrix | matrices.SparseArray:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        members = archive.infolist()
-        if not all(member.filename.endswith(".npy") for member in members):
-            raise InputError("a zip archive that is not .npz; unpack it, or save a spreadsheet as CSV")
-        if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
-            raise InputError("the archive is compressed in a way that NumPy does not use")
-        matrices.check_unpacked(sum(member.file_size for member in members))
-        named = {member.filename.removesuffix(".npy"): member for member in members}
-        if len(named) < len(members):
-            raise InputError("the archive has two arrays of the same name")
-        if {"format", "shape", "data"} <= named.keys():
-            return _sparse({name: _array(archive.open(member)) for name, member in named.items()})
-        shapes = {}
-        for name, member in named.items():
-            with located(f"array {reprlib.repr(name)}"):
-                shapes[name] = _header(archive.open(member))[0]
-        found = {name: named[name] for name, shape in shapes.items() if sum(n > 1 for n in shape) > 1}
-        member = members[0] if len(members) == 1 else matrices.only_matrix(found)
-        return matrices.dense(_array(archive.open(member), is_matrix=True))
+def read_npz(data: bytes) -> Archive:
+    packed = zipfile.ZipFile(io.BytesIO(data))
+    members = packed.infolist()
+    if {"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(packed.namelist()):
+        raise InputError("this seems to be a spreadsheet, which is not read; save the sheet as CSV")
+    if not all(member.filename.endswith(".npy") for member in members):
+        raise InputError("this seems to be a zip archive that is not .npz; unpack it")
+    if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
+        raise InputError("the archive is compressed in a way that NumPy does not use")
+    matrices.check_unpacked(sum(member.file_size for member in members))
+    if len(set(packed.namelist())) < len(members):
+        raise InputError("the archive has two arrays of the same name")
+    named = {member.filename.removesuffix(".npy"): member for member in members}
+    archive = Archive()
+    if {"format", "shape", "data"} <= named.keys():
+        arrays = {name: _array(packed.open(named.pop(name))) for name in _SPARSE_PARTS if name in named}
+        archive.add("data", partial(_sparse, arrays), is_operator=True)
+    for name, member in named.items():
+        is_matrix = len(members) == 1 or matrices.is_matrix(_header(packed.open(member)).shape)
+        archive.add(name, partial(_member, packed, member), is_operator=is_matrix)
+    return archive
 
 
-def _header(stream: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype]:
+def _member(packed: zipfile.ZipFile, member: zipfile.ZipInfo) -> matrices.DenseMatrix:
+    return matrices.dense(_array(packed.open(member), is_matrix=True))
+
+
+class _Header(NamedTuple):
+    shape: tuple[int, ...]
+    fortran: bool
+    dtype: np.dtype
+
+
+def _header(stream: IO[bytes]) -> _Header:
     read = npy.read_array_header_1_0 if npy.read_magic(stream) == (1, 0) else npy.read_array_header_2_0
-    shape, fortran, dtype = read(stream)
-    if dtype.hasobject:
-        raise InputError("holds pickled Python objects, which are never loaded; save a numeric array")
-    return shape, fortran, dtype
+    return _Header(*read(stream))
 
 
 def _array(stream: IO[bytes], *, is_matrix: bool = False) -> np.ndarray:
     shape, fortran, dtype = _header(stream)
+    if dtype.hasobject:
+        raise InputError("holds pickled Python objects, which are never loaded; save a numeric array")
     if is_matrix:
         matrices.check_shape(shape)
     size = math.prod(shape) * dtype.itemsize

@@ -1,0 +1,187 @@
+"""The operators of other libraries, read through their public attributes without importing them.
+
+Values are `Any` here because none of these libraries is a dependency. No conversion drops small entries.
+"""
+
+import math
+import numbers
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from zeno_lib._checks import InputError
+from zeno_lib.operators.origins import Origin, check_dims, library
+from zeno_lib.operators.pauli import PauliSum
+
+
+class Found(NamedTuple):
+    """A Pauli sum, or something that NumPy or SciPy can take as a matrix."""
+
+    operator: object
+    origin: Origin = Origin()
+
+
+def convert(value: object) -> Found:
+    """The value as it is, if it is from none of the libraries."""
+    reader = _READERS.get(library(value))
+    return reader(value) if reader else Found(value)
+
+
+def _is_a(value: object, *names: str) -> bool:
+    return any(kind.__name__ in names for kind in type(value).__mro__)
+
+
+def _coefficient(value: Any) -> complex:
+    try:
+        return complex(value)
+    except (TypeError, ValueError, RuntimeError):
+        raise InputError(
+            f"the coefficient {' '.join(str(value).split())[:60]} has an unbound parameter, "
+            "or is no single number; assign it a value first"
+        ) from None
+
+
+def _index(qubit: object, advice: str) -> int:
+    if not isinstance(qubit, numbers.Integral) or int(qubit) < 0:
+        raise InputError(f"expected qubits numbered from 0, found {qubit!r}; {advice}")
+    return int(qubit)
+
+
+def _indexed(terms: Iterable[tuple[dict[int, str], Any]]) -> Found:
+    listed = [(letters, _coefficient(coefficient)) for letters, coefficient in terms]
+    return Found(PauliSum.from_indexed(listed or [({}, 0)]))
+
+
+def _qiskit(value: Any) -> Found:
+    if _is_a(value, "QuantumChannel"):
+        raise InputError(f"expected an operator, found a superoperator, Qiskit's {type(value).__name__}")
+    if _is_a(value, "SparseObservable"):
+        terms = [
+            (_spread(value.num_qubits, *term[:2]), term[2]) for term in value.as_paulis().to_sparse_list()
+        ]
+        terms = terms or [(_spread(value.num_qubits, "", []), 0)]
+    elif _is_a(value, "SparsePauliOp"):
+        # Not to_list, which turns coefficients into complex numbers before we can name a parameter.
+        terms = list(zip(value.paulis.to_labels(), value.coeffs, strict=True))
+    elif _is_a(value, "Pauli"):
+        terms = [(value.to_label(), 1)]
+    else:
+        if getattr(value, "is_parameterized", bool)():
+            raise InputError("the gate has an unbound parameter; assign it a value first")
+        dims = value.input_dims()[::-1] if hasattr(value, "input_dims") else ()
+        return Found(
+            value.to_matrix() if hasattr(value, "to_matrix") else value, Origin(tuple(dims), "right")
+        )
+    phases = {"": 1, "-": -1, "i": 1j, "-i": -1j}
+    labelled = ((label.lstrip("-i"), phases[label.rstrip("IXYZ")] * _coefficient(c)) for label, c in terms)
+    return Found(replace(PauliSum.from_labels(labelled), from_qiskit=True))
+
+
+def _spread(qubits: int, letters: str, indices: list[int]) -> str:
+    """Qiskit's label for letters on some of its qubits."""
+    placed = dict(zip(indices, letters, strict=True))
+    return "".join(placed.get(qubit, "I") for qubit in reversed(range(qubits)))
+
+
+def qutip_dims(value: Any) -> tuple[int, ...]:
+    """Empty in a restricted space, whose size is not the product of its dims."""
+    dims = tuple(value.dims[0])
+    return dims if math.prod(dims) == value.shape[0] else ()
+
+
+def _qutip(value: Any) -> Found:
+    from scipy.sparse import csr_array
+
+    if _is_a(value, "QobjEvo"):
+        raise InputError(
+            "expected a constant operator, found a time-dependent QobjEvo; pass its value at one time"
+        )
+    if not _is_a(value, "Qobj"):
+        return Found(value)
+    if value.issuper:
+        raise InputError("expected an operator, found a superoperator")
+    if value.shape[0] != value.shape[1]:
+        raise InputError(f"expected a square operator, found a QuTiP {value.type} of shape {value.shape}")
+    check_dims("its columns", tuple(value.dims[1]), tuple(value.dims[0]))
+    # Not value.to("csr"), which drops entries below an absolute threshold.
+    stored = value.data.as_scipy() if hasattr(value.data, "as_scipy") else value.full()
+    return Found(csr_array(stored), Origin(qutip_dims(value)))
+
+
+def _pennylane(value: Any) -> Found:
+    sentence = getattr(value, "pauli_rep", None)
+    if sentence is None:
+        raise InputError(
+            f"PennyLane's {type(value).__name__} is not a sum of Pauli words; "
+            "pass qml.matrix(operator, wire_order=range(n))"
+        )
+    advice = "rename the wires with qml.map_wires"
+    idle = {_index(wire, advice): "I" for wire in value.wires}
+    return _indexed(
+        (idle | {int(wire): letter for wire, letter in word.items()}, c) for word, c in sentence.items()
+    )
+
+
+def _cirq(value: Any) -> Found:
+    if _is_a(value, "BaseDensePauliString"):
+        label = "".join("IXYZ"[code] for code in value.pauli_mask)
+        return Found(PauliSum.from_labels([(label, _coefficient(value.coefficient))]), Origin((), "left"))
+    if not _is_a(value, "PauliSum", "PauliString"):
+        raise InputError(
+            f"Cirq's {type(value).__name__} is not a sum of Pauli strings; pass cirq.unitary of it"
+        )
+
+    def index(qubit: Any) -> int:
+        return _index(qubit.x if _is_a(qubit, "LineQubit") else qubit, "map them to cirq.LineQubit")
+
+    strings = value if _is_a(value, "PauliSum") else [value]
+    return _indexed(({index(q): str(gate) for q, gate in s.items()}, s.coefficient) for s in strings)
+
+
+def _openfermion(value: Any) -> Found:
+    if not _is_a(value, "QubitOperator", "IsingOperator"):
+        raise InputError(
+            f"found OpenFermion's {type(value).__name__}; map it to qubits first, as with jordan_wigner"
+        )
+    return _indexed((dict(factors), coefficient) for factors, coefficient in value.terms.items())
+
+
+def _quspin(value: Any) -> Found:
+    if not _is_a(value, "hamiltonian"):
+        raise InputError(
+            f"found QuSpin's {type(value).__name__}; pass a hamiltonian, with every parameter set"
+        )
+    if value.dynamic:
+        raise InputError("expected a constant operator, found a time-dependent one; pass H.tocsr(time=...)")
+    return Found(value.static)
+
+
+def _stim(value: Any) -> Found:
+    if not _is_a(value, "PauliString"):
+        raise InputError(f"expected a PauliString, found Stim's {type(value).__name__}")
+    label = "".join("IXYZ"[value[qubit]] for qubit in range(len(value)))
+    return Found(replace(PauliSum.from_labels([(label, value.sign)]), indexed=True))
+
+
+def _pandas(value: Any) -> Found:
+    from zeno_lib.operators.readers import labels
+
+    if not _is_a(value, "DataFrame"):
+        return Found(value)
+    rows = value.to_numpy().tolist()
+    if rows and any(isinstance(cell, str) for cell in rows[0]):
+        return Found(rows)
+    labels.check(list(map(str, value.index)), list(map(str, value.columns)))
+    return Found(value.to_numpy())
+
+
+_READERS: dict[str, Callable[[Any], Found]] = {
+    "qiskit": _qiskit,
+    "qutip": _qutip,
+    "pennylane": _pennylane,
+    "cirq": _cirq,
+    "openfermion": _openfermion,
+    "quspin": _quspin,
+    "stim": _stim,
+    "pandas": _pandas,
+}

@@ -1,0 +1,80 @@
+"""Text, handed to the reader that its content calls for."""
+
+from __future__ import annotations
+
+import re
+from typing import TypeAlias
+
+from zeno_lib._checks import InputError
+from zeno_lib.operators.entries import EntrySum
+from zeno_lib.operators.pauli import PauliSum
+from zeno_lib.operators.readers import brackets, cells, dense_text, inline, matrix_market, term_table, titles
+from zeno_lib.operators.readers._syntax import Line, content_lines, plain
+from zeno_lib.operators.readers.matrices import DenseMatrix, SparseArray
+
+Loaded: TypeAlias = "PauliSum | EntrySum | DenseMatrix | SparseArray"
+
+# A sign of the format, what the text then seems to be, and what to do.
+_UNREAD = (
+    (r'"cirq_type"', "Cirq's JSON", "pass cirq.read_json(...) itself, or save its matrix with numpy.save"),
+    (r"^# type: .*(?:sparse|diagonal|permutation)", "Octave's list of entries", "save it with -v7"),
+    (
+        r"^# name: [^#]*+(?:#(?! name: )[^#]*+)*+# name: ",
+        "several of Octave's variables",
+        "save them with -v7",
+    ),
+    (
+        r"sparse (?:matrix|array) of (?:d?type)|^\s*+\(\d++, \d++\)\t",
+        "a printout of a sparse matrix",
+        "save it with scipy.sparse.save_npz",
+    ),
+    (r"^<SparseObservable", "a printout of a SparseObservable", "pass the object itself"),
+    (r"^cirq\.PauliSum\(", "Cirq's repr", "pass the object itself"),
+    (r"^[⎡⎢]", "a drawing of a matrix", "print it with repr"),
+    (r"\\begin\{\w*(?:matrix|array)", "LaTeX", "write one row of numbers to a line"),
+    (r"^OPENQASM ", "a circuit in OpenQASM", "give the operator as a matrix or a Pauli sum"),
+    (r"\A\s*+<(?:\?xml|!DOCTYPE|html)", "XML or a web page", "save the table as CSV"),
+    (r"\A\s*+&FCI", "an FCIDUMP of integrals", "map it to qubits first"),
+    (r"\Aversion https://git-lfs", "a Git LFS pointer", "fetch the file with git lfs pull"),
+)
+
+
+def read(text: str, *, typed: bool = False) -> Loaded:
+    """`typed` text was given in place of a file name, and is a formula unless it is plainly a table."""
+    text = plain(text)
+    if not (typed or text.strip()):
+        raise InputError("the file is empty")
+    for sign, kind, advice in _UNREAD:
+        if found := re.search(sign, text[:8192], re.MULTILINE):
+            line = text.count("\n", 0, found.end()) + 1
+            raise InputError(f"line {line}: this seems to be {kind}, which is not read; {advice}")
+    if matrix_market.recognises(text):
+        return matrix_market.read(text)
+    lines = list(content_lines(text))
+    if (start := brackets.start(lines)) is not None:
+        return brackets.read(lines, start)
+    head = [line.text for line in lines[:50]]
+    if not (typed or any(map(inline.has_letters, head))):
+        return dense_text.read(lines)
+    count = 0 if typed else _count_titles(lines)
+    try:
+        result = inline.read(cells.table_lines(lines[count:]))
+    except InputError:
+        if (len(lines) > 1 or not typed) and term_table.recognises(lines):
+            return term_table.read(lines)
+        if sum(map(dense_text.is_row, head)) > (1 if typed else 0):
+            return dense_text.read(lines)
+        raise
+    titles.read(lines[:count], may_scale=False)
+    return result
+
+
+def _count_titles(lines: list[Line]) -> int:
+    """Above a formula, a title has two words or a colon, and nothing that could belong to a term."""
+    count = 0
+    for _, text in lines[:-1]:
+        is_phrase = re.match(r'"?[^\W\d_]{2,}+\W*?(?::|\s\w)', text)
+        if not is_phrase or inline.has_letters(text) or re.search(r"[+*\[]|[-=(]$", text):
+            break
+        count += 1
+    return count
