@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import reprlib
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -12,10 +12,10 @@ from zeno_lib._checks import InputError, refuse
 from zeno_lib._limits import MAX_DENSE_DIMENSION, MAX_DIMENSION
 from zeno_lib.operators import libraries
 from zeno_lib.operators.entries import EntrySum
-from zeno_lib.operators.origins import Origin, library
+from zeno_lib.operators.origins import Origin
 from zeno_lib.operators.pauli import PauliSum
-from zeno_lib.operators.readers._syntax import located
 from zeno_lib.operators.readers.matrices import DenseMatrix
+from zeno_lib.operators.readers.syntax import located
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -124,19 +124,10 @@ def _check_shape(shape: tuple[int, ...], limit: int) -> None:
         raise InputError(f"expected a square matrix of 2 to {limit:,} rows, found shape {shape}")
 
 
-def ket(name: str, value: Any, dimension: int) -> Ket:
+def ket(name: str, value: object, dimension: int) -> Ket:
     """A vector of any length, from an array, a QuTiP ket or a Qiskit statevector."""
-    origin = Origin()
-    if library(value) == "qutip":
-        kind = getattr(value, "type", type(value).__name__)
-        if kind != "ket":
-            found = {"bra": "a bra; pass its .dag()", "oper": "an operator or a density matrix"}.get(
-                kind, kind
-            )
-            raise InputError(f"{name}: expected a ket, found {found}")
-        value, origin = value.full(), Origin(libraries.qutip_dims(value))
-    elif library(value) == "qiskit" and hasattr(value, "dims"):
-        origin = Origin(tuple(value.dims()[::-1]), "right")
+    with located(name):
+        value, origin = libraries.ket(value)
     try:
         vector = np.asarray(value, dtype=complex)
     except (TypeError, ValueError):

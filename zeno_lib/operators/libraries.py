@@ -1,17 +1,29 @@
 """The operators of other libraries, read through their public attributes without importing them.
 
-Values are `Any` here because none of these libraries is a dependency. No conversion drops small entries.
+No conversion drops small entries.
 """
+
+from __future__ import annotations
 
 import math
 import numbers
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, SupportsComplex
 
 from zeno_lib._checks import InputError
 from zeno_lib.operators.origins import Origin, check_dims, library
 from zeno_lib.operators.pauli import PauliSum
+
+if TYPE_CHECKING:
+    import cirq
+    import openfermion
+    import pandas as pd
+    import pennylane
+    import quspin.operators
+    import qutip
+    import stim
+    from qiskit import quantum_info
 
 
 class Found(NamedTuple):
@@ -31,7 +43,7 @@ def _is_a(value: object, *names: str) -> bool:
     return any(kind.__name__ in names for kind in type(value).__mro__)
 
 
-def _coefficient(value: Any) -> complex:
+def _coefficient(value: SupportsComplex) -> complex:
     try:
         return complex(value)
     except (TypeError, ValueError, RuntimeError):
@@ -47,12 +59,25 @@ def _index(qubit: object, advice: str) -> int:
     return int(qubit)
 
 
-def _indexed(terms: Iterable[tuple[dict[int, str], Any]]) -> Found:
+def _indexed(terms: Iterable[tuple[dict[int, str], SupportsComplex]]) -> Found:
     listed = [(letters, _coefficient(coefficient)) for letters, coefficient in terms]
     return Found(PauliSum.from_indexed(listed or [({}, 0)]))
 
 
-def _qiskit(value: Any) -> Found:
+def ket(value: qutip.Qobj | quantum_info.Statevector) -> Found:
+    """The amplitudes of a library's state. A value from none of them stays as it is."""
+    if library(value) == "qutip":
+        kind = getattr(value, "type", type(value).__name__)
+        if kind != "ket":
+            words = {"bra": "a bra; pass its .dag()", "oper": "an operator or a density matrix"}
+            raise InputError(f"expected a ket, found {words.get(kind, kind)}")
+        return Found(value.full(), Origin(_qutip_dims(value)))
+    if library(value) == "qiskit" and hasattr(value, "dims"):
+        return Found(value, Origin(tuple(value.dims()[::-1]), "right"))
+    return Found(value)
+
+
+def _qiskit(value: quantum_info.SparsePauliOp | quantum_info.Pauli | quantum_info.Operator) -> Found:
     if _is_a(value, "QuantumChannel"):
         raise InputError(f"expected an operator, found a superoperator, Qiskit's {type(value).__name__}")
     if _is_a(value, "SparseObservable"):
@@ -83,13 +108,13 @@ def _spread(qubits: int, letters: str, indices: list[int]) -> str:
     return "".join(placed.get(qubit, "I") for qubit in reversed(range(qubits)))
 
 
-def qutip_dims(value: Any) -> tuple[int, ...]:
+def _qutip_dims(value: qutip.Qobj) -> tuple[int, ...]:
     """Empty in a restricted space, whose size is not the product of its dims."""
     dims = tuple(value.dims[0])
     return dims if math.prod(dims) == value.shape[0] else ()
 
 
-def _qutip(value: Any) -> Found:
+def _qutip(value: qutip.Qobj) -> Found:
     from scipy.sparse import csr_array
 
     if _is_a(value, "QobjEvo"):
@@ -105,10 +130,12 @@ def _qutip(value: Any) -> Found:
     check_dims("its columns", tuple(value.dims[1]), tuple(value.dims[0]))
     # Not value.to("csr"), which drops entries below an absolute threshold.
     stored = value.data.as_scipy() if hasattr(value.data, "as_scipy") else value.full()
-    return Found(csr_array(stored), Origin(qutip_dims(value)))
+    return Found(csr_array(stored), Origin(_qutip_dims(value)))
 
 
-def _pennylane(value: Any) -> Found:
+def _pennylane(value: pennylane.operation.Operator) -> Found:
+    if _is_a(value, "ndarray"):
+        return Found(value)
     sentence = getattr(value, "pauli_rep", None)
     if sentence is None:
         raise InputError(
@@ -122,7 +149,7 @@ def _pennylane(value: Any) -> Found:
     )
 
 
-def _cirq(value: Any) -> Found:
+def _cirq(value: cirq.PauliSum | cirq.PauliString | cirq.DensePauliString) -> Found:
     if _is_a(value, "BaseDensePauliString"):
         label = "".join("IXYZ"[code] for code in value.pauli_mask)
         return Found(PauliSum.from_labels([(label, _coefficient(value.coefficient))]), Origin((), "left"))
@@ -131,14 +158,14 @@ def _cirq(value: Any) -> Found:
             f"Cirq's {type(value).__name__} is not a sum of Pauli strings; pass cirq.unitary of it"
         )
 
-    def index(qubit: Any) -> int:
+    def index(qubit: cirq.Qid) -> int:
         return _index(qubit.x if _is_a(qubit, "LineQubit") else qubit, "map them to cirq.LineQubit")
 
     strings = value if _is_a(value, "PauliSum") else [value]
     return _indexed(({index(q): str(gate) for q, gate in s.items()}, s.coefficient) for s in strings)
 
 
-def _openfermion(value: Any) -> Found:
+def _openfermion(value: openfermion.QubitOperator) -> Found:
     if not _is_a(value, "QubitOperator", "IsingOperator"):
         raise InputError(
             f"found OpenFermion's {type(value).__name__}; map it to qubits first, as with jordan_wigner"
@@ -146,7 +173,7 @@ def _openfermion(value: Any) -> Found:
     return _indexed((dict(factors), coefficient) for factors, coefficient in value.terms.items())
 
 
-def _quspin(value: Any) -> Found:
+def _quspin(value: quspin.operators.hamiltonian) -> Found:
     if not _is_a(value, "hamiltonian"):
         raise InputError(
             f"found QuSpin's {type(value).__name__}; pass a hamiltonian, with every parameter set"
@@ -156,18 +183,18 @@ def _quspin(value: Any) -> Found:
     return Found(value.static)
 
 
-def _stim(value: Any) -> Found:
+def _stim(value: stim.PauliString) -> Found:
     if not _is_a(value, "PauliString"):
         raise InputError(f"expected a PauliString, found Stim's {type(value).__name__}")
     label = "".join("IXYZ"[value[qubit]] for qubit in range(len(value)))
     return Found(replace(PauliSum.from_labels([(label, value.sign)]), indexed=True))
 
 
-def _pandas(value: Any) -> Found:
+def _pandas(value: pd.DataFrame | pd.Series) -> Found:
     from zeno_lib.operators.readers import labels
 
     if not _is_a(value, "DataFrame"):
-        return Found(value)
+        return Found(list(value.items()) if _is_a(value, "Series") else value)
     rows = value.to_numpy().tolist()
     if rows and any(isinstance(cell, str) for cell in rows[0]):
         return Found(rows)
@@ -175,7 +202,7 @@ def _pandas(value: Any) -> Found:
     return Found(value.to_numpy())
 
 
-_READERS: dict[str, Callable[[Any], Found]] = {
+_READERS: dict[str, Callable[[object], Found]] = {
     "qiskit": _qiskit,
     "qutip": _qutip,
     "pennylane": _pennylane,

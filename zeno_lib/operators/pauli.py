@@ -81,6 +81,16 @@ class PauliSum:
         for label, coefficient in self.terms.items():
             yield *masks(label), coefficient * (1, -1j, -1, 1j)[label.count("Y") % 4]
 
+    def square(self) -> dict[tuple[int, int], complex]:
+        """The weights of the operator's square by (flip, sign), as in `actions`."""
+        weights: dict[tuple[int, int], complex] = {}
+        actions = list(self.actions())
+        for flip, sign, weight in actions:
+            for next_flip, next_sign, next_weight in actions:
+                key, exchanges = (flip ^ next_flip, sign ^ next_sign), (flip & next_sign).bit_count()
+                weights[key] = weights.get(key, 0) + (-1) ** exchanges * weight * next_weight
+        return weights
+
     def diagonal(self) -> np.ndarray:
         """The real part of the matrix's diagonal."""
         indices = np.arange(self.shape[0], dtype=np.int32)

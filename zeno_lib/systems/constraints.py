@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from zeno_lib._checks import InputError, refuse
-from zeno_lib.operators.readers._syntax import located, plain
+from zeno_lib.operators.readers.syntax import located, plain
 
 Relation = Callable[[np.ndarray, int], np.ndarray]
 

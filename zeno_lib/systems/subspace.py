@@ -9,13 +9,17 @@ from typing import cast
 import numpy as np
 
 from zeno_lib._checks import InputError, integer, refuse
+from zeno_lib._limits import MAX_DENSE_DIMENSION
 from zeno_lib.operators import operators
 from zeno_lib.operators.origins import Origin, library
-from zeno_lib.operators.pauli import PauliSum
+from zeno_lib.operators.pauli import PauliSum, masks
 from zeno_lib.operators.products import Map
 from zeno_lib.systems.constraints import Constraints
 from zeno_lib.systems.space import Space
 from zeno_lib.systems.stabilizers import Code, Stabilizer
+
+# A large P of up to this many Pauli strings is checked by squaring it, which needs no vector.
+MAX_SQUARED = 1024
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,11 @@ class Subspace:
     def mask(self) -> np.ndarray | None:
         """P's diagonal where P is diagonal, formed on first use."""
         return self.make_mask() if self.make_mask else None
+
+    @property
+    def states(self) -> np.ndarray | None:
+        """The indices of the basis states that span P, in rising order, where P is diagonal."""
+        return None if self.mask is None else np.flatnonzero(self.mask)
 
     @property
     def pauli(self) -> Stabilizer | None:
@@ -80,6 +89,14 @@ def _purified(project: Map) -> Map:
     return purified
 
 
+def _defect(projector: PauliSum) -> float:
+    """A bound on ‖P² − P‖: the sum of the sizes of its Pauli coefficients."""
+    weights = projector.square()
+    for flip, sign, weight in projector.actions():
+        weights[flip, sign] = weights.get((flip, sign), 0) - weight
+    return sum(map(abs, weights.values()))
+
+
 def _from_affine(name: str, value: object, space: Space, offset: float, law: str) -> Subspace:
     """The subspace of P = offset + (1 − offset) × operator."""
     operator = operators.hermitian(name, space.operator(name, value))
@@ -98,6 +115,15 @@ def _from_affine(name: str, value: object, space: Space, offset: float, law: str
         if abs(b) < 0.25:  # P is 0 or 1
             label, b = "I" * operator.qubits, a - 0.5
         subspace = _from_code(Code((Stabilizer(label, 1 if b > 0 else -1),)))
+    elif isinstance(operator, PauliSum) and dimension > MAX_DENSE_DIMENSION and len(strings) <= MAX_SQUARED:
+        terms = {label: weight * c for label, c in operator.terms.items()}
+        identity = "I" * operator.qubits
+        projector = PauliSum(terms | {identity: offset + terms.get(identity, 0)}, operator.qubits)
+        defect, rank = _defect(projector), round(operators.trace(projector))
+        if any(masks(label)[0] for label, _ in strings):
+            subspace = Subspace(dimension, rank, _purified(project) if defect else project)
+        else:
+            subspace = _diagonal(dimension, rank, lambda: projector.diagonal() > 0.5)
     elif (values := operators.diagonal(operator)) is not None:
         values = offset + weight * values
         defect = np.abs(values**2 - values).max()

@@ -120,7 +120,14 @@ class System:
         return self._space.copy().operator(name, value)
 
     def state(self, name: str, value: object) -> np.ndarray:
-        """A user's state vector, of norm 1 and checked in the same way."""
+        """A ket of norm 1, checked in the same way, from a vector, an index or a bit string."""
+        if isinstance(value, str | int | np.integer):
+            index, vector = (
+                subspace.basis_index(name, value, self.dimension),
+                np.zeros(self.dimension, complex),
+            )
+            vector[index] = 1
+            return vector
         return operators.unit_vector(name, self._space.copy().vector(name, value), self.dimension)
 
     @property

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from typing import TypeAlias
 
 from zeno_lib._checks import InputError, suggestion
-from zeno_lib.operators.readers._syntax import remark
 from zeno_lib.operators.readers.matrices import DenseMatrix, SparseArray
+from zeno_lib.operators.readers.syntax import remark
 
 # Text is handed on to the readers of text.
 Content: TypeAlias = "DenseMatrix | SparseArray | bytes"

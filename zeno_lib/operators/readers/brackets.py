@@ -11,10 +11,10 @@ from zeno_lib._limits import MAX_NESTING
 from zeno_lib.operators.entries import EntrySum
 from zeno_lib.operators.pauli import PauliSum
 from zeno_lib.operators.readers import cells, dense_text, inline, nested, titles
-from zeno_lib.operators.readers._syntax import Line
 from zeno_lib.operators.readers.matrices import DenseMatrix
 from zeno_lib.operators.readers.nested import Items, Members
 from zeno_lib.operators.readers.numerals import SHORTENED, is_shortened
+from zeno_lib.operators.readers.syntax import Line
 
 # Names that only say what type the brackets after them have.
 _TYPE = (
@@ -26,7 +26,8 @@ _START = re.compile(
     rf"""(?P<title>{titles.NAME}?\s*+(?:{titles.FACTOR})?)\s*+(?={_TYPE}|{_OPENING}|\(\s*+["'\[]|\(\([^()]*+(?<=\d)\),)"""
 )
 _DECORATION = re.compile(
-    rf"(?<![\w.])(?:{_TYPE}|coeffs=|(?:dtype|shape|(?:in|out)put_dims)=(?:[\w.]++|\([\d, ]*+\)|'[<>]\w++'),?)"
+    rf"(?<![\w.])(?:{_TYPE}|coeffs=|(?:dtype|shape|requires_grad|(?:in|out)put_dims)="
+    r"(?:[\w.]++|\([\d, ]*+\)|'[<>]\w++'),?)"
 )
 _QISKIT = re.compile(r"\b(?:SparsePauliOp|Pauli|Operator)[(.]")
 _TOKEN = re.compile(

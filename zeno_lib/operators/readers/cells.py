@@ -9,7 +9,7 @@ from typing import NamedTuple
 from zeno_lib._checks import InputError
 from zeno_lib._limits import MAX_DENSE_DIMENSION
 from zeno_lib.operators.readers import numerals
-from zeno_lib.operators.readers._syntax import Line
+from zeno_lib.operators.readers.syntax import Line
 from zeno_lib.operators.readers.titles import PADDING
 
 _SPACED_SIGN = re.compile(r"(?<=[\d.)]) ++([+-]) ++(?=[\d.(ijI])")

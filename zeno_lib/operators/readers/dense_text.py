@@ -9,14 +9,15 @@ import numpy as np
 from zeno_lib._checks import InputError
 from zeno_lib._limits import MAX_DENSE_DIMENSION
 from zeno_lib.operators.readers import cells, labels, titles
-from zeno_lib.operators.readers._syntax import Line, located
 from zeno_lib.operators.readers.cells import Row
 from zeno_lib.operators.readers.matrices import DenseMatrix, dense
 from zeno_lib.operators.readers.numerals import REAL, SHORTENED, is_shortened, number
+from zeno_lib.operators.readers.syntax import Line, located
 
 _NUMERIC = re.compile(
     r'(?=.*?(?:\d|nan|inf))(?:nan|inf|im|\*\^|\*(?=[\dI])|[\d\s.,;|"()+\-/edij])++', re.IGNORECASE
 )
+_ENTRY_COLUMNS = re.compile(r"\W*+(?:rows?\W++col\w*+|i\W++j)\W++(?!k\b)\w", re.IGNORECASE)
 _IMAGINARY_PART = re.compile(rf"[+-]{REAL}j")
 
 
@@ -46,6 +47,7 @@ def read(lines: list[Line]) -> DenseMatrix:
             raise InputError(f"line {line.number}: {SHORTENED}")
     mark = cells.separator(lines[start].text)
     above, rows = lines[:start], cells.without_margin([cells.split(line, mark) for line in lines[start:]])
+    _check_not_entries(above, rows)
     if len(rows) > 1 and not _is_square(rows):
         rows = unpadded(rows)
     rows, above = _within_labels(rows, above, mark)
@@ -59,6 +61,21 @@ def read(lines: list[Line]) -> DenseMatrix:
             hint += " If the commas are decimal commas, separate the columns with semicolons"
         raise InputError(f"line {rows[-1].line}: expected a square matrix, found {height}×{width}{hint}")
     return under(heading, np.array(values))
+
+
+def _check_not_entries(above: list[Line], rows: list[Row]) -> None:
+    """Three columns of row, column and value can also look like a small matrix, with or without labels."""
+    if len(rows) < 2 or not all(len(r.cells) == 3 and "".join(r.cells[:2]).isdecimal() for r in rows):
+        return
+    if not all(row.cells[0] and row.cells[1] for row in rows):
+        return
+    is_headed = bool(above and _ENTRY_COLUMNS.match(above[-1].text))
+    are_labelled = bool(above) or labels.count_up(rows[0].cells)
+    if is_headed or (len(rows) != 3 and not are_labelled):
+        raise InputError(
+            f"line {rows[0].line}: this seems to be a list of entries, or else a matrix that is cut short or "
+            "has row labels alone; save entries as Matrix Market, and a matrix without its labels"
+        )
 
 
 def under(heading: titles.Heading, values: np.ndarray) -> DenseMatrix:

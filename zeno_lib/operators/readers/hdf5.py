@@ -11,8 +11,8 @@ import numpy as np
 
 from zeno_lib._checks import InputError
 from zeno_lib.operators.readers import matrices
-from zeno_lib.operators.readers._syntax import remark
 from zeno_lib.operators.readers.archives import Archive
+from zeno_lib.operators.readers.syntax import remark
 
 if TYPE_CHECKING:
     from h5py import Dataset, Group

@@ -15,10 +15,10 @@ from zeno_lib._checks import InputError
 from zeno_lib._limits import MAX_NESTING
 from zeno_lib.operators.entries import EntrySum
 from zeno_lib.operators.pauli import PauliSum, check_qubits
-from zeno_lib.operators.readers._syntax import Line, content_lines, located, plain, remark
 from zeno_lib.operators.readers.names import LADDER
 from zeno_lib.operators.readers.names import looks_like_path as looks_like_path
-from zeno_lib.operators.readers.numerals import REAL, is_shortened, number
+from zeno_lib.operators.readers.numerals import REAL, is_number, is_shortened, number
+from zeno_lib.operators.readers.syntax import Line, content_lines, located, plain, remark
 from zeno_lib.operators.readers.terms import Term, add_letter, product, total
 
 _LETTER = rf"(?:(?:qml|qp|cirq)\.)?(?:Identity|(?:Pauli)?[IXYZ])|[ixyz]|{LADDER}"
@@ -38,7 +38,7 @@ _OPERATOR_KINDS = ("indexed", "identity", "label", "ladder", "bracket", "entry")
 _HEADER = re.compile(r"(?:Qubit|Ising)Operator\s*+:|[^\W\d]\w*+\s*+=", re.IGNORECASE)
 _WHOLE_IN_PARENTHESES = re.compile(r"\s*+\([-+\s]*+\d[-+\d\s]*+\)")
 _PAULI = re.compile(
-    rf"(?<![a-z])(?!(?<=[\d.])i\b)(?:[ixyz]++|Pauli[XYZ]|{LADDER})(?![a-z])|\[\s*+\]|Operator:|>\s*+<",
+    rf"(?<![a-z])(?!(?<=[\d.])i\b)(?:[ixyz]++|Pauli[XYZ]|{LADDER})(?![a-z])|\[\s*+\]|Operator:|>\s*+<|\[\d++\^",
     re.IGNORECASE,
 )
 _HINTS = {
@@ -47,6 +47,8 @@ _HINTS = {
     "'": "; qubits need whole numbers, as in Z(0), not names",
     "q": "; qubits need whole numbers, as in Z(q(0)), not places on a grid",
     "|": "; an entry is written with levels or bits, as |0><1|",
+    "⊗": "; write a product as ZX or as Z0 X1",
+    "h": "; write the Hermitian conjugate out",
     "FermionOperator": "; map it to qubits first",
     "BosonOperator": "; map it to qubits first",
 }
@@ -90,6 +92,8 @@ def string(text: str, line: int) -> Term:
 
 def read(lines: list[Line]) -> PauliSum | EntrySum:
     if lines and (header := _HEADER.match(lines[0].text)):
+        if is_string(header[0].rstrip("= \t")) and is_number(lines[0].text[header.end() :].strip()):
+            raise InputError(f"line {lines[0].number}: expected a sum, found one coefficient after '='")
         lines = [Line(lines[0].number, lines[0].text[header.end() :]), *lines[1:]]
     parser = _Parser(lines)
     try:

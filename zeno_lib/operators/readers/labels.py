@@ -5,8 +5,8 @@ import reprlib
 from collections.abc import Sequence
 
 from zeno_lib._checks import InputError
-from zeno_lib.operators.readers._syntax import remark
 from zeno_lib.operators.readers.numerals import is_number
+from zeno_lib.operators.readers.syntax import remark
 
 _NUMBERED = re.compile(r"([^\d-]*+)(\d{1,26})(\D*+)")
 

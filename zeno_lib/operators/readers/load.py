@@ -20,10 +20,10 @@ import numpy as np
 from zeno_lib._checks import InputError, refuse
 from zeno_lib._limits import MAX_FILE_BYTES
 from zeno_lib.operators.readers import hdf5, matlab, names, numpy_files, printouts
-from zeno_lib.operators.readers._syntax import located
 from zeno_lib.operators.readers.archives import Archive, Content
 from zeno_lib.operators.readers.matrices import DenseMatrix, check_unpacked
 from zeno_lib.operators.readers.printouts import Loaded
+from zeno_lib.operators.readers.syntax import located
 from zeno_lib.operators.readers.text import decode
 
 _Result = TypeVar("_Result")

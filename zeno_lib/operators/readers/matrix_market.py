@@ -10,9 +10,9 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from zeno_lib._checks import InputError, choice
-from zeno_lib.operators.readers._syntax import content_lines, located, whole
 from zeno_lib.operators.readers.matrices import DenseMatrix, SparseArray, check_shape, dense, sparse
 from zeno_lib.operators.readers.numerals import number
+from zeno_lib.operators.readers.syntax import content_lines, located, whole
 
 _BANNER = re.compile(r"(?:%MatrixMarket|MatrixMarket(?= matrix [ac]))(.*)", re.IGNORECASE)
 _NUMBERS_PER_VALUE = {"real": 1, "double": 1, "integer": 1, "unsigned-integer": 1, "complex": 2, "pattern": 0}

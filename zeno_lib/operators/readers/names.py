@@ -4,7 +4,7 @@ import os
 import re
 from typing import NamedTuple
 
-from zeno_lib.operators.readers._syntax import plain
+from zeno_lib.operators.readers.syntax import plain
 
 LADDER = r"(?:σ|sigma)[_^]?[-+⁻⁺₋₊]|[sS][pmPM]"
 

@@ -13,10 +13,10 @@ from zeno_lib._checks import InputError
 from zeno_lib.operators.entries import EntrySum
 from zeno_lib.operators.pauli import PauliSum
 from zeno_lib.operators.readers import dense_text, inline
-from zeno_lib.operators.readers._syntax import located, plain
 from zeno_lib.operators.readers.cells import Row
 from zeno_lib.operators.readers.matrices import DenseMatrix, check_shape, dense
 from zeno_lib.operators.readers.numerals import is_number, number
+from zeno_lib.operators.readers.syntax import located, plain
 from zeno_lib.operators.readers.terms import Term, add_letter, total
 
 _COEFFICIENT_KEY = re.compile(r"coef\w*|weights?|values?", re.IGNORECASE)
@@ -106,6 +106,10 @@ def _unwrapped(items: Items) -> Items:
     if len(values) == 2 and all(_is_list(value) or isinstance(value, np.ndarray) for value in values):
         for strings, coefficients in (map(_items, values), map(_items, values[::-1])):
             if _are_strings(strings) and not any(map(_is_word, coefficients)):
+                if len(coefficients) > len(strings) and all(isinstance(c, str) for c in coefficients):
+                    coefficients = _items(
+                        dense_text.unpadded([Row(0, list(map(str, coefficients)))])[0].cells
+                    )
                 if len(strings) != len(coefficients):
                     raise InputError(
                         f"found {len(strings)} Pauli strings and {len(coefficients)} coefficients"
@@ -174,6 +178,11 @@ def _term(item: object, line: int) -> Term:
         raise InputError(f"expected a pair [Pauli string, coefficient], found {reprlib.repr(item)}{hint}")
     string, value = item[::-1] if _is_string(item[1]) and not _is_string(item[0]) else item
     if isinstance(string, str):
+        if (_is_list(value) or _is_mapping(value) or string.islower()) and not _is_string(string):
+            raise InputError(
+                f"expected letters from IXYZ, found the key {reprlib.repr(string)}; "
+                "keep only the terms or rows"
+            )
         term = inline.string(plain(string), line)
     elif _is_string(string):
         letters: dict[int, str] = {}

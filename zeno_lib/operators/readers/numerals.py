@@ -22,6 +22,8 @@ SHORTENED = "the printout is shortened with '...'; save the whole matrix, as wit
 _UNIT = r"im|[ijIⅈ]"
 _TOKEN = re.compile(rf"({REAL})({_UNIT}|J)?|({_UNIT})|//|\S")
 _TYPE = re.compile(r"^(?:(?:np|numpy)\.(?:float|complex|int)\d++|complex)(?=\()")
+_PRECISION = re.compile(r"(?<=[\d.])`[\d.]*+")  # Mathematica's 0.5`16.
+_SPACED_UNIT = re.compile(r"(?<=[\d.]) I\b")  # and its 0.5 I
 _ELLIPSIS = re.compile(r"\.\.\.|[…⋮⋯⋱]|<<\d++>>")
 _LONGEST = 200  # characters in a number that Python cannot read, which also bounds the recursion
 
@@ -57,7 +59,7 @@ def _value(text: str) -> complex | None:
         return complex(text[:-1] + "j" if text.endswith("i") else text)
     except ValueError:
         pass
-    text = _TYPE.sub("", text.strip())
+    text = _SPACED_UNIT.sub("*I", _PRECISION.sub("", _TYPE.sub("", text.strip())))
     if pair := PAIR.fullmatch(text):
         return complex(_real(pair[1]), _real(pair[2]))
     if len(text) > _LONGEST:

@@ -9,8 +9,8 @@ from zeno_lib._checks import InputError
 from zeno_lib.operators.entries import EntrySum
 from zeno_lib.operators.pauli import PauliSum
 from zeno_lib.operators.readers import brackets, cells, dense_text, inline, matrix_market, term_table, titles
-from zeno_lib.operators.readers._syntax import Line, content_lines, plain
 from zeno_lib.operators.readers.matrices import DenseMatrix, SparseArray
+from zeno_lib.operators.readers.syntax import Line, content_lines, plain
 
 Loaded: TypeAlias = "PauliSum | EntrySum | DenseMatrix | SparseArray"
 
@@ -24,12 +24,19 @@ _UNREAD = (
         "save them with -v7",
     ),
     (
-        r"sparse (?:matrix|array) of (?:d?type)|^\s*+\(\d++, \d++\)\t",
+        r"sparse (?:matrix|array) of (?:d?type)|^\s*+\(\d++, \d++\)\t|\A\s*+\(\d++,\d++\)\s++[-\d]",
         "a printout of a sparse matrix",
-        "save it with scipy.sparse.save_npz",
+        "save it as Matrix Market, .npz or .mat",
     ),
     (r"^<SparseObservable", "a printout of a SparseObservable", "pass the object itself"),
     (r"^cirq\.PauliSum\(", "Cirq's repr", "pass the object itself"),
+    (r"^\d++\*\d++ (?:Sparse|\w*[dD]iagonal)", "Julia's printout without zeros", "print Matrix(H)"),
+    (
+        r'\A\s*+\{\s*+"(?:columns":|\w++":\s*+\{"0":\s*+(?:[-\d]|"\w\w))',
+        "pandas' JSON",
+        "save it with to_csv",
+    ),
+    (r"^\s*+\[,1\]\s", "R's printout", "save it with write.csv"),
     (r"^[⎡⎢]", "a drawing of a matrix", "print it with repr"),
     (r"\\begin\{\w*(?:matrix|array)", "LaTeX", "write one row of numbers to a line"),
     (r"^OPENQASM ", "a circuit in OpenQASM", "give the operator as a matrix or a Pauli sum"),
@@ -57,6 +64,8 @@ def read(text: str, *, typed: bool = False) -> Loaded:
     if not (typed or any(map(inline.has_letters, head))):
         return dense_text.read(lines)
     count = 0 if typed else _count_titles(lines)
+    if not typed:
+        _check_not_a_row(lines[count:])
     try:
         result = inline.read(cells.table_lines(lines[count:]))
     except InputError:
@@ -69,11 +78,26 @@ def read(text: str, *, typed: bool = False) -> Loaded:
     return result
 
 
+def _check_not_a_row(lines: list[Line]) -> None:
+    """A file that holds just `ZZ -1` may be a sum, or a table of one row."""
+    text = " ".join(line.text for line in lines[:3])
+    if len(lines) < 3 and (row := re.fullmatch(r"(.*\S)\s++([+-][\d.][^\sI]*+)", text[:200])):
+        string, value = row.groups()
+        if inline.is_string(string) and cells.is_number(value):
+            raise InputError(
+                f"line {lines[0].number}: {value} may be a coefficient or a term of its own; "
+                f"write {value}*{string}, or {string} {value[0]} {value[1:]}"
+            )
+
+
 def _count_titles(lines: list[Line]) -> int:
     """Above a formula, a title has two words or a colon, and nothing that could belong to a term."""
     count = 0
     for _, text in lines[:-1]:
         is_phrase = re.match(r'"?[^\W\d_]{2,}+\W*?(?::|\s\w)', text)
+        if re.fullmatch(rf"{titles.NAME}?\s*+{titles.FACTOR}", text):  # refused: it may scale one term or all
+            count += 1
+            continue
         if not is_phrase or inline.has_letters(text) or re.search(r"[+*\[]|[-=(]$", text):
             break
         count += 1

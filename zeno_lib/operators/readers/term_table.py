@@ -7,10 +7,11 @@ from zeno_lib._checks import InputError
 from zeno_lib.operators.entries import EntrySum
 from zeno_lib.operators.pauli import PauliSum
 from zeno_lib.operators.readers import cells, inline, labels, titles
-from zeno_lib.operators.readers._syntax import Line, located
 from zeno_lib.operators.readers.cells import Row
 from zeno_lib.operators.readers.inline import is_string
+from zeno_lib.operators.readers.names import LADDER
 from zeno_lib.operators.readers.numerals import number
+from zeno_lib.operators.readers.syntax import Line, located
 from zeno_lib.operators.readers.terms import Term, total
 
 _REAL_AND_IMAGINARY = re.compile(
@@ -22,6 +23,13 @@ _INDEXED_PRODUCT = re.compile(r"(?<=\d) ++(?=[IXYZixyz]\d)")
 def recognises(lines: list[Line]) -> bool:
     """Whether the first two lines under the titles have only Pauli strings and numbers, and both."""
     _, rows, _ = _rows(lines[:50])
+    first = rows[0].cells if rows else []
+    if any(map(cells.is_number, first)) and any(map(_is_numeric, rows[1:2])):
+        return False  # a matrix with a letter in its first row
+    if len(first) == 2 and is_string(first[0]) and first[1][:1].isdecimal() and not cells.is_number(first[0]):
+        return True  # no sum begins so
+    if len(first) > 1 and not any(map(is_string, first)):
+        return False
     found = [cell for row in rows[:2] for cell in row.cells]
     if not all(is_string(cell) or cells.is_number(cell) for cell in found):
         return False
@@ -32,6 +40,8 @@ def recognises(lines: list[Line]) -> bool:
 
 def read(lines: list[Line]) -> PauliSum | EntrySum:
     above, rows, mark = _rows(lines)
+    if above and _is_mistyped(_split(above[-1], mark), rows[0]):
+        above, rows = above[:-1], [_split(above[-1], mark), *rows]
     titles.read([line for line in above if not _REAL_AND_IMAGINARY.search(line.text)], may_scale=False)
     has_imaginary = bool(above and _REAL_AND_IMAGINARY.search(above[-1].text))
     if len(rows[0].cells) == 1:
@@ -46,7 +56,8 @@ def read(lines: list[Line]) -> PauliSum | EntrySum:
     index = [row.cells[0] for row in rows]
     if len(rows[0].cells) > 2 and (index == ["0"] or (labels.count_up(index) and index[0].isdecimal())):
         rows = [Row(row.line, row.cells[1:]) for row in rows]
-    position = 0 if all(is_string(row.cells[0]) for row in rows[:2] if row.cells) else -1
+    firsts, lasts = (sum(is_string(row.cells[i]) for row in rows if row.cells) for i in (0, -1))
+    position = 0 if firsts >= lasts else -1
     for row in rows:
         if len(row.cells) != len(rows[0].cells) or len(row.cells) not in (2, 3):
             raise InputError(
@@ -66,12 +77,22 @@ def _rows(lines: list[Line]) -> tuple[list[Line], list[Row], str | None]:
     lines = cells.table_lines(lines)
     for start, line in enumerate(lines[:50]):
         squeezed = _INDEXED_PRODUCT.sub("", line.text)
-        mark = ":" if ":" in squeezed else cells.separator(squeezed)
+        mark = next((mark for mark in ":=" if mark in squeezed), cells.separator(squeezed))
         fits = [is_string(cell) or cells.is_number(cell) for cell in _split(line, mark).cells if cell]
         is_title = not all(fits) and line.text[0].isalpha() and not inline.has_letters(line.text)
-        if any(fits[:2]) and not is_title:
+        if any(fits[:2]) and not is_title and line.text != ",0":  # pandas' header for a Series
             return lines[:start], cells.without_margin([_split(line, mark) for line in lines[start:]]), mark
     return lines, [], None
+
+
+def _is_numeric(row: Row) -> bool:
+    return len(row.cells) > 1 and all(cells.is_number(cell) and not is_string(cell) for cell in row.cells)
+
+
+def _is_mistyped(title: Row, first: Row) -> bool:
+    """Whether the line above the rows is one of them, with a wrong letter."""
+    is_alike = len(title.cells) == len(first.cells) == 2 and len(title.cells[0]) == len(first.cells[0])
+    return is_alike and cells.is_number(title.cells[1])
 
 
 def _split(line: Line, mark: str | None) -> Row:
@@ -100,7 +121,8 @@ def _alternating(rows: list[Row]) -> list[Row]:
 
 
 def _check_not_indices(strings: list[str], numbers: list[Row]) -> None:
-    if all(len(text) == 1 for text in strings) and all(row.cells[0].isdecimal() for row in numbers):
+    are_letters = all(re.fullmatch(rf".|{LADDER}", text) for text in strings)
+    if are_letters and all(row.cells[0].isdecimal() for row in numbers):
         letter, digits = strings[0], numbers[0].cells[0][:20]
         raise InputError(
             f"line {numbers[0].line}: '{letter} {digits}' may hold an index or a coefficient; "

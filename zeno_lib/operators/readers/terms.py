@@ -11,7 +11,7 @@ from zeno_lib._checks import InputError
 from zeno_lib._limits import MAX_QUBITS
 from zeno_lib.operators.entries import EntrySum
 from zeno_lib.operators.pauli import PauliSum
-from zeno_lib.operators.readers._syntax import whole
+from zeno_lib.operators.readers.syntax import whole
 
 # The most terms that products of sums, or of σ±, may expand to.
 MAX_EXPANSION = 2**16

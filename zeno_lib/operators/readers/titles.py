@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from zeno_lib._checks import InputError
-from zeno_lib.operators.readers._syntax import Line, located, remark
 from zeno_lib.operators.readers.numerals import REAL, is_number, number
+from zeno_lib.operators.readers.syntax import Line, located, remark
 
 PADDING = ' \t,;|"'
 NAME = r"(?:Out\[\d++\][:=]|(?:Qobj data|[^\W\d]\w*+)\s*+:?=)"
@@ -15,12 +15,12 @@ FACTOR = rf"([+-]?{REAL})\s*+\*"
 
 _FACTOR = re.compile(rf"{NAME}?\s*+{FACTOR}")  # MATLAB's `1.0e+03 *`
 _HARMLESS = re.compile(
-    rf"{NAME}|sep=.?|\d++\*\d++ (?:Matrix|Array|Hermitian|Symmetric)\{{.*\}}:"
+    rf"{NAME}|sep=.?|\(\* Created with .*\*\)|\d++\*\d++ (?:Matrix|Array|Hermitian|Symmetric)\{{.*\}}:"
 )  # the last is Julia's
 _QUTIP = re.compile(r"Quantum object: dims ?= ?(?P<dims>\[[\[\]\d, ]*\]).*\btype ?= ?'?(?P<type>[\w-]+)")
 _SCALING = re.compile(
     r"\b(?:thousands?|millions?|percent|transposed?)\b|10\^|10[⁻¹²³⁰-⁹]|\d\s*+\*\s*+\W*+$"
-    r"|(?<![\w.])(?<!\d )[*x/] ?\.?\d"
+    r"|(?:^|=)\s*+-$|(?<![\w.])(?<!\d )[*x/] ?\.?\d"
     r"|\b(?:(?:re)?scal(?:e|ed|ing)|(?:pre)?factor|multipl\w++|divided?|times|units? of)\b\D{0,40}\d",
     re.IGNORECASE,
 )
