@@ -18,6 +18,7 @@ from zeno_lib._checks import InputError
 from zeno_lib.operators.readers import load as loading
 from zeno_lib.operators.readers import matrices
 
+pytestmark = pytest.mark.filterwarnings("ignore:only .* is read")
 MATRIX = np.triu(np.random.default_rng(0).normal(size=(4, 8)).view(complex), -1)
 
 

@@ -21,22 +21,13 @@ from zeno_lib.operators.readers.text import decode
 
 PAULI = {"I": np.eye(2), "X": [[0, 1], [1, 0]], "Y": [[0, -1j], [1j, 0]], "Z": [[1, 0], [0, -1]]}
 MARKET = "%%MatrixMarket matrix "
+pytestmark = pytest.mark.filterwarnings("ignore:.*the title")
 REAL = [[1.5, -2], [-2, 0.25]]
 COMPLEX = [[1, 0.5 - 2j], [0.5 + 2j, 3]]
 
 
 def kron(**terms):
     return sum(c * reduce(np.kron, [np.array(PAULI[p]) for p in label]) for label, c in terms.items())
-
-
-@pytest.fixture
-def load(tmp_path):
-    def read(content):
-        path = tmp_path / "h.txt"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return load_operator(path)
-
-    return read
 
 
 FORMULAS = [

@@ -31,7 +31,7 @@ BELL = np.array([[1, 0, 0, 1], [0, 1, 1, 0]]) / np.sqrt(2)
     ids=lambda value: type(value).__name__,
 )
 def test_forms_of_a_hamiltonian(literal, hamiltonian):
-    system = zeno.System(hamiltonian, reflection="Z0")
+    system = zeno.System(hamiltonian, reflection="ZI")
     np.testing.assert_array_equal(system.hamiltonian, H)
     expected = literal(H, np.diag([1, 1, 0, 0])).error([0.5, 0.5], "projective", 1, 3)
     assert zeno.sweep(system, "echo", steps=3).error.item() == pytest.approx(expected)

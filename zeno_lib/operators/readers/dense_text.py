@@ -108,10 +108,16 @@ def _is_named(row: list[str]) -> bool:
 
 
 def _first_row(lines: list[Line]) -> int:
-    """Rows have names only if the last two have, since a title too may be a word and some numbers."""
-    named = len(lines) > 1 and all(_is_named(_first_cells(line.text)) for line in lines[-2:])
+    """Rows have names only if the last ones have, since a title too may be a word and some numbers."""
+    last = [_first_cells(line.text) for line in lines[-4:]]
+    named = sum(map(_is_named, last)) > 1 and not all(map(cells.is_number, last[-1]))
+    mark = cells.separator(lines[-1].text)
+    width = len(cells.split(lines[-1], mark).cells)
     for index, line in enumerate(lines):
         if _NUMERIC.fullmatch(line.text) or ((named or is_shortened(line.text)) and is_row(line.text)):
+            return index
+        row = cells.split(line, mark).cells if named else []
+        if len(row) == width and 2 * sum(map(cells.is_number, row)) >= width:  # a row with a bad cell
             return index
     for line in lines:
         if is_shortened(line.text):

@@ -75,12 +75,14 @@ def read(lines: list[Line]) -> PauliSum | EntrySum:
 def _rows(lines: list[Line]) -> tuple[list[Line], list[Row], str | None]:
     """The titles, the rows and their separator."""
     lines = cells.table_lines(lines)
+    if lines and lines[0].text == ",0":  # pandas' header for a Series
+        lines = lines[1:]
     for start, line in enumerate(lines[:50]):
         squeezed = _INDEXED_PRODUCT.sub("", line.text)
         mark = next((mark for mark in ":=" if mark in squeezed), cells.separator(squeezed))
         fits = [is_string(cell) or cells.is_number(cell) for cell in _split(line, mark).cells if cell]
         is_title = not all(fits) and line.text[0].isalpha() and not inline.has_letters(line.text)
-        if any(fits[:2]) and not is_title and line.text != ",0":  # pandas' header for a Series
+        if any(fits[:2]) and not is_title:
             return lines[:start], cells.without_margin([_split(line, mark) for line in lines[start:]]), mark
     return lines, [], None
 
