@@ -21,8 +21,10 @@ _INDEXED_PRODUCT = re.compile(r"(?<=\d) ++(?=[IXYZixyz]\d)")
 
 
 def recognises(lines: list[Line]) -> bool:
-    """Whether the first two lines under the titles have only Pauli strings and numbers, and both."""
-    _, rows, _ = _rows(lines[:50])
+    """Whether most rows are a string and a number, or the first two have both kinds and nothing else."""
+    _, rows, mark = _rows(lines[:50])
+    if sum(_has_pair(row) and (bool(mark) or len(row.cells) == 2) for row in rows) > max(1, len(rows) / 2):
+        return True
     first = rows[0].cells if rows else []
     if any(map(cells.is_number, first)) and any(map(_is_numeric, rows[1:2])):
         return False  # a matrix with a letter in its first row
@@ -40,13 +42,13 @@ def recognises(lines: list[Line]) -> bool:
 
 def read(lines: list[Line]) -> PauliSum | EntrySum:
     above, rows, mark = _rows(lines)
-    if above and _is_mistyped(_split(above[-1], mark), rows[0]):
+    while above and _is_mistyped(_split(above[-1], mark), rows[-1]):
         above, rows = above[:-1], [_split(above[-1], mark), *rows]
     titles.read([line for line in above if not _REAL_AND_IMAGINARY.search(line.text)], may_scale=False)
     has_imaginary = bool(above and _REAL_AND_IMAGINARY.search(above[-1].text))
-    if len(rows[0].cells) == 1:
+    if len(rows[0].cells) == len(rows[-1].cells) == 1:
         rows = _alternating(rows)
-    elif all(map(is_string, rows[0].cells)):
+    elif len(rows) == 2 and len(rows[0].cells) > 1 and all(map(is_string, rows[0].cells)):
         strings, coefficients = rows
         if len(strings.cells) != len(coefficients.cells):
             raise InputError(f"line {coefficients.line}: expected one coefficient under each Pauli string")
@@ -59,7 +61,7 @@ def read(lines: list[Line]) -> PauliSum | EntrySum:
     firsts, lasts = (sum(is_string(row.cells[i]) for row in rows if row.cells) for i in (0, -1))
     position = 0 if firsts >= lasts else -1
     for row in rows:
-        if len(row.cells) != len(rows[0].cells) or len(row.cells) not in (2, 3):
+        if len(row.cells) != len(rows[0].cells) or not all(row.cells[1:]) or len(row.cells) not in (2, 3):
             raise InputError(
                 f"line {row.line}: expected a Pauli string and its coefficient, "
                 f"found {reprlib.repr(row.cells)}"
@@ -78,8 +80,8 @@ def _rows(lines: list[Line]) -> tuple[list[Line], list[Row], str | None]:
     if lines and lines[0].text == ",0":  # pandas' header for a Series
         lines = lines[1:]
     for start, line in enumerate(lines[:50]):
-        squeezed = _INDEXED_PRODUCT.sub("", line.text)
-        mark = next((mark for mark in ":=" if mark in squeezed), cells.separator(squeezed))
+        mark, last = _separator(line), _separator(lines[-1])
+        mark = last if mark is None and last and last in line.text else mark  # a bad cell can hide it
         fits = [is_string(cell) or cells.is_number(cell) for cell in _split(line, mark).cells if cell]
         is_title = not all(fits) and line.text[0].isalpha() and not inline.has_letters(line.text)
         if any(fits[:2]) and not is_title:
@@ -87,14 +89,23 @@ def _rows(lines: list[Line]) -> tuple[list[Line], list[Row], str | None]:
     return lines, [], None
 
 
+def _separator(line: Line) -> str | None:
+    squeezed = _INDEXED_PRODUCT.sub("", line.text)
+    return next((mark for mark in ":=" if mark in squeezed), cells.separator(squeezed))
+
+
 def _is_numeric(row: Row) -> bool:
     return len(row.cells) > 1 and all(cells.is_number(cell) and not is_string(cell) for cell in row.cells)
 
 
-def _is_mistyped(title: Row, first: Row) -> bool:
-    """Whether the line above the rows is one of them, with a wrong letter."""
-    is_alike = len(title.cells) == len(first.cells) == 2 and len(title.cells[0]) == len(first.cells[0])
-    return is_alike and cells.is_number(title.cells[1])
+def _has_pair(row: Row) -> bool:
+    words = [cell for cell in row.cells if not cells.is_number(cell)]
+    return len(words) == len(row.cells) - 1 and any(map(is_string, words))
+
+
+def _is_mistyped(title: Row, last: Row) -> bool:
+    """Whether a line above the rows is one of them: it has as many cells, and ends in a number."""
+    return len(title.cells) == len(last.cells) > 1 and cells.is_number(title.cells[-1])
 
 
 def _split(line: Line, mark: str | None) -> Row:
