@@ -17,7 +17,9 @@ if TYPE_CHECKING:
     from zeno_lib.evolution.sweeps import sweep as sweep
     from zeno_lib.operators.readers.load import load_operator as load_operator
     from zeno_lib.pipeline.storage import load_result as load_result
+    from zeno_lib.planning.circuits import circuit as circuit
     from zeno_lib.planning.export import export as export
+    from zeno_lib.planning.extrapolation import extrapolate as extrapolate
     from zeno_lib.planning.plans import plan as plan
     from zeno_lib.sequences.catalogue import sequence as sequence
     from zeno_lib.sequences.catalogue import sequence_names as sequence_names
@@ -37,9 +39,11 @@ _HOMES = {
     "Sequence": "sequences.sequence",
     "System": "systems.system",
     "bound": "theory.bounds",
+    "circuit": "planning.circuits",
     "commutator_sum": "theory.bounds",
     "diamond_distance": "evolution.distances",
     "export": "planning.export",
+    "extrapolate": "planning.extrapolation",
     "field": "sequences.field_catalogue",
     "field_names": "sequences.field_catalogue",
     "load_operator": "operators.readers.load",

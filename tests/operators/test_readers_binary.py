@@ -18,6 +18,7 @@ from zeno_lib._checks import InputError
 from zeno_lib.operators.readers import load as loading
 from zeno_lib.operators.readers import matrices
 
+pytestmark = pytest.mark.filterwarnings("ignore:only .* is read")
 MATRIX = np.triu(np.random.default_rng(0).normal(size=(4, 8)).view(complex), -1)
 
 
@@ -125,7 +126,7 @@ def mat_declaring(size):
         (saved(np.savez, H=MATRIX, P=MATRIX), r"found 2: \['H', 'P'\]"),
         (saved(scipy.io.savemat, {"H": MATRIX, "P": MATRIX}), r"found 2: \['H', 'P'\]"),
         (saved(scipy.io.savemat, {"s": {"H": MATRIX}}), "found none"),
-        (b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM", "-v7"),
+        (b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM", "cut short"),
         (zipped("xl/workbook.xml", b""), "as CSV"),
         (npy_header((10**6, 10**6)), "4,096 rows at most"),
         (zipped("H.npy", npy_header((10**6, 10**6))), "4,096 rows at most"),

@@ -65,11 +65,11 @@ class Extremes(Backend):
         confine = self._system.subspace.project if in_p else np.asarray
         known = _recall(probe.suspects, metric, run.source)
         if probe.rough and known is not None:
-            return metric.of_branches(self._states.outcome(run, known))
+            return metric.of_branches(self._states.of_state(run, known))
 
         start = confine(np.random.default_rng(0).normal(size=(self._system.dimension, 2)) @ [1, 1j])
         span = (start / np.linalg.norm(start))[:, None]
-        outcome, values = self._states.outcome(run, span[:, 0]), [0.0]
+        outcome, values = self._states.of_state(run, span[:, 0]), [0.0]
         room = int(np.clip(MEMORY // (4 * start.nbytes), MIN_SPAN, MAX_SPAN))
         while True:
             found = metric.of_branches(outcome)
@@ -89,7 +89,7 @@ class Extremes(Backend):
             direction /= np.linalg.norm(direction)
             span, outcome = (
                 np.column_stack([span, direction]),
-                _joined(outcome, self._states.outcome(run, direction)),
+                _joined(outcome, self._states.of_state(run, direction)),
             )
         _remember(probe.suspects, metric, run.source, span @ ranked[:, 0])
         return found

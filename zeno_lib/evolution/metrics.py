@@ -45,6 +45,10 @@ class Metric(ABC):
         """z such that Σ zⱼKⱼ − V stretches the worst state most, or None if that is the leakiest."""
         return None
 
+    def moved(self, error: float, slip: float) -> float:
+        """How far the error can move if the run's operators do by `slip`."""
+        return 2 * slip
+
     def value(self, outcome: Branches | Channel) -> float:
         """The quantity that is measured, where the error is that of a number."""
         return math.nan
@@ -142,7 +146,14 @@ def _amplitude(matrices: list[Matrix], columns: float, roundoff: float) -> Estim
     return Estimate(value, max(radii) + roundoff + (8 + len(arrays[0])) * EPS * value)
 
 
-class Infidelity(Metric):
+class _Probability(Metric):
+    """The square of an amplitude."""
+
+    def moved(self, error: float, slip: float) -> float:
+        return slip * (2 * math.sqrt(error) + slip)
+
+
+class Infidelity(_Probability):
     """1 − ⟨Φ_V|(E ⊗ 1)(Φ)|Φ_V⟩ / tr E(CC†/k), with Φ maximally entangled on C."""
 
     name, words, among_kept = "infidelity", "an infidelity", True
@@ -174,7 +185,7 @@ class Infidelity(Metric):
         return Estimate(abs(float(1 - fidelity / kept)), float(4 * outcome.roundoff / kept))
 
 
-class Leakage(Metric):
+class Leakage(_Probability):
     """‖C†(1 − E†(P))C‖: the worst probability of being discarded or of ending outside P."""
 
     name, words, has_worst_state = "leakage", "a leakage", True
@@ -206,7 +217,10 @@ class Observable(Metric):
         if protocol.discards and not has_state:
             raise InputError("observable: needs a state in a mode that discards runs")
 
-    def _change(self, outcome: Branches) -> tuple[Matrix, float]:
+    def moved(self, error: float, slip: float) -> float:
+        return 2 * self.size * slip
+
+    def change(self, outcome: Branches) -> tuple[Matrix, float]:
         """The mean of A†OΔ + Δ†OA + Δ†OΔ, and the probability of being kept.
 
         Where runs are discarded, O less its ideal value stands for O, so that their loss is no error.
@@ -223,7 +237,7 @@ class Observable(Metric):
     def of_branches(self, outcome: Branches) -> Estimate:
         if outcome.lost and not outcome.discards:
             return UNKNOWN
-        change, kept = self._change(outcome)
+        change, kept = self.change(outcome)
         return self._among_kept(norm(change, 4 * self.size * outcome.roundoff), kept, 2 * outcome.roundoff)
 
     def _channel_change(self, outcome: Channel) -> tuple[np.ndarray, float]:
@@ -249,7 +263,7 @@ class Observable(Metric):
                 self._channel_change(outcome),
             )
         else:
-            image, (change, kept) = outcome.act(self.operator, outcome.ideal), self._change(outcome)
+            image, (change, kept) = outcome.act(self.operator, outcome.ideal), self.change(outcome)
         if not kept > 0:
             return math.nan
         return complex((outcome.ideal.conj().T @ image + change * (1 / kept)).trace()).real

@@ -9,7 +9,6 @@ from zeno_lib._checks import InputError, choice
 from zeno_lib.evolution.metrics import METRICS, Metric, Observable, OperatorNorm, TraceDistance
 from zeno_lib.evolution.run import Run
 from zeno_lib.operators import operators
-from zeno_lib.systems import subspace
 from zeno_lib.systems.system import System
 
 SIX_DIGITS = 5e-7
@@ -90,9 +89,7 @@ def choose_metric(
         default = "infidelity" if run.mixes(system) else "operator"
         chosen = METRICS[choice("metric", default if metric is None else metric, METRICS)]
     elif metric is None:
-        operator = operators.hermitian(
-            "observable", operators.matching("observable", observable, system.dimension)
-        )
+        operator = operators.hermitian("observable", system.operand("observable", observable))
         chosen = Observable(operator, operators.norm_bound(operator))
     else:
         raise InputError(f"metric: an observable is its own metric, so leave out {metric!r}")
@@ -114,10 +111,7 @@ def choose_metric(
 
 def as_state(system: System, state: object, in_p: bool) -> np.ndarray:
     """A unit vector, from a vector or a basis state."""
-    if isinstance(state, str | int | np.integer):
-        index, state = subspace.basis_index("state", state, system.dimension), np.zeros(system.dimension)
-        state[index] = 1
-    vector = operators.unit_vector("state", state, system.dimension)
+    vector = system.state("state", state)
     if in_p and (outside := outside_p(system, vector)):
         if outside > IN_P:
             raise InputError(

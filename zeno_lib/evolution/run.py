@@ -148,7 +148,11 @@ class Run:
         if self.field:
             return self.time
         each = float(np.abs(self.free_times).sum() + self.protocol.reflections * self.pulse.width)
-        return self.steps * each + (2 * self.pulse.width if self.protocol.coin else 0)
+        return self.steps * each + self.coin_time
+
+    @property
+    def coin_time(self) -> float:
+        return 2 * self.pulse.width if self.protocol.coin else 0.0
 
     @property
     def backward(self) -> bool:

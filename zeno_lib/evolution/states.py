@@ -194,7 +194,7 @@ class States(Backend):
         roundoff = (each + slip) * (_segments(run) + 2) + 2 * (8 * EPS + slip) * reach
         return roundoff + (run.field.phase_error * (run.steps + 2 * reach) if run.field else 0)
 
-    def outcome(self, run: Run, state: np.ndarray) -> Branches:
+    def of_state(self, run: Run, state: np.ndarray) -> Branches:
         selected = run.protocol.discards
         ideal = self.ideal(state, run.time, selected)
         roundoff = self._roundoff(run, [state, ideal])
@@ -209,7 +209,9 @@ class States(Backend):
             errors, lambda: ideal[:, None], lambda m: m - self._project(m), matmul, roundoff, run, discarded
         )
 
+    def outcome(self, run: Run, probe: Probe) -> Branches:
+        assert probe.state is not None
+        return self.of_state(run, probe.state)
+
     def point(self, run: Run, probe: Probe) -> Point:
-        state = probe.state
-        assert state is not None
-        return judged(lambda run, _: self.outcome(run, state), run, probe)
+        return judged(self.outcome, run, probe)

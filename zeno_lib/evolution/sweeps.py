@@ -60,6 +60,12 @@ def run_attributes(system: System, run: Run, probe: Probe) -> dict[str, str | fl
     }
 
 
+def step_count(steps: Any) -> int:
+    """Also from an array with one entry, such as a cell of a plan."""
+    one_entry = hasattr(steps, "item") and getattr(steps, "size", 0) == 1
+    return integer("steps", steps.item() if one_entry else steps, 1, MAX_STEPS)
+
+
 def step_counts(steps: Any) -> list[int]:
     several = np.iterable(steps) and not isinstance(steps, str)
     listed = list(islice(steps, MAX_SWEEP_POINTS + 1)) if several else [steps]
@@ -67,9 +73,7 @@ def step_counts(steps: Any) -> list[int]:
         raise refuse("steps", "at least one step count", steps)
     if len(listed) > MAX_SWEEP_POINTS:
         raise InputError(f"steps: expected 1 to {MAX_SWEEP_POINTS:,} step counts, found more")
-    return [
-        integer("steps", n.item() if getattr(n, "shape", None) == () else n, 1, MAX_STEPS) for n in listed
-    ]
+    return [step_count(count) for count in listed]
 
 
 def sweep(

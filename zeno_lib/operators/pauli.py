@@ -37,11 +37,13 @@ class PauliSum:
 
     `terms` maps labels of `qubits` letters to coefficients. `indexed` marks a sum written by qubit
     index (`Z0`), which says nothing of later qubits and may be padded to a larger system.
+    `from_qiskit` marks a sum whose user calls the rightmost letter qubit 0; the matrix is the same.
     """
 
     terms: Mapping[str, complex]
     qubits: int
     indexed: bool = False
+    from_qiskit: bool = False
 
     @classmethod
     def from_labels(cls, terms: Iterable[tuple[str, complex]]) -> "PauliSum":
@@ -78,6 +80,16 @@ class PauliSum:
         """Each term as (flip, sign, weight): (term @ v)[i] = weight × parity(i, sign) × v[i ^ flip]."""
         for label, coefficient in self.terms.items():
             yield *masks(label), coefficient * (1, -1j, -1, 1j)[label.count("Y") % 4]
+
+    def square(self) -> dict[tuple[int, int], complex]:
+        """The weights of the operator's square by (flip, sign), as in `actions`."""
+        weights: dict[tuple[int, int], complex] = {}
+        actions = list(self.actions())
+        for flip, sign, weight in actions:
+            for next_flip, next_sign, next_weight in actions:
+                key, exchanges = (flip ^ next_flip, sign ^ next_sign), (flip & next_sign).bit_count()
+                weights[key] = weights.get(key, 0) + (-1) ** exchanges * weight * next_weight
+        return weights
 
     def diagonal(self) -> np.ndarray:
         """The real part of the matrix's diagonal."""

@@ -142,7 +142,7 @@ def _status(search: StepSearch) -> str:
     noisy = trials.first.noisy(trials.system)
     if not (search.floor or noisy):
         return "out of reach"
-    if any(each.error + each.uncertainty <= goal.tolerance for each in trials.points.values()):
+    if point.error + point.uncertainty <= goal.tolerance:
         return "fails too often"
     return "limited by noise" if noisy else "limited by pulses"
 

@@ -3,12 +3,15 @@
 import json
 from collections.abc import Iterator
 
+from zeno_lib._checks import InputError
 from zeno_lib.evolution.protocol import Kind
 from zeno_lib.evolution.run import Run
 from zeno_lib.planning.schedules import Schedule
 from zeno_lib.systems.system import System
 
 TIME_UNITS = ("dt", "ns", "us", "ms", "s")
+# A delay this near to a whole number of dt, relative to its length, is that number.
+WHOLE = 1e-12
 
 
 def obstacle(system: System, run: Run) -> str | None:
@@ -20,30 +23,56 @@ def obstacle(system: System, run: Run) -> str | None:
     return "a delay cannot be negative" if run.backward else None
 
 
+def _delay(time: float, unit: str) -> str:
+    if unit != "dt":
+        return f"delay[{abs(time)!r}{unit}] q;"
+    if abs(time - round(time)) > WHOLE * max(1, time):
+        raise InputError(
+            f"time_unit: expected delays of a whole number of dt, found {time:.6g}; set a grid of 1"
+        )
+    return f"delay[{round(time)}dt] q;"
+
+
 def program(system: System, schedule: Schedule, unit: str) -> str:
+    """It keeps to the statements that Qiskit loads: bits start at 0, and only a measurement sets one."""
     assert system.subspace.pauli is not None
     run, (label, sign) = schedule.run, system.subspace.pauli
-    letters = [(letter.lower(), f"q[{i}]") for i, letter in enumerate(label) if letter != "I"]
-    reflect = " ".join([f"{gate} {qubit};" for gate, qubit in letters] + ["gphase(pi);"] * (sign < 0))
-    parity = [f"c{gate} flag, {qubit};" for gate, qubit in letters] + ["z flag;"] * (sign < 0)
-    check = " ".join(["reset flag; h flag;", *parity, "h flag; left = measure flag; failed |= left;"])
+    letters = [(letter.lower(), f"q[{system.qubit(i)}]") for i, letter in enumerate(label) if letter != "I"]
+    reflect = [f"{gate} {qubit};" for gate, qubit in letters]
+    parity = [f"c{gate} flag, {qubit};" for gate, qubit in letters]
+    if sign < 0:
+        reflect.append("gphase(pi);")
+        parity.append("z flag;")
+    measure = ["reset flag;", "h flag;", *parity, "h flag;", "left = measure flag;"]
+    fixed = {
+        Kind.REFLECT: " ".join(reflect),
+        Kind.MEASURE: " ".join(measure),
+        Kind.SELECT: " ".join([*measure, "if (left) { failed = measure flag; }"]),
+    }
 
     def statements(step: Run) -> Iterator[str]:
         for kind, time in step.events():
-            yield {Kind.EVOLVE: f"delay[{abs(time)!r}{unit}] q;", Kind.REFLECT: reflect, Kind.SELECT: check}[
-                kind
-            ]
+            yield _delay(time, unit) if kind is Kind.EVOLVE else fixed[kind]
 
+    first = "rightmost" if system.counts_from_right else "leftmost"
     lines = ["OPENQASM 3.0;", 'include "stdgates.inc";']
-    lines += [
-        f"// {json.dumps(run.source.name)}, {run.steps} steps, R = {'-' * (sign < 0)}{label} from q[0] on"
-    ]
-    conjugate = [f"if (heads) {{ {reflect} }}"] * run.protocol.coin
-    lines += ["input bool heads;"] * len(conjugate) + [f"qubit[{len(label)}] q;"]
-    lines += ["qubit flag;", "bit left;", "bit failed = 0;"] * run.protocol.discards + conjugate
+    lines.append(
+        f"// {json.dumps(run.source.name)}, {run.steps} steps, R = {'-' if sign < 0 else ''}{label} "
+        f"with q[0] {first}"
+    )
+    if run.pulse.width:
+        lines.append(f"// The gates of one reflection together last {run.pulse.width!r}{unit}.")
+    lines.append(f"qubit[{len(label)}] q;")
+    if run.protocol.measurements:
+        lines += ["qubit flag;", "bit left;"]
+    if run.protocol.discards:
+        lines.append("bit failed;")
+    flip = [f"if (heads) {{ {fixed[Kind.REFLECT]} }}"] if run.protocol.coin else []
+    if flip:
+        lines += ["qubit coin;", "bit heads;", "h coin;", "heads = measure coin;", *flip]
     for block in schedule.blocks:
         if block.steps == 1:
             lines += statements(block)
         else:
             lines += [f"for int step in [1:{block.steps}] {{", *(f"  {s}" for s in statements(block)), "}"]
-    return "\n".join([*lines, *conjugate, ""])
+    return "\n".join([*lines, *flip, ""])

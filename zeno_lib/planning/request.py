@@ -11,7 +11,7 @@ from zeno_lib._checks import InputError, positive, real, refuse
 from zeno_lib._limits import MAX_DENSE_DIMENSION
 from zeno_lib.evolution.evaluate import choose
 from zeno_lib.evolution.metrics import Infidelity, OperatorNorm
-from zeno_lib.evolution.probe import Probe, Suspects, as_state, choose_metric
+from zeno_lib.evolution.probe import Probe, Suspects, as_state, choose_metric, outside_p
 from zeno_lib.evolution.protocol import Source, as_source, source_names
 from zeno_lib.evolution.run import IDEAL, Noise, Run
 from zeno_lib.planning.goal import Goal
@@ -21,6 +21,8 @@ from zeno_lib.systems.system import System, as_system
 
 WORST_STATE = "the worst state"
 MAX_CALIBRATION = 0.5
+# The weight of a state outside P, which the first measurement discards.
+MAX_INITIAL_LOSS = 1e-6
 # Of the diamond norm in a plan, which needs six digits.
 ACCURACY = 1e-7
 # In a dry run, no longer state is built.
@@ -66,7 +68,7 @@ def choose_subject(
             chosen = replace(chosen, accuracy=ACCURACY)
         exactly = name == "worst" and system.dimension <= MAX_DENSE_DIMENSION
         probe = Probe(None, chosen, suspects=None if exactly else Suspects())
-        return Subject(probe, "all of P" if isinstance(chosen, Infidelity) else WORST_STATE)
+        return Subject(probe, "P as a whole" if isinstance(chosen, Infidelity) else WORST_STATE)
 
     words = "one random state in P" if name == "random" else "the stated state"
     if dry and system.dimension > DRY_DIMENSION and isinstance(state, str | int):
@@ -77,7 +79,10 @@ def choose_subject(
         normal = np.random.default_rng(0).normal(size=(system.dimension, 2)) @ [1, 1j]
         inside = system.subspace.project(normal)
         state = inside / np.linalg.norm(inside)
-    return Subject(Probe(as_state(system, state, chosen.in_p or run.protocol.discards), chosen), words)
+    vector = as_state(system, state, chosen.in_p)
+    if run.protocol.discards and (lost := outside_p(system, vector) ** 2) > MAX_INITIAL_LOSS:
+        raise InputError(f"state: expected a state in P, found one with a weight of {lost:.3g} outside")
+    return Subject(Probe(vector, chosen), words)
 
 
 def _sources(mode: str, sequences: object) -> list[Source]:

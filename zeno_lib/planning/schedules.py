@@ -15,8 +15,9 @@ from zeno_lib.evolution.run import Run
 from zeno_lib.sequences.fields import Field, PiecewiseField
 from zeno_lib.sequences.panels import MAX_PANELS
 
-WAVEFORM_SAMPLES = 1024
-WORDS = {Kind.EVOLVE: "evolve", Kind.REFLECT: "reflect", Kind.SELECT: "measure"}
+# Without a grid, a period is held on the first of these many samples that keeps its error.
+WAVEFORM_SAMPLES = (1024, 4096, 16384)
+WORDS = {Kind.EVOLVE: "evolve", Kind.REFLECT: "reflect", Kind.SELECT: "measure", Kind.MEASURE: "measure"}
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,10 @@ class Pieced(Run):
     def blocks(self) -> tuple[Run, ...]:
         return self.parts
 
+    @property
+    def elapsed(self) -> float:
+        return math.fsum(part.elapsed - part.coin_time for part in self.parts) + self.coin_time
+
 
 def check_grid(grid: float, width: float) -> None:
     ticks = width / positive("grid", grid)
@@ -52,19 +57,24 @@ def check_grid(grid: float, width: float) -> None:
 class Schedule:
     """`blocks` are runs that follow each other. A run that is too long to list is one step and `repeats`."""
 
-    def __init__(self, run: Run, grid: float | None = None) -> None:
+    def __init__(self, run: Run, grid: float | None = None, samples: int = WAVEFORM_SAMPLES[0]) -> None:
         self.run, self.grid = run, grid
         listed = not run.field and run.steps * (2 * run.protocol.reflections + 2) <= MAX_SCHEDULE_EVENTS
         self.repeats = 1 if listed else run.steps
         self.blocks = [run]
         if grid is not None:
             check_grid(grid, run.pulse.width)
-            self.blocks = [self._held(run.field, grid)] if run.field else self._rounded(grid)
+        if run.field:
+            self.blocks = [self._held(run.field, samples)]
+        elif grid is not None:
+            self.blocks = self._rounded(grid)
 
     @property
     def played(self) -> Run:
         """The run that the files describe."""
         run = self.run
+        if self.blocks == [run]:
+            return run
         return Pieced(run.source, run.mode, run.time, run.steps, run.pulse, run.noise, tuple(self.blocks))
 
     def _rounded(self, grid: float) -> list[Run]:
@@ -80,16 +90,17 @@ class Schedule:
         step = run.source, run.mode, run.length * self.repeats, self.repeats, run.pulse, run.noise
         return [Rounded(*step, tuple(row)) for row in (ticks * grid).tolist()]
 
-    def _held(self, smooth: Field, grid: float) -> Run:
-        """The field held at its mean over each tick, so that Φ is right at every tick."""
-        run, ticks = self.run, round(self.run.length / grid)
-        if not 1 <= ticks <= MAX_PANELS:
+    def _held(self, smooth: Field, samples: int) -> Run:
+        """The field held at its mean over each tick or sample, so that Φ is right where each ends."""
+        run, grid = self.run, self.grid
+        ticks = samples if grid is None else round(run.length / grid)
+        if grid is not None and not 1 <= ticks <= MAX_PANELS:
             raise InputError(
                 f"grid: expected 1 to {MAX_PANELS:,} ticks in a period, found {run.length / grid:.3g}"
             )
         turns = np.diff(phases(smooth, np.linspace(0, 1, ticks + 1))).tolist()
         field = PiecewiseField(run.source.name, lambda: [(1 / arb(ticks), arb(turn)) for turn in turns], "")
-        return replace(run, source=field, time=ticks * grid * run.steps)
+        return replace(run, source=field, time=run.time if grid is None else ticks * grid * run.steps)
 
     @property
     def time(self) -> float:
@@ -118,14 +129,12 @@ class Schedule:
                 clock = clock if self.grid is None else round(clock / self.grid) * self.grid
 
     def waveform(self) -> Iterator[dict[str, str | float]]:
-        """One period of φ. On a grid each value is held for a tick; otherwise they are samples."""
+        """One period of φ. Each amplitude is held until the next row starts, where Φ is `phase`."""
         field, period = self.blocks[0].field, self.blocks[0].length
-        assert field
-        count = WAVEFORM_SAMPLES if self.grid is None else round(period / self.grid)
-        fractions = np.arange(count) / count
-        amplitudes = field(fractions + (0 if self.grid is None else 0.5 / count)) / period
-        for fraction, amplitude, phase in zip(fractions, amplitudes, phases(field, fractions), strict=True):
-            yield {"start": float(fraction * period), "amplitude": float(amplitude), "phase": float(phase)}
+        assert isinstance(field, PiecewiseField)
+        sample = period / len(field.turns)
+        for place, (turn, phase) in enumerate(zip(field.turns, np.cumsum(field.turns), strict=True)):
+            yield {"start": place * sample, "amplitude": float(turn / sample), "phase": float(phase - turn)}
 
 
 def phases(field: Field, fractions: np.ndarray) -> np.ndarray:

@@ -8,7 +8,7 @@ from typing import Any
 
 from flint import arb, ctx
 
-from zeno_lib._checks import choice, integer, real
+from zeno_lib._checks import InputError, choice, integer, real
 from zeno_lib.sequences.catalogue import PAPER, as_sequence, read_entries
 from zeno_lib.sequences.fields import Field, HarmonicField, PiecewiseField, pulse_train
 
@@ -29,10 +29,12 @@ def _constant() -> Field:
     return PiecewiseField("constant", lambda: [(arb(1), 2 * arb.pi())], PAPER)
 
 
-def _sine(amplitude: float | None = None, root: int = 1) -> Field:
+def _sine(amplitude: float | None = None, root: int | None = None) -> Field:
     if amplitude is None:
-        index = integer("root", root, 1, 100)
+        index = integer("root", 1 if root is None else root, 1, 100)
         return HarmonicField("sine", lambda: [bessel_root(index)], PAPER)
+    if root is not None:
+        raise InputError("root: the amplitude is stated, so no root of J₀ is used; give one of them")
     value = real("amplitude", amplitude, -1000, 1000)
     return HarmonicField("sine", lambda: [arb(value)], PAPER)
 

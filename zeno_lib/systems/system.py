@@ -1,18 +1,18 @@
 """A Hamiltonian together with the subspace to protect."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterator, Mapping
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from zeno_lib._checks import InputError, refuse
-from zeno_lib.operators import operators
+from zeno_lib.operators import conversion, operators
 from zeno_lib.operators.matrix_free import lanczos_norm, product
 from zeno_lib.operators.pauli import PauliSum, commute
 from zeno_lib.operators.products import Map
 from zeno_lib.systems import kicks, subspace
 from zeno_lib.systems.blocks import Blocks
+from zeno_lib.systems.space import Space
 from zeno_lib.systems.subspace import Subspace
 
 EPS = float(np.finfo(float).eps)
@@ -27,11 +27,12 @@ class System:
     - `projector`: P. `reflection`: R = P − Q.
     - `states`: basis states, as indices or bit strings. `vectors`: a list of vectors that span P.
     - `stabilizers`: commuting Pauli strings, whose common +1 space is P.
+    - `constraints`: linear conditions on the qubits' bits, such as `"2 x0 + 3 x1 + x2 <= 4"`.
     - `kick`: any unitary. Each of its eigenspaces is protected.
 
     `jumps` are Lindblad operators, each with the root of its rate folded in.
 
-    An operator is an array, a SciPy sparse matrix, a QuTiP or Qiskit operator, a Pauli sum or a path.
+    An operator is an array, a Pauli sum, a path, or another library's object: see docs/inputs.md.
 
     >>> system = System("ZZ + 0.005*XI + 0.005*IX", reflection="Z0 Z1")
     >>> system.dimension, system.rank, round(system.beta, 12), round(system.coupling, 12)
@@ -40,15 +41,16 @@ class System:
 
     def __init__(
         self,
-        hamiltonian: Any,
-        projector: Any = None,
+        hamiltonian: object,
+        projector: object = None,
         *,
-        reflection: Any = None,
-        states: Any = None,
-        vectors: Any = None,
-        stabilizers: Any = None,
-        kick: Any = None,
-        jumps: Iterable[object] | None = None,
+        reflection: object = None,
+        states: object = None,
+        vectors: object = None,
+        stabilizers: object = None,
+        kick: object = None,
+        constraints: object = None,
+        jumps: object = None,
     ) -> None:
         forms = {
             "projector": projector,
@@ -56,27 +58,27 @@ class System:
             "states": states,
             "vectors": vectors,
             "stabilizers": stabilizers,
+            "constraints": constraints,
             "kick": kick,
         }
         given = [form for form, value in forms.items() if value is not None]
         if len(given) != 1:
             raise InputError(f"expected one of {', '.join(forms)}; found {' and '.join(given) or 'none'}")
-        self.operator = operators.hermitian("hamiltonian", operators.as_operator("hamiltonian", hamiltonian))
+        operator, origin = conversion.operand("hamiltonian", hamiltonian)
+        self.operator = operators.hermitian("hamiltonian", operator)
         self.dimension: int = self.operator.shape[0]
-        self.kick = None if kick is None else kicks.decompose(kick, self.dimension)
-        self._stated = None if self.kick else subspace.build(given[0], forms[given[0]], self.dimension)
+        self._space = space = Space(self.dimension, {"hamiltonian": origin})
+        self.kick = None if kick is None else kicks.decompose(space.operator("kick", kick), self.dimension)
+        self._stated = None if self.kick else subspace.build(given[0], forms[given[0]], space)
         self.jumps = self._jumps(jumps)
 
-    def _jumps(self, jumps: Iterable[object] | None) -> tuple[operators.Operator, ...]:
+    def _jumps(self, jumps: object) -> tuple[operators.Operator, ...]:
         if jumps is None:
             return ()
-        if (
-            isinstance(jumps, str | Mapping)
-            or not isinstance(jumps, Iterable)
-            or len(getattr(jumps, "shape", "")) == 2
-        ):
+        one_operator = isinstance(jumps, str | Mapping) or len(getattr(jumps, "shape", ())) == 2
+        if one_operator or not isinstance(jumps, list | tuple | np.ndarray | Iterator):
             raise refuse("jumps", "a list of operators, in square brackets", jumps)
-        return tuple(operators.matching("jumps", jump, self.dimension) for jump in jumps)
+        return tuple(self.operand("jumps", jump) for jump in jumps)
 
     def __repr__(self) -> str:
         return f"System(dimension={self.dimension}, ranks={self.ranks})"
@@ -127,6 +129,28 @@ class System:
         return self
 
     @property
+    def counts_from_right(self) -> bool:
+        """Whether the user calls the rightmost factor qubit 0, since H or the subspace came from Qiskit."""
+        return self._space.counts_from_right
+
+    def qubit(self, factor: int) -> int:
+        """The user's number for a tensor factor, where the leftmost is factor 0."""
+        return self.dimension.bit_length() - 2 - factor if self.counts_from_right else factor
+
+    def operand(self, name: str, value: object) -> operators.Operator:
+        """A further operator, Hermitian or not, at this system's size and checked against its subsystems."""
+        return self._space.copy().operator(name, value)
+
+    def state(self, name: str, value: object) -> np.ndarray:
+        """A ket of norm 1, checked in the same way, from a vector, an index or a bit string."""
+        if isinstance(value, str | int | np.integer):
+            index = subspace.basis_index(name, value, self.dimension)
+            vector = np.zeros(self.dimension, complex)
+            vector[index] = 1
+            return vector
+        return operators.unit_vector(name, self._space.copy().vector(name, value), self.dimension)
+
+    @property
     def subspace(self) -> Subspace:
         if self._stated is None:
             raise InputError("system: expected a single subspace P, found a general kick")
@@ -173,7 +197,7 @@ class System:
     def _norm(self, inside: int, between: int) -> float:
         if self.dimension <= DENSE_NORMS or self.kick:
             part = self.blocks.adapt(self.hamiltonian) * np.where(self.blocks.inside, inside, between)
-            return float(np.abs(np.linalg.eigvalsh(part)).max())
+            return float(np.abs(np.linalg.eigvalsh(part if part.imag.any() else part.real)).max())
         return lanczos_norm(self.part(product(self.operator), inside, between), self.dimension)
 
     def part(self, times: Map, inside: int, between: int) -> Map:
@@ -204,10 +228,16 @@ class System:
         if (image - project(image)).any():
             return None
         # Only a diagonal P is applied without rounding, in which a coupling could hide.
-        return 0.0 if self.subspace.mask is not None else 8 * EPS * float(np.linalg.norm(image))
+        return 0.0 if self.subspace.is_diagonal else 8 * EPS * float(np.linalg.norm(image))
 
 
 def as_system(value: object) -> System:
     if not isinstance(value, System):
         raise refuse("system", "a System", value)
     return value
+
+
+def as_closed_system(value: object, purpose: str) -> System:
+    if as_system(value).jumps:
+        raise InputError(f"system: {purpose} is for a closed system, found one with jumps")
+    return as_system(value)

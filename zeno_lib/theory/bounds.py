@@ -6,7 +6,7 @@ import numpy as np
 
 from zeno_lib._checks import choice, integer, positive
 from zeno_lib._limits import MAX_STEPS
-from zeno_lib.systems.system import System, as_system
+from zeno_lib.systems.system import System, as_closed_system, as_system
 
 
 def _pair(system: System) -> tuple[np.ndarray, np.ndarray]:
@@ -63,4 +63,8 @@ def bound(name: str, system: System, time: float, steps: int) -> float:
     1.0
     """
     formula = BOUNDS[choice("bound", name, BOUNDS)]
-    return float(formula(as_system(system), positive("time", time), integer("steps", steps, 1, MAX_STEPS)))
+    return float(
+        formula(
+            as_closed_system(system, "a bound"), positive("time", time), integer("steps", steps, 1, MAX_STEPS)
+        )
+    )

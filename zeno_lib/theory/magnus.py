@@ -5,7 +5,7 @@ import numpy as np
 from zeno_lib._checks import integer, positive
 from zeno_lib.evolution import dyson
 from zeno_lib.evolution.protocol import as_field
-from zeno_lib.systems.system import System, as_system
+from zeno_lib.systems.system import System, as_closed_system
 
 
 def _product(later: np.ndarray, earlier: np.ndarray) -> np.ndarray:
@@ -25,7 +25,7 @@ def magnus_terms(system: System, field: object, period: float, count: int = 4) -
     """
     source, length = as_field(field), positive("period", period)
     orders = integer("count", count, 1, 12)
-    hamiltonian = as_system(system).blocks.adapt(system.hamiltonian)
+    hamiltonian = as_closed_system(system, "the Magnus expansion").blocks.adapt(system.hamiltonian)
     series = np.zeros((orders, *hamiltonian.shape), complex)
     for width, phases, _ in dyson.parts(source, 0):
         part = dyson.matrix_terms(hamiltonian, system.rank, width, phases, orders)
