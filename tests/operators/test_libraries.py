@@ -51,6 +51,7 @@ def test_qutip(check, matrix):
         check(operator.to(layout), str(operator.to(layout)))
     joules = qutip.Qobj([[3e-24, 6e-25], [6e-25, -3e-24]])
     assert zeno.System(joules, states=[0]).coupling == pytest.approx(6e-25, rel=1e-14, abs=0)
+    refused([qutip.sigmaz(), [qutip.sigmax(), "cos(t)"]], "time-dependent")
     refused(qutip.spre(qutip.sigmax()), "superoperator")
     refused(qutip.QobjEvo([qutip.sigmax(), lambda t: t]), "time-dependent")
 

@@ -35,6 +35,10 @@ class Found(NamedTuple):
 
 def convert(value: object) -> Found:
     """The value as it is, if it is from none of the libraries."""
+    if isinstance(value, list | tuple):
+        parts = (part for item in value for part in (item[:2] if isinstance(item, list | tuple) else [item]))
+        if any(library(part) == "qutip" for part in parts):
+            raise InputError("expected one constant operator, found a list, as for a time-dependent one")
     reader = _READERS.get(library(value))
     return reader(value) if reader else Found(value)
 

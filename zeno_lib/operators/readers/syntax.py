@@ -64,4 +64,4 @@ def located(place: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise InputError(" ".join(f"{place}: {error}".splitlines())) from None
