@@ -38,7 +38,12 @@ COMPACT = {
 
 def read_entries(path: Path, section: str = "sequences") -> dict[str, dict[str, Any]]:
     """One section of a sequence or field file, by name."""
-    stored = json.loads(path.read_text(encoding="utf-8"))
+    limit = 32 * 2**20  # bytes: room for the most durations that a sequence may have, with 100 digits each
+    with path.open("rb") as stream:
+        data = stream.read(limit + 1)
+    if len(data) > limit:
+        raise InputError(f"{path}: the file is larger than the limit of {limit:,} bytes for a sequence file")
+    stored = json.loads(data)
     integer(f"{path}: format_version", stored.get("format_version"), 1, FORMAT_VERSION)
     return stored.get(section, {})
 
