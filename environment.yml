@@ -16,6 +16,6 @@ dependencies:
   - python-flint>=0.8
   - pyyaml>=6.0
   - scipy>=1.15
-  - snakemake>=9.10,<10
+  - snakemake>=9.12,<10
   - tqdm>=4.66
   - xarray>=2025.1
