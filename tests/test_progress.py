@@ -1,7 +1,9 @@
 """Long work shows progress, also within a single point. The tests set the threshold and time nothing."""
 
+import io
 import math
 import re
+from types import SimpleNamespace
 
 import pytest
 
@@ -35,6 +37,30 @@ def test_the_norm_of_a_large_system_reports(monkeypatch, capsys):
     monkeypatch.setattr(_progress, "QUIET_SECONDS", 0)
     assert zeno.model("ising", **LARGE).coupling == pytest.approx(1)
     assert "Lanczos" in capsys.readouterr().err
+
+
+def test_a_terminal_gets_a_bar_that_leaves_no_line_behind(monkeypatch):
+    terminal = io.StringIO()
+    terminal.isatty = lambda: True
+    monkeypatch.setattr(_progress, "QUIET_SECONDS", 0)
+    monkeypatch.setattr("sys.stderr", terminal)
+    progress = _progress.Progress("work", 3)
+    for _ in range(3):
+        progress.advance()
+    shown = terminal.getvalue()
+    assert "work: 2/3 |" in shown and "\n" not in shown and not shown.split("\r")[-2].strip()
+
+
+def test_lines_grow_rarer_and_the_last_can_be_read_back(monkeypatch, tmp_path):
+    clock = [0]
+    monkeypatch.setattr(_progress, "time", SimpleNamespace(monotonic=lambda: clock[0]))
+    with (tmp_path / "log").open("w") as log:
+        monkeypatch.setattr("sys.stderr", log)
+        progress = _progress.Progress("work", 1000)
+        for clock[0] in range(1, 301):
+            progress.advance()
+    assert re.findall(r"after (\d+)", (tmp_path / "log").read_text()) == ["5", "15", "35", "75", "155", "235"]
+    assert _progress.latest_line(tmp_path / "log") == "work: 235 of 1,000"
 
 
 def test_work_below_the_threshold_is_silent(monkeypatch, capsys):
