@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
@@ -20,6 +21,13 @@ SOURCES = (
     "zeno_lib",
     "data",
 )
+STALL = """
+import os, pathlib, time
+pathlib.Path("id").write_text(str(os.getpid()))
+os.replace("id", "stalled")
+while not os.path.exists("go"):
+    time.sleep(0.05)
+"""
 
 
 class Checkout:
@@ -35,18 +43,36 @@ class Checkout:
     def __truediv__(self, path):
         return self.folder / path
 
-    def start(self, *arguments, **options):
-        command = [sys.executable, "-m", "snakemake", *map(str, arguments)]
+    def start(self, *arguments, launcher=False, python=sys.executable, env=None, **options):
+        """Snakemake itself, or else `zeno run`."""
+        program = ["zeno_lib.cli", "run"] if launcher else ["snakemake"]
+        command = [python, "-m", *program, *map(str, arguments)]
         path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
         options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True} | options
-        return subprocess.Popen(command, cwd=self.folder, env=os.environ | {"PATH": path}, **options)
+        environment = os.environ | {"PATH": path} | (env or {})
+        return subprocess.Popen(command, cwd=self.folder, env=environment, **options)
 
-    def run(self, *arguments, fails=False, cores=2):
+    def run(self, *arguments, fails=False, cores=2, **options):
         """What Snakemake printed."""
-        process = self.start(f"--cores={cores}", *arguments)
+        process = self.start(f"--cores={cores}", *arguments, **options)
         output = process.communicate()[0]
         assert bool(process.returncode) == fails, output
         return output
+
+    def zeno(self, *arguments, **options):
+        return self.run(*arguments, launcher=True, **options)
+
+    def stall(self, path, line):
+        """Make jobs wait before this line of code, until the file `go` exists. They leave their id."""
+        indent = line[: len(line) - len(line.lstrip())]
+        self.edit(path, line, f"{indent}exec({STALL!r})\n{line}")
+
+    def wait_until_stalled(self, process):
+        """The id of the waiting process."""
+        while not (self / "stalled").exists():
+            assert process.poll() is None, process.communicate()[0]
+            time.sleep(0.05)
+        return int((self / "stalled").read_text())
 
     def pending(self, *arguments):
         """The files that a run would write."""
@@ -67,4 +93,4 @@ class Checkout:
         return {path.relative_to(self.folder).as_posix(): path.stat().st_mtime_ns for path in paths}
 
     def rewritten(self, before):
-        return {path for path, time in self.written().items() if before.get(path) != time}
+        return {path for path, when in self.written().items() if before.get(path) != when}

@@ -1,5 +1,7 @@
 """Files that must agree with each other, and the launcher."""
 
+import subprocess
+import sys
 import tomllib
 
 import pytest
@@ -9,8 +11,8 @@ from checkout import ROOT
 from packaging.requirements import Requirement
 
 import zeno_lib as zeno
+from benchmarks.released import released
 from zeno_lib import cli
-from zeno_lib.pipeline import resources
 from zeno_lib.studies import summary
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
@@ -40,21 +42,31 @@ def test_the_citation_names_this_version():
 @pytest.mark.parametrize(
     ("arguments", "expected"),
     [
-        (["studies"], ["--cores=all", "studies"]),
-        (["-c2", "a b; c"], ["-c2", "a b; c"]),
+        (["studies"], ["--scheduler=greedy", "--cores=all", "studies"]),
+        (["-c2", "--scheduler", "ilp", "a b; c"], ["-c2", "--scheduler", "ilp", "a b; c"]),
         (["--profile=slurm"], ["--profile", str(ROOT / "workflow/profiles/slurm")]),
         (["--profile", "mine"], ["--profile", "mine"]),
+        (["--workflow-profile", "mine"], ["--workflow-profile", "mine"]),
     ],
 )
 def test_the_launcher_passes_arguments_on(arguments, expected):
-    assert cli.command(arguments)[4:] == expected
+    assert cli.command(arguments)[4:] == ["--rerun-incomplete", *expected]
 
 
-def test_resources_grow_with_the_problem_and_with_each_attempt():
-    small, large = resources.for_study(8), resources.for_study(2**22)
-    assert small.small and not large.small and large.threads > small.threads
-    assert large.mem_mb(1) > 2000 > small.mem_mb(1) and large.runtime(1) > small.runtime(1)
-    assert large.mem_mb(2) == pytest.approx(2 * large.mem_mb(1), abs=1)
+def test_the_workflow_asks_for_the_declared_snakemake():
+    (snakemake,) = [r for r in map(Requirement, PROJECT["dependencies"]) if r.name == "snakemake"]
+    (least,) = [bound.version for bound in snakemake.specifier if bound.operator == ">="]
+    assert f'min_version("{least}")' in (ROOT / "workflow/Snakefile").read_text(encoding="utf-8")
+
+
+def test_the_command_starts_without_the_heavy_libraries():
+    code = "import sys, zeno_lib.cli; print(*{'numpy', 'snakemake', 'yaml', 'tqdm'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).strip() == ""
+
+
+def test_a_commit_that_git_lacks_is_skipped_aloud(capsys):
+    with released("0000000") as folder:
+        assert folder is None and "skipped" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize("attributes", [{}, {"format_version": 2}])

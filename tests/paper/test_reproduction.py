@@ -3,6 +3,7 @@
 import json
 import re
 import shutil
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ import zeno_lib as zeno
 from zeno_lib.paper.family import families
 from zeno_lib.paper.verify import verify
 from zeno_lib.pipeline import layout
+from zeno_lib.pipeline.digests import sources
 from zeno_lib.pipeline.storage import save_result
 
 NOT_CONFIRMED = {
@@ -33,12 +35,17 @@ CLAIMS = {
 }
 REPORT = {layout.REPORT, layout.ALL_VERDICTS}
 RESULTS = {path for family in families().values() for path in family.results.values()}
+DONE = """        print(f"Done in {time.monotonic() - start:.1f} s", file=stream)"""
+LIST_MODULES = (
+    """        print(*(name for name in sys.modules if name.startswith("zeno_lib")), file=stream)"""
+)
 
 
 @pytest.fixture(scope="module")
 def done(tmp_path_factory):
     project = Checkout(tmp_path_factory.mktemp("paper"))
-    project.output = project.run()
+    project.edit("zeno_lib/pipeline/jobs.py", DONE, f"{DONE}\n{LIST_MODULES}")
+    project.output = project.zeno()
     project.verdicts = {
         record["id"]: record for record in json.loads((project / layout.ALL_VERDICTS).read_bytes())
     }
@@ -74,6 +81,19 @@ def test_each_wrong_statement_has_a_counterexample_and_a_replacement(done):
 def test_the_run_ends_with_the_tally_and_the_path(done):
     ending = "\n".join(done.output.splitlines()[-6:])
     assert "4 refuted, 1 inconclusive" in ending and str(done / layout.REPORT) in ending
+
+
+def test_digests_cover_the_modules_that_each_job_loaded(done):
+    """Except the families' lists of names, which reach a job as its inputs and parameters."""
+    lists = {f"zeno_lib.paper.{name}" for name in [*families(), "family"]}
+    by_name = {"simulate": "experiments", "verify": "claims", "plot": "figures"}
+    logs = list((done / "logs").glob("*/*.log"))
+    assert len(logs) > len(RESULTS)
+    for log in logs:
+        script = log.stem.partition("_")[0]
+        covered = sources(script, f"paper.{log.parent.name}.{by_name[script]}")
+        loaded = set(log.read_text(encoding="utf-8").splitlines()[-1].split()) - lists
+        assert [name for name in loaded if Path(find_spec(name).origin) not in covered] == [], log
 
 
 def test_results_describe_themselves(done):
@@ -122,7 +142,8 @@ def test_a_stored_bound_cut_by_ten_is_refuted(done, tmp_path, family, experiment
 
 def test_a_second_run_does_nothing(project):
     before = project.written()
-    assert "Nothing to be done" in project.run()
+    output = project.run()
+    assert "Nothing to be done" in output and "4 refuted, 1 inconclusive" in output
     assert not project.rewritten(before)
 
 
@@ -133,6 +154,32 @@ def test_a_setting_reruns_its_family_and_the_report(project):
     assert changed >= {*families()["udd"].results.values(), "figures/udd/errors.png", *REPORT}
     assert {path for path in changed if "/udd/" not in path} == REPORT
     assert json.loads(zeno.load_result(project / "data/results/udd/errors.nc").parameters)["coupling"] == 2e-4
+
+
+def test_a_new_result_takes_away_what_was_made_from_the_old_one(project):
+    before = set(project.written())
+    project.run("data/results/udd/pure.nc", "--config", "udd={coupling: 2e-4}")
+    figures = {path for path in before if path.startswith("figures/udd/")}
+    assert before - set(project.written()) == {"data/results/udd/verdicts.json", *figures, *REPORT}
+
+
+def test_a_family_s_declaration_reruns_no_simulation(project):
+    project.edit("zeno_lib/paper/kick/__init__.py", "Unitary kicks", "Kicks")
+    assert project.pending() == {"data/results/kick/verdicts.json", *REPORT}
+
+
+def test_the_code_around_every_job_reruns_every_rule(project):
+    """Each rule is tried alone, as it would anyway follow the one before it."""
+    outputs = {
+        "simulate": "data/results/kick/general.nc",
+        "verify": "data/results/kick/verdicts.json",
+        "plot": "figures/kick",
+        "build_report": layout.REPORT,
+    }
+    assert not project.pending()
+    project.edit("zeno_lib/pipeline/jobs.py", "\nclass ", "\nCHANGED = 1\n\n\nclass ")
+    for rule, output in outputs.items():
+        assert output in project.pending(output, "--allowed-rules", rule)
 
 
 def test_the_same_number_spelled_differently_reruns_nothing(project):

@@ -1,5 +1,7 @@
 """Reading and checking the configuration, studies included."""
 
+import hashlib
+import json
 import random
 from pathlib import Path
 
@@ -13,7 +15,7 @@ from zeno_lib._checks import InputError
 from zeno_lib.pipeline import searches
 from zeno_lib.pipeline.config import load
 from zeno_lib.studies import problem
-from zeno_lib.studies.study import studies
+from zeno_lib.studies.study import from_flags, studies
 
 STUDY = {"hamiltonian": "ZZ + 0.1 XI", "reflection": "ZZ", "time": "1", "tolerance": "1e-3"}
 
@@ -77,6 +79,9 @@ def test_encodings_and_line_ends(encoding, ending):
     [
         ("udd:\n  cupling: 1", "line 2: udd.cupling: unknown key; did you mean 'coupling'?"),
         ("studys: {}", "line 1: studys: unknown key; did you mean 'studies'?"),
+        ("time: 1", "time: unknown key here, though known in projective"),
+        (study_text(tolerence=3), "studies.a.tolerence: unknown key; did you mean 'tolerance'?"),
+        ("seed: !env SEED", "line 1: the YAML tag '!env' has no meaning"),
         ("udd:\n  coupling: .nan", "line 2: udd.coupling: expected a number"),
         ("udd:\n  coupling: nan", "line 2: udd.coupling: expected a number"),
         ("kick:\n  steps:\n  - 1\n  - -4", "line 4: kick.steps[1]: expected a whole number of steps"),
@@ -118,6 +123,75 @@ def test_one_line_with_the_file_and_the_cause(text, message):
 def test_another_code_page_is_harmless_in_a_comment_and_refused_in_a_value(encoding, words):
     assert checked(f"# {words}\n{study_text(title='b')}".encode(encoding))[1]["a"].title == "b"
     assert "line 7: text in an unknown encoding" in refusal(study_text(title=words).encode(encoding))
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [{"steps": "many"}, {"seed": 1}, {"orders": 2}, {"rate": 1}, {"sweep": "{speed: [1]}"}],
+    ids=str,
+)
+def test_another_word_is_not_taken_for_a_slip(changes):
+    assert "did you mean" not in refusal(study_text(**changes))
+
+
+def test_settings_that_would_go_unused_are_pointed_out():
+    Path("zeno.yml").write_text("seed: 1")
+    assert load(ROOT).warnings == ("zeno.yml is not read; name it zeno.yaml",)
+    Path("zeno.yaml").write_text("seed: 1")
+    assert not load(ROOT).warnings
+    Path("zeno.yaml").write_text(f"precision: 128\n{study_text()}")
+    (warning,) = load(ROOT).warnings
+    assert warning.startswith("zeno.yaml: line 1: precision: applies to the paper's families")
+
+
+FLAGS = {"hamiltonian": "ZZ + 0.3 XI", "reflection": "ZZ", "time": "2", "tolerance": "1e-4"}
+
+
+def test_flags_give_the_study_that_its_keys_give_and_no_config_is_read():
+    Path("zeno.yaml").write_text(json.dumps({"studies": {"a": FLAGS | {"backward": False}}}))
+    expected = studies(load(ROOT))["a"].at({})
+    Path("zeno.yaml").write_text("not: [a config")
+    assert from_flags(FLAGS | {"backward": False, "mode": None}).at({}) == expected
+
+
+@pytest.mark.parametrize(
+    ("changes", "start"),
+    [
+        ({"max_failure": "-1"}, "--max-failure: expected"),
+        ({"reflection": "ZZ + XI"}, "--reflection: not a reflection"),
+        ({"sequences": ["eco"]}, "--sequences: unknown"),
+        ({"time": None}, "expected a value for 'time'"),
+    ],
+    ids=str,
+)
+def test_a_refusal_names_the_flag(changes, start):
+    with pytest.raises(InputError, match=f"^{start}"):
+        from_flags(FLAGS | changes)
+
+
+def test_a_broken_link_is_not_taken_for_no_config():
+    Path("zeno.yaml").symlink_to("gone.yaml")
+    with pytest.raises(InputError, match="cannot be read"):
+        load(ROOT)
+
+
+def test_a_huge_sequence_file_is_refused_unread():
+    with Path("huge.json").open("wb") as stream:
+        stream.truncate(3 * 2**30)  # a hole, which takes no room
+    assert "huge.json: the file is larger than the limit" in refusal(study_text(custom="{a: huge.json}"))
+
+
+@pytest.mark.parametrize(
+    ("text", "file"), [("H_P.npz:H", "H_P.npz"), ("a:b.h5:/group/x:1", "a:b.h5"), ("a:b.h5", "a:b.h5")]
+)
+def test_a_path_may_choose_within_its_file(text, file):
+    Path("sub").mkdir()
+    for name in ("H_P.npz", "a", "a:b.h5"):
+        Path("sub", name).write_text(name)
+    Path("sub/c.yaml").write_text(study_text(hamiltonian=text, reflection=text))
+    study = studies(load(ROOT, [Path("sub/c.yaml")]))["a"]
+    assert study.files == [f"sub/{file}"] and study.at({})["reflection"] == f"sub/{text}"
+    assert study.hashes() == {"sha256": {f"sub/{file}": hashlib.sha256(file.encode()).hexdigest()}}
 
 
 def test_aliases_cannot_unfold_without_end():

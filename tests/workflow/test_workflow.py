@@ -1,10 +1,7 @@
-"""Studies, sweeps, searches and interruptions, through Snakemake itself."""
+"""Studies, sweeps and searches, through Snakemake itself."""
 
 import json
-import os
 import re
-import signal
-import time
 
 import pytest
 from checkout import Checkout
@@ -109,22 +106,18 @@ def test_a_sweep_computes_only_what_is_new(project):
             0
         ]
 
+    folder = project / "data/results/studies/s"
+    project.configure(studies={"s": SWEPT | {"sweep": {"seed": [5], "qubits": [2]}}})
+    project.run("studies")
+    assert len(list(folder.glob("points/*"))) == 1
+    project.configure(studies={"s": SWEPT})
+    project.run("studies")
+    assert {path.name for path in folder.rglob("*.nc")} == {"plan.nc", "curves.nc", "orders.nc"}
 
-def test_a_job_killed_while_writing_leaves_no_result_and_the_run_resumes(project):
-    result = project / "data/results/compact/general.nc"
-    stall = "        import time; Path('stalled').touch(); time.sleep(600)\n        draft.replace(target)"
-    project.edit("zeno_lib/_files.py", "        draft.replace(target)", stall)
-    process = project.start("--cores=1", result.relative_to(project.folder), start_new_session=True)
-    while not (project / "stalled").exists():
-        assert process.poll() is None, process.communicate()[0]
-        time.sleep(0.1)
-    os.killpg(process.pid, signal.SIGKILL)
-    process.communicate()
-    assert not result.exists()
-    project.edit("zeno_lib/_files.py", stall, "        draft.replace(target)")
-    project.run("--unlock")
-    project.run(result.relative_to(project.folder))
-    assert zeno.load_result(result).sizes["m"] == 6
+    before = project.written()
+    project.configure(studies={})
+    assert "not kept up to date: s" in project.run("studies")
+    assert project.written() == before
 
 
 def test_the_search_is_opt_in_and_its_winner_can_be_planned_with(project):

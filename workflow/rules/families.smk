@@ -51,6 +51,7 @@ rule simulate:
         result=layout.RESULT,
     log:
         "logs/{family}/simulate_{experiment}.log",
+    priority: simulation_priority if hosting.PRIORITY_BY_JOB else 2
     group:
         grouped("simulations", family_needs)
     conda:
@@ -61,7 +62,7 @@ rule simulate:
         runtime=minutes(family_needs),
     params:
         settings=lambda wildcards: CONFIG.family(wildcards.family),
-        code=lambda wildcards: digest(f"paper.{wildcards.family}.experiments", "pipeline.storage"),
+        code=lambda wildcards: digest("simulate", f"paper.{wildcards.family}.experiments"),
     script:
         "../scripts/simulate.py"
 
@@ -82,7 +83,9 @@ rule verify:
         mem_mb=memory(small),
         runtime=minutes(small),
     params:
-        code=lambda wildcards: digest(f"paper.{wildcards.family}.claims", "paper.verify"),
+        code=lambda wildcards: digest(
+            "verify", f"paper.{wildcards.family}", f"paper.{wildcards.family}.claims"
+        ),
     script:
         "../scripts/verify.py"
 
@@ -100,6 +103,7 @@ rule plot:
         ),
     log:
         "logs/{family}/plot.log",
+    priority: 1
     group:
         "figures"
     conda:
@@ -110,6 +114,6 @@ rule plot:
         runtime=minutes(small),
     params:
         names=lambda wildcards: FAMILIES[wildcards.family].figures,
-        code=lambda wildcards: digest(f"paper.{wildcards.family}.figures"),
+        code=lambda wildcards: digest("plot", f"paper.{wildcards.family}.figures"),
     script:
         "../scripts/plot.py"

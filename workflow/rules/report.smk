@@ -1,7 +1,7 @@
 rule paper:
     """The report on the paper, without the studies."""
     input:
-        layout.REPORT,
+        target([layout.REPORT] if FAMILIES else [], "every family"),
 
 
 rule build_report:
@@ -21,6 +21,6 @@ rule build_report:
         runtime=minutes(small),
     params:
         families=list(FAMILIES),
-        code=digest("paper.report"),
+        code=lambda wildcards: digest("build_report", *(f"paper.{family}" for family in FAMILIES)),
     script:
         "../scripts/build_report.py"

@@ -1,7 +1,7 @@
 rule search:
     """Repeat the searches behind the catalogue, and run those under `search.new`. Not part of `all`."""
     input:
-        layout.SEARCH_SUMMARY,
+        target([layout.SEARCH_SUMMARY] if SEARCHES else [], "every search"),
 
 
 rule run_search:
@@ -17,7 +17,7 @@ rule run_search:
         runtime=minutes(search_needs),
     params:
         settings=lambda wildcards: SEARCHES[wildcards.search],
-        code=digest("pipeline.searches"),
+        code=code("run_search"),
     script:
         "../scripts/run_search.py"
 
@@ -36,6 +36,6 @@ rule compare_searches:
         mem_mb=memory(small),
         runtime=minutes(small),
     params:
-        code=digest("pipeline.searches"),
+        code=code("compare_searches"),
     script:
         "../scripts/compare_searches.py"

@@ -8,7 +8,7 @@ rule plan_study:
     input:
         study_files,
     output:
-        plan=study_result("plan"),
+        plan=layout.study_result("plan"),
     log:
         "logs/studies/{study}/plan.log",
     group:
@@ -21,7 +21,7 @@ rule plan_study:
         runtime=minutes(study_needs),
     params:
         settings=study_settings,
-        code=digest("studies.results", "pipeline.storage"),
+        code=code("plan_study"),
     script:
         "../scripts/plan_study.py"
 
@@ -41,7 +41,7 @@ rule gather_sweep:
             layout.STUDY_POINT, study=wildcards.study, point=STUDIES[wildcards.study].points
         ),
     output:
-        sweep=study_result("sweep"),
+        sweep=layout.study_result("sweep"),
     log:
         "logs/studies/{study}/gather.log",
     conda:
@@ -53,7 +53,7 @@ rule gather_sweep:
     params:
         settings=study_settings,
         axes=lambda wildcards: list(STUDIES[wildcards.study].axes.items()),
-        code=digest("studies.results", "pipeline.storage"),
+        code=code("gather_sweep"),
     script:
         "../scripts/gather_sweep.py"
 
@@ -61,10 +61,10 @@ rule gather_sweep:
 rule trace_study:
     input:
         study_files,
-        plan=study_result("plan"),
+        plan=layout.study_result("plan"),
     output:
-        curves=study_result("curves"),
-        orders=study_result("orders"),
+        curves=layout.study_result("curves"),
+        orders=layout.study_result("orders"),
     log:
         "logs/studies/{study}/trace.log",
     group:
@@ -77,7 +77,7 @@ rule trace_study:
         runtime=minutes(study_needs),
     params:
         settings=study_settings,
-        code=digest("studies.results", "pipeline.storage"),
+        code=code("trace_study"),
     script:
         "../scripts/trace_study.py"
 
@@ -85,7 +85,7 @@ rule trace_study:
 rule export_schedule:
     input:
         study_files,
-        plan=study_result("plan"),
+        plan=layout.study_result("plan"),
     output:
         folder=directory(layout.STUDY_EXPORT),
     log:
@@ -103,7 +103,7 @@ rule export_schedule:
         options=lambda wildcards: {
             key: STUDIES[wildcards.study].settings.get(key) for key in ("grid", "time_unit")
         },
-        code=digest("studies.results"),
+        code=code("export_schedule"),
     script:
         "../scripts/export_schedule.py"
 
@@ -125,6 +125,7 @@ rule build_study_page:
         runtime=minutes(gather_needs),
     params:
         title=lambda wildcards: STUDIES[wildcards.study].title,
-        code=digest("studies.page", "studies.figures"),
+        files=study_hashes,
+        code=code("build_study_page"),
     script:
         "../scripts/build_study_page.py"

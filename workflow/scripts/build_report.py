@@ -1,7 +1,14 @@
-from zeno_lib.paper.report import write_report
-from zeno_lib.pipeline.jobs import logged, read_json, write_json
+from zeno_lib.pipeline.jobs import home, job, read_json, write_json
 
-with logged(snakemake.log[0]):
+with job(snakemake):
+    from contextlib import chdir
+    from pathlib import Path
+
+    from zeno_lib.paper.report import write_report
+    from zeno_lib.pipeline import layout
+
     verdicts = [record for path in snakemake.input.verdicts for record in read_json(path)]
     write_json(snakemake.output.verdicts, verdicts)
-    write_report(snakemake.output.page, verdicts, snakemake.params.families)
+    page = Path(snakemake.output.page).absolute()
+    with chdir(home(snakemake, layout.REPORT)):
+        write_report(page, verdicts, snakemake.params.families)

@@ -1,11 +1,23 @@
-from zeno_lib.pipeline.jobs import logged
-from zeno_lib.pipeline.storage import load_result
-from zeno_lib.studies.figures import render_study
-from zeno_lib.studies.page import write_study
-from zeno_lib.studies.summary import read_schedule
+from zeno_lib.pipeline.jobs import home, job
 
-with logged(snakemake.log[0]):
-    data = {name: load_result(path) for name, path in snakemake.input.items() if name != "export"}
+with job(snakemake):
+    from contextlib import chdir
+    from pathlib import Path
+
+    from zeno_lib.pipeline import layout, stale
+    from zeno_lib.pipeline.storage import load_inputs
+    from zeno_lib.studies.figures import render_study
+    from zeno_lib.studies.page import write_study
+    from zeno_lib.studies.summary import read_schedule
+
+    study, folder = snakemake.wildcards.study, home(snakemake, layout.STUDY_PAGE)
+    results = {name: path for name, path in snakemake.input.items() if name != "export"}
+    loaded = load_inputs(list(results.values()), snakemake.params.files, only_files=True)
+    data = dict(zip(results, loaded, strict=True))
+    if "sweep" not in data:
+        stale.clear_points(folder, study, kept=[])
     schedule = read_schedule(snakemake.input.export)
     render_study(data, schedule, snakemake.output.figures)
-    write_study(snakemake.output.page, snakemake.wildcards.study, snakemake.params.title, data, schedule)
+    page = Path(snakemake.output.page).absolute()
+    with chdir(folder):
+        write_study(page, study, snakemake.params.title, data, schedule)

@@ -1,7 +1,9 @@
-from zeno_lib.pipeline.jobs import logged
-from zeno_lib.pipeline.storage import load_result
-from zeno_lib.studies.results import schedule
+from zeno_lib.pipeline.jobs import job
 
-with logged(snakemake.log[0], snakemake.threads):
-    plan = load_result(snakemake.input.plan)
-    schedule(snakemake.params.settings, plan, snakemake.output.folder, **snakemake.params.options)
+with job(snakemake):
+    from zeno_lib.pipeline.storage import load_inputs
+    from zeno_lib.studies.results import schedule
+
+    settings = snakemake.params.settings
+    (plan,) = load_inputs([snakemake.input.plan], settings)
+    schedule(settings, plan, snakemake.output.folder, **snakemake.params.options)

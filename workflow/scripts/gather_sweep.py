@@ -1,8 +1,11 @@
-from zeno_lib.pipeline.jobs import logged
-from zeno_lib.pipeline.storage import load_result, save_result
-from zeno_lib.studies.results import gather
+from zeno_lib.pipeline.jobs import home, job
 
-with logged(snakemake.log[0]):
-    axes = dict(snakemake.params.axes)
-    sweep = gather(axes, [load_result(path) for path in snakemake.input.points])
-    save_result(sweep, snakemake.output.sweep, snakemake.params.settings | {"sweep": axes})
+with job(snakemake):
+    from zeno_lib.pipeline import layout, stale
+    from zeno_lib.pipeline.storage import load_inputs, save_result
+    from zeno_lib.studies.results import gather
+
+    settings, axes, points = snakemake.params.settings, dict(snakemake.params.axes), snakemake.input.points
+    stale.clear_points(home(snakemake, layout.study_result("sweep")), snakemake.wildcards.study, points)
+    sweep = gather(axes, load_inputs(points, settings, only_files=True))
+    save_result(sweep, snakemake.output.sweep, settings | {"sweep": axes})

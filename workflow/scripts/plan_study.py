@@ -1,6 +1,7 @@
-from zeno_lib.pipeline.jobs import logged
-from zeno_lib.pipeline.storage import save_result
-from zeno_lib.studies.results import plan
+from zeno_lib.pipeline.jobs import job
 
-with logged(snakemake.log[0], snakemake.threads):
+with job(snakemake):
+    from zeno_lib.pipeline.storage import save_result
+    from zeno_lib.studies.results import plan
+
     save_result(plan(snakemake.params.settings), snakemake.output.plan, snakemake.params.settings)

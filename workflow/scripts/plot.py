@@ -1,10 +1,11 @@
-from importlib import import_module
+from zeno_lib.pipeline.jobs import job
 
-from zeno_lib.display.style import render
-from zeno_lib.pipeline.jobs import logged
-from zeno_lib.pipeline.storage import load_result
+with job(snakemake):
+    from importlib import import_module
 
-with logged(snakemake.log[0]):
+    from zeno_lib.display.style import render
+    from zeno_lib.pipeline.storage import load_result
+
     family = import_module(f"zeno_lib.paper.{snakemake.wildcards.family}.figures")
     data = {name: load_result(path) for name, path in snakemake.input.items()}
     for name in snakemake.params.names:

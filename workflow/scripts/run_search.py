@@ -1,5 +1,6 @@
-from zeno_lib.pipeline.jobs import logged, write_json
-from zeno_lib.pipeline.searches import run
+from zeno_lib.pipeline.jobs import job, write_json
 
-with logged(snakemake.log[0]):
+with job(snakemake):
+    from zeno_lib.pipeline.searches import run
+
     write_json(snakemake.output.result, run(snakemake.wildcards.search, snakemake.params.settings))

@@ -1,8 +1,11 @@
-from zeno_lib.pipeline.jobs import logged
-from zeno_lib.pipeline.storage import load_result, save_result
-from zeno_lib.studies.results import evidence
+from zeno_lib.pipeline.jobs import job
 
-with logged(snakemake.log[0], snakemake.threads):
-    curves, orders = evidence(snakemake.params.settings, load_result(snakemake.input.plan))
-    save_result(curves, snakemake.output.curves, snakemake.params.settings)
-    save_result(orders, snakemake.output.orders, snakemake.params.settings)
+with job(snakemake):
+    from zeno_lib.pipeline.storage import load_inputs, save_result
+    from zeno_lib.studies.results import evidence
+
+    settings = snakemake.params.settings
+    (plan,) = load_inputs([snakemake.input.plan], settings)
+    curves, orders = evidence(settings, plan)
+    save_result(curves, snakemake.output.curves, settings)
+    save_result(orders, snakemake.output.orders, settings)

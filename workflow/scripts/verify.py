@@ -1,5 +1,6 @@
-from zeno_lib.paper.verify import verify
-from zeno_lib.pipeline.jobs import logged, write_json
+from zeno_lib.pipeline.jobs import job, write_json
 
-with logged(snakemake.log[0]):
+with job(snakemake):
+    from zeno_lib.paper.verify import verify
+
     write_json(snakemake.output.verdicts, verify(snakemake.wildcards.family, dict(snakemake.input.items())))

@@ -1,14 +1,34 @@
 """What a job asks of a cluster. The estimates are generous, and a retry doubles memory and time."""
 
-from collections.abc import Mapping
+import math
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 from zeno_lib._limits import MAX_DENSE_DIMENSION
+from zeno_lib.pipeline.config import Section
 
 # Python with NumPy, SciPy, xarray and Matplotlib, and room for Snakemake beside it.
 BASE_MB = 900
 SMALL_DIMENSION = 128
+
+# Up to this dimension a plan multiplies matrices. Above it, it follows states.
+MATRIX_DIMENSION = 512
+# Complex matrices held by the first kind of plan, and vectors by the second.
+MATRICES, VECTORS = 40, 24
+# Finding the worst state by Lanczos iterations: more vectors, and times the cost of following one state.
+WORST_VECTORS, WORST_FACTOR = 8, 3
+# Seconds on a slow core: for one amplitude and term of Hv, and for each of the d³ steps of a matrix product.
+TERM_SECONDS, MATRIX_SECONDS = 1e-9, 3e-10
+# Matrix products in one sequence's search, and runs of the cheapest sequence's cost in it for states.
+SEARCH_PRODUCTS, SEARCH_RUNS = 100, 4
+# The products with H that even a short evolution takes, and the operations at which a search gives up.
+LEAST_PRODUCTS, MOST_OPERATIONS = 10, 2**14
+# C in `Work.operations`.
+ERROR_CONSTANT = 0.01
+# Few queues take a longer job. A retry still doubles it.
+MOST_MINUTES = 7 * 24 * 60
+# The cost of each mode over that of a projective run: two runs to mix, or a field's period cut in pieces.
+MODE_FACTORS = {"randomized": 2, "control": 10}
 
 
 @dataclass(frozen=True)
@@ -27,7 +47,7 @@ class Needs:
         return round(self.minutes * 2 ** (attempt - 1))
 
 
-def for_family(settings: Mapping[str, Any]) -> Needs:
+def for_family(settings: Section) -> Needs:
     """One thread always, so that the numbers do not depend on the cores."""
     sizes = [size["dimension"] for size in settings.get("generic", [])] + [settings.get("dimension", 0)]
     work = max(1, settings.get("trials", 0) / 2000, settings.get("systems", 0) / 40)
@@ -35,20 +55,72 @@ def for_family(settings: Mapping[str, Any]) -> Needs:
     return Needs(BASE_MB + 0.002 * max(sizes) ** 2 + 0.02 * settings.get("trials", 0), 3 * work, 1, work < 4)
 
 
-def for_study(dimension: int) -> Needs:
-    """A dense plan holds some 40 complex matrices; one that follows a state holds some 24 vectors."""
-    if dimension <= SMALL_DIMENSION:
+class Size(NamedTuple):
+    """Of H less its mean energy: Pauli strings or entries in a row, a bound on ‖H‖, and √(tr H²/d)."""
+
+    terms: float
+    norm: float
+    typical: float
+
+
+@dataclass(frozen=True)
+class Work:
+    """What a plan's cost depends on. `worst` is false if it follows one given state."""
+
+    dimension: int
+    size: Size
+    time: float
+    tolerance: float
+    sequences: int
+    mode: str = "projective"
+    backward: bool = True
+    worst: bool = True
+
+    @property
+    def operations(self) -> float:
+        """For an error of C r (r/N)ᵏ, with r = t × the typical energy. Only −H allows an order k above 2."""
+        reach = min(self.time * self.size.typical, MOST_OPERATIONS)
+        order = 4 if self.backward and self.mode != "control" else 2
+        return min(1 + reach * (ERROR_CONSTANT * reach / self.tolerance) ** (1 / order), MOST_OPERATIONS)
+
+    @property
+    def seconds(self) -> float:
+        if self.dimension <= MATRIX_DIMENSION:
+            products = SEARCH_PRODUCTS * math.log10(10 + self.operations)
+            each = products * MATRIX_SECONDS * self.dimension**3
+        else:
+            products = SEARCH_RUNS * (self.time * self.size.norm + LEAST_PRODUCTS * self.operations)
+            each = (
+                products
+                * TERM_SECONDS
+                * self.dimension
+                * self.size.terms
+                * (WORST_FACTOR if self.worst else 1)
+            )
+        return each * self.sequences * MODE_FACTORS.get(self.mode, 1)
+
+    @property
+    def megabytes(self) -> float:
+        """Matrices are allowed for wherever the library may choose them."""
+        numbers = self.dimension * (VECTORS + WORST_VECTORS if self.worst else VECTORS)
+        if self.dimension <= MAX_DENSE_DIMENSION:
+            numbers += MATRICES * self.dimension**2
+        return 16e-6 * numbers
+
+
+def for_study(work: Work) -> Needs:
+    if work.dimension <= SMALL_DIMENSION:
         return Needs(minutes=5)
-    dense = dimension**2 * (dimension <= MAX_DENSE_DIMENSION)
-    megabytes = BASE_MB + 16e-6 * (40 * dense + 24 * dimension)
-    return Needs(megabytes, 20 + dense / 2e5 + dimension / 2000, 2 if dimension < 2**10 else 4, small=False)
+    threads = 2 if work.dimension < 2**10 else 4
+    minutes = min(10 + work.seconds / 60, MOST_MINUTES)
+    return Needs(BASE_MB + work.megabytes, minutes, threads, small=False)
 
 
 def for_gathering(points: int) -> Needs:
     return Needs(BASE_MB + 0.1 * points, 3 + points / 500)
 
 
-def for_search(settings: Mapping[str, Any]) -> Needs:
+def for_search(settings: Section) -> Needs:
     descents = settings.get("starts", 200) + settings.get("hops", 0)
-    unknowns = settings.get("reflections", settings.get("harmonics", 0)) + 1
+    unknowns = settings.get("reflections", 0) + settings.get("harmonics", 0) + 1
     return Needs(minutes=10 + descents * unknowns / (200 if settings.get("tuning") else 5000), small=False)

@@ -1,25 +1,28 @@
 """The searches that the `search` target runs, and what each leaves behind."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from zeno_lib._checks import InputError, choice
 from zeno_lib.pipeline import layout
 from zeno_lib.pipeline.config import Config
-from zeno_lib.pipeline.digests import PACKAGE
 from zeno_lib.pipeline.jobs import read_json
 
 FORMAT_VERSION = 1
+# A JSON object: a search's settings, an entry of a sequence file, or an outcome.
+Record: TypeAlias = dict[str, Any]
 
 
-def stored() -> dict[str, dict[str, Any]]:
+def stored() -> dict[str, Record]:
     """The shipped sequences and fields that a search found, and the shipped searches that found nothing."""
-    sequences, fields = (read_json(PACKAGE / "sequences" / name) for name in ("searched.json", "fields.json"))
+    sequences, fields = (
+        read_json(layout.PACKAGE / "sequences" / name) for name in ("searched.json", "fields.json")
+    )
     return sequences["sequences"] | sequences.get("not_found", {}) | fields["fields"]
 
 
-def requested(config: Config) -> dict[str, dict[str, Any]]:
+def requested(config: Config) -> dict[str, Record]:
     """The checked settings of each search, by name."""
     section, shipped = config.values["search"] or {}, stored()
     names = list(shipped) if section.get("repeat") == "all" else section.get("repeat") or []
@@ -42,7 +45,7 @@ def requested(config: Config) -> dict[str, dict[str, Any]]:
     return searches
 
 
-def run(name: str, settings: dict[str, Any]) -> dict[str, Any]:
+def run(name: str, settings: Record) -> Record:
     """A sequence file that holds the winner, if there is one, and how the search went."""
     from zeno_lib.discovery import fields, search
 
@@ -53,14 +56,14 @@ def run(name: str, settings: dict[str, Any]) -> dict[str, Any]:
     return {"format_version": FORMAT_VERSION, section: {name: entry} if entry else {}, "outcome": outcome}
 
 
-def compare(result: Mapping[str, Any]) -> dict[str, Any]:
+def compare(result: Record) -> Record:
     """The outcome, with the largest difference from the shipped numbers where both exist."""
 
-    def numbers(entry: Mapping[str, Any]) -> list[float]:
-        return [float(x) for x in entry.get("durations", entry.get("harmonics", []))]
+    def numbers(entry: Record) -> list[float]:
+        return [float(x) for x in entry.get("durations") or entry.get("harmonics", [])]
 
     name = result["outcome"]["name"]
-    new = numbers(result.get("sequences", result.get("fields")).get(name, {}))
+    new = numbers((result.get("sequences") or result.get("fields", {})).get(name, {}))
     old = numbers(stored().get(name, {}))
     difference = max(abs(a - b) for a, b in zip(new, old, strict=True)) if new and old else None
     return result["outcome"] | {"winner": bool(new), "difference_from_shipped": difference}

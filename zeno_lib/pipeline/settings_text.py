@@ -5,9 +5,10 @@ false. The schema says what each key holds.
 """
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TypeAlias
 
 import yaml
 
@@ -15,8 +16,14 @@ from zeno_lib._checks import InputError
 from zeno_lib._limits import MAX_CONFIG_BYTES, MAX_NESTING
 from zeno_lib.operators.readers.text import decode, is_guessed
 
+# A setting once the schema has typed it, and the keys and list positions that lead to one.
+Value: TypeAlias = "bool | int | float | str | list[Value] | dict[str, Value] | None"
+KeyPath: TypeAlias = tuple[str | int, ...]
+
 MAX_ENTRIES = 500_000
 NULLS = ("", "~", "null", "Null", "NULL", "None")
+# The tags that YAML itself gives to text, lists and mappings.
+PLAIN_TAG = re.compile(r"tag:yaml\.org,2002:(str|int|float|bool|null|timestamp|value|merge|seq|map)")
 # What another code page, or damaged UTF-8, looks like when it is read as Windows-1252.
 GARBLED = re.compile(r"[^\x00-\x7f]{3}|[ÂÃ][^\x00-\x7f]|\ufffd")
 
@@ -25,17 +32,18 @@ GARBLED = re.compile(r"[^\x00-\x7f]{3}|[ÂÃ][^\x00-\x7f]|\ufffd")
 class Entry:
     """`value` is None, text, or a list or dict of entries. `folder` holds the file that it came from."""
 
-    value: Any
+    value: "str | list[Entry] | dict[str, Entry] | None"
     where: str
     folder: Path | None = None
 
-    def at(self, *path: Any) -> "Entry":
+    def at(self, *path: str | int) -> "Entry":
         """The entry at `path`, or the nearest one above it."""
-        try:
-            child = self.value[path[0]]
-        except (LookupError, TypeError):
-            return self
-        return child.at(*path[1:]) if isinstance(child, Entry) else self
+        match self.value, path:
+            case dict(entries), (str(key), *rest) if key in entries:
+                return entries[key].at(*rest)
+            case list(items), (int(position), *rest) if position < len(items):
+                return items[position].at(*rest)
+        return self
 
     def under(self, other: "Entry") -> "Entry":
         """Mappings merge key by key. Anything else is replaced."""
@@ -45,11 +53,11 @@ class Entry:
         return Entry(self.value | merged, other.where, other.folder)
 
 
-def from_values(value: Any, where: str) -> Entry:
-    """What Snakemake has parsed from `--config`."""
-    if isinstance(value, dict):
+def from_values(value: object, where: str) -> Entry:
+    """What Snakemake has parsed from `--config`, or an importing workflow has given."""
+    if isinstance(value, Mapping):
         return Entry({str(key): from_values(item, where) for key, item in value.items()}, where)
-    if isinstance(value, list):
+    if isinstance(value, list | tuple):
         return Entry([from_values(item, where) for item in value], where)
     return Entry(None if str(value) in NULLS else str(value), where)
 
@@ -101,7 +109,9 @@ class _Builder:
         self._count += 1
         if depth > MAX_NESTING or self._count > MAX_ENTRIES:
             raise InputError(f"{where}: more than {MAX_ENTRIES:,} entries, or nested over {MAX_NESTING} deep")
-        value: Any
+        if not PLAIN_TAG.fullmatch(node.tag):
+            raise InputError(f"{where}: the YAML tag {node.tag!r} has no meaning here; remove it")
+        value: str | list[Entry] | dict[str, Entry] | None
         if isinstance(node, yaml.ScalarNode):
             if self._guessed and GARBLED.search(node.value):
                 raise InputError(f"{where}: text in an unknown encoding; save the file as UTF-8")

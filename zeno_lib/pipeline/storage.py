@@ -2,20 +2,26 @@
 
 import json
 import os
-from typing import Any
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 import xarray as xr
 
 from zeno_lib._checks import InputError
 from zeno_lib._files import replacing
 from zeno_lib._version import __version__
+from zeno_lib.pipeline.contents import HASHES
 
 FORMAT_VERSION = 1
 
 
-def save_result(dataset: xr.Dataset, path: str | os.PathLike[str], parameters: dict[str, Any]) -> None:
+def save_result(dataset: xr.Dataset, path: str | os.PathLike[str], parameters: Mapping[str, object]) -> None:
     """No timestamp is stored, so equal datasets give equal bytes."""
-    attributes = {"format_version": FORMAT_VERSION, "package": "zeno_lib", "package_version": __version__}
+    attributes: dict[str, object] = {
+        "format_version": FORMAT_VERSION,
+        "package": "zeno_lib",
+        "package_version": __version__,
+    }
     attributes |= {"seed": parameters.get("seed", 0), "precision": str(parameters.get("precision", "auto"))}
     attributes["parameters"] = json.dumps(parameters, sort_keys=True)
     with replacing(path) as draft:
@@ -34,3 +40,24 @@ def load_result(path: str | os.PathLike[str]) -> xr.Dataset:
             f"{path}: expected a zeno result of format version {FORMAT_VERSION} or older, found {found}"
         )
     return dataset
+
+
+def made_with(dataset: xr.Dataset, settings: Mapping[str, object], only_files: bool = False) -> bool:
+    """Whether a stored result records these settings, or at least the same content of their files."""
+    recorded, expected = json.loads(dataset.attrs["parameters"]), json.loads(json.dumps(settings))
+    return recorded.get(HASHES) == expected.get(HASHES) if only_files else recorded == expected
+
+
+def load_inputs(
+    paths: Sequence[str], settings: Mapping[str, object], only_files: bool = False
+) -> list[xr.Dataset]:
+    """Earlier jobs' results. Those not `made_with` this job's settings are removed, to be made again."""
+    datasets = [load_result(path) for path in paths]
+    outdated = [
+        p for p, each in zip(paths, datasets, strict=True) if not made_with(each, settings, only_files)
+    ]
+    for path in outdated:
+        Path(path).unlink(missing_ok=True)
+    if outdated:
+        raise InputError(f"{outdated[0]}: the study or one of its files has changed since; run again")
+    return datasets

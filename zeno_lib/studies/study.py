@@ -3,22 +3,36 @@
 The numerical libraries are imported only to check a study, so that cluster jobs start quickly.
 """
 
+import copy
 import hashlib
 import itertools
 import json
 import math
-import os
 import re
+from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TypeAlias
 
-from zeno_lib._checks import InputError, choice, suggestion
+from zeno_lib._checks import InputError, suggestion
 from zeno_lib._limits import MAX_SWEEP_POINTS
-from zeno_lib.pipeline.config import Config
+from zeno_lib.pipeline import contents, layout
+from zeno_lib.pipeline.config import Config, Section, of_flags, unknown_key
+from zeno_lib.pipeline.resources import Work
+from zeno_lib.pipeline.settings_text import KeyPath
+from zeno_lib.studies import files
 
-DEFAULTS = {"mode": "projective", "backward": True, "over_rotation": 0, "width": 0, "time_unit": "ns"}
-OPERATORS = ("hamiltonian", "projector", "reflection")
+# A value for each axis of a sweep, or for some of them.
+Point: TypeAlias = dict[str, float]
+
+DEFAULTS: Section = {
+    "mode": "projective",
+    "backward": True,
+    "over_rotation": 0,
+    "width": 0,
+    "time_unit": "ns",
+}
 # Keys that a plan does not depend on.
 PRESENTATION = ("title", "grid", "time_unit", "sweep")
 SWEPT_KEYS = ("time", "tolerance", "max_failure", "over_rotation", "width")
@@ -29,49 +43,53 @@ class Study:
     def __init__(self, config: Config, name: str) -> None:
         self.name, self._config = name, config
         self.files: list[str] = []
-        self._dimensions: dict[tuple[Any, ...], int] = {}
-        stated = config.values["studies"][name]
-        self.settings: dict[str, Any] = DEFAULTS | {k: v for k, v in stated.items() if v is not None}
-        self.title = self.settings.get("title", name)
+        self._works: dict[tuple[tuple[str, float], ...], Work] = {}
+        self._not_files: dict[KeyPath, str] = {}
+        stated = copy.deepcopy(config.values["studies"][name])
+        self.settings: Section = DEFAULTS | {k: v for k, v in stated.items() if v is not None}
+        self.title: str = self.settings.get("title", name)
+        if "custom" in self.settings:
+            self.settings["custom"] = {k: v for k, v in self.settings["custom"].items() if v is not None}
         self._find_files()
+        word = self._not_files.get(("hamiltonian",), "")
+        if re.fullmatch("[A-Za-z_-]+", word) and re.search("[^IXYZixyz-]", word):
+            self.settings["hamiltonian"] = {"model": self._not_files.pop(("hamiltonian",))}
 
-    def _refuse(self, cause: object, *path: Any) -> InputError:
+    def _refuse(self, cause: object, *path: str | int) -> InputError:
         return self._config.refuse(["studies", self.name, *path], cause)
 
-    def _located(self, text: str, *path: Any) -> str:
-        """A file beside the config that names it, or else in the working directory. Other text stays."""
-        folder = self._config.text.at("studies", self.name, *path).folder
-        for home, spelling in itertools.product(
-            filter(None, [folder, Path()]), [text, text.replace("\\", "/")]
-        ):
-            candidate = os.path.join(home, os.path.expanduser(spelling))  # noqa: PTH111, PTH118
-            if os.path.isfile(candidate):  # noqa: PTH113 (pathlib's raises for a long name, as a sum may be)
-                found = Path(candidate).resolve()
-                self.files.append(
-                    str(found.relative_to(Path.cwd()) if found.is_relative_to(Path.cwd()) else found)
-                )
-                if "{" in self.files[-1]:
-                    raise self._refuse(
-                        f"{self.files[-1]}: Snakemake cannot follow a path with braces; rename it", *path
-                    )
-                return self.files[-1]
-        return text
+    def _folder(self, keys: KeyPath) -> Path | None:
+        """That of the config in which a setting was written."""
+        return self._config.text.at("studies", self.name, *keys).folder
 
     def _find_files(self) -> None:
-        for key in OPERATORS:
-            if isinstance(self.settings.get(key), str):
-                self.settings[key] = self._located(self.settings[key], key)
-        stated = self.settings["hamiltonian"]
-        if isinstance(stated, str) and stated not in self.files and re.fullmatch("[A-Za-z_-]+", stated):
-            self.settings["hamiltonian"] = {"model": stated} if re.search("[^IXYZixyz-]", stated) else stated
-        if "custom" in self.settings:
-            self.settings["custom"] = {
-                name: self._located(value, "custom", name) if isinstance(value, str) else value
-                for name, value in self.settings["custom"].items()
-                if value is not None
-            }
+        """Each file's name is replaced by its path from the working directory. Other text stays."""
+        for keys, text in files.candidates(self.settings):
+            try:
+                found = files.locate(text, self._folder(keys))
+            except InputError as error:
+                raise self._refuse(error, *keys) from None
+            if found is None:
+                self._not_files[keys] = text
+                continue
+            files.put(self.settings, keys, found.path + found.suffix)
+            if found.path not in self.files:
+                self.files.append(found.path)
 
-    def at(self, point: dict[str, Any]) -> dict[str, Any]:
+    def hashes(self) -> Section:
+        """The content of the files as it is now, for a job's settings. Empty if there are none."""
+        return (
+            {contents.HASHES: {path: contents.file_hash(path) for path in self.files}} if self.files else {}
+        )
+
+    def is_planned(self) -> bool:
+        """Whether the stored plan is of the study as it is now. Snakemake needs its own records to tell."""
+        from zeno_lib.pipeline.storage import load_result, made_with
+
+        plan = load_result(layout.STUDY_RESULT.format(study=self.name, result="plan"))
+        return made_with(plan, self.at({}) | self.hashes())
+
+    def at(self, point: Point) -> Section:
         """What the plan depends on, at one point of the sweep. The study itself is the empty point."""
         settings = {key: self.settings[key] for key in sorted(self.settings) if key not in PRESENTATION}
         if parameters := {key: value for key, value in point.items() if key not in SWEPT_KEYS}:
@@ -88,22 +106,26 @@ class Study:
         return {key: sorted(values) for key, values in spans.items()}
 
     @cached_property
-    def points(self) -> dict[str, dict[str, Any]]:
+    def points(self) -> dict[str, Point]:
         """Each point under a name made from its values alone, so that new points leave the old ones be."""
         points = (
             dict(zip(self.axes, values, strict=True)) for values in itertools.product(*self.axes.values())
         )
-        return {
-            hashlib.sha256(json.dumps(p, sort_keys=True).encode()).hexdigest()[:16]: p for p in points if p
-        }
+        return {_name(point): point for point in points if point}
 
-    def dimension(self, point: dict[str, Any]) -> int:
-        sizes = {key: value for key, value in point.items() if key in SIZES}
-        if tuple(sizes.items()) not in self._dimensions:
+    def work(self, point: Point) -> Work:
+        """One system is built for each size, with its other swept parameters at their largest."""
+        model = tuple(
+            (key, value if key in SIZES else max(self.axes[key], key=abs))
+            for key, value in point.items()
+            if key not in SWEPT_KEYS
+        )
+        if model not in self._works:
             from zeno_lib.studies.checks import check
 
-            self._dimensions[tuple(sizes.items())] = check(self.at(sizes), self.settings.get("grid"))
-        return self._dimensions[tuple(sizes.items())]
+            self._works[model] = check(self.at(dict(model)), self.settings.get("grid"))
+        settings = self.settings | point
+        return replace(self._works[model], time=settings["time"], tolerance=settings["tolerance"])
 
     def check(self) -> None:
         """Build the system, at each size and at the ends of each axis, and refuse what a job would."""
@@ -113,15 +135,16 @@ class Study:
         path: tuple[str, ...] = ()
         try:
             self._check_missing_file()
-            self.dimension({})
+            self.work({})
             for key, values in axes.items():
                 path = ("sweep", key)
-                choice("sweep", key, [*SWEPT_KEYS, *checks.model_parameters(self.settings)])
+                if key not in (known := [*SWEPT_KEYS, *checks.model_parameters(self.settings)]):
+                    raise InputError(unknown_key(key, known))
                 for value in [] if key in SIZES else sorted({values[0], values[-1]}):
                     checks.check(self.at({key: value}), None)
             path = ("sweep",)
             for point in self.points.values():
-                self.dimension(point)
+                self.work(point)
         except InputError as error:
             key, _, cause = str(error).partition(": ")
             key = {"model": "hamiltonian", "sequence": "sequences", "durations": "custom"}.get(key, key)
@@ -133,15 +156,25 @@ class Study:
         """The readers look for a near name in the working directory. Look beside the config first."""
         from zeno_lib.operators.readers.inline import looks_like_path
 
-        for key in OPERATORS:
-            text, folder = self.settings.get(key), self._config.text.at("studies", self.name, key).folder
-            if isinstance(text, str) and folder and text not in self.files and looks_like_path(text):
-                names = os.listdir(home) if os.path.isdir(home := (folder / text).parent) else []  # noqa: PTH112, PTH208
-                if (hint := suggestion(Path(text).name, names)).startswith("did") and not (
-                    folder / text
-                ).is_dir():
-                    raise InputError(f"{key}: {text}: no such file; {hint}")
+        for keys, text in self._not_files.items():
+            if (folder := self._folder(keys)) and looks_like_path(text):
+                name = text.rpartition(":")[0] or text
+                hint = suggestion(Path(name).name, files.neighbours(name, folder))
+                if hint.startswith("did"):
+                    raise InputError(f"{keys[0]}: {name}: no such file; {hint}")
+
+
+def _name(point: Point) -> str:
+    return hashlib.sha256(json.dumps(point, sort_keys=True).encode()).hexdigest()[: layout.POINT_DIGITS]
 
 
 def studies(config: Config) -> dict[str, Study]:
     return {name: Study(config, name) for name, value in (config.values["studies"] or {}).items() if value}
+
+
+def from_flags(flags: Mapping[str, object]) -> Study:
+    """The checked study whose keys a command line gives, as text or lists of text. None is not given."""
+    stated = {key: value for key, value in flags.items() if value is not None}
+    study = Study(of_flags(layout.ROOT, "flags", stated), "flags")
+    study.check()
+    return study

@@ -1,0 +1,47 @@
+"""The `zeno` command. A subcommand imports what it needs only when it runs, so that each starts quickly."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from zeno_lib._checks import InputError
+from zeno_lib._version import __version__
+from zeno_lib.cli.launcher import command as command
+from zeno_lib.cli.launcher import run
+from zeno_lib.pipeline.layout import ROOT, USER_FILE
+
+
+def init() -> None:
+    try:
+        with Path(USER_FILE).open("xb") as stream:
+            stream.write((ROOT / "config/starter.yaml").read_bytes())
+    except FileExistsError:
+        sys.exit(f"Error: {USER_FILE} exists already, and is left as it is")
+    except OSError as error:
+        sys.exit(f"Error: {USER_FILE}: cannot be written: {error.strerror}")
+    print(f"Wrote {USER_FILE}. Put your system in it, then: zeno run studies")
+
+
+def _parser() -> argparse.ArgumentParser:
+    """Each subcommand sets `action`, a function of the parsed options."""
+    parser = argparse.ArgumentParser(prog="zeno", description="Higher-order quantum Zeno sequences.")
+    parser.add_argument("--version", action="version", version=f"zeno {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    starter = commands.add_parser("init", help=f"write a commented starter study to {USER_FILE}")
+    starter.set_defaults(action=lambda options: init())
+    commands.add_parser(
+        "run",
+        help="run the workflow here; takes Snakemake's arguments, such as `studies` or -n, "
+        "and --full-output to show all that Snakemake says",
+    )
+    return parser
+
+
+def main() -> None:
+    try:
+        if sys.argv[1:2] == ["run"]:  # its arguments are Snakemake's to parse
+            run(sys.argv[2:])
+        options = _parser().parse_args()
+        options.action(options)
+    except InputError as error:
+        sys.exit(f"Error: {error}")

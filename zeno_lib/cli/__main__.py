@@ -1,0 +1,3 @@
+from zeno_lib.cli import main
+
+main()

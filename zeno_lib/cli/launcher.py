@@ -1,0 +1,80 @@
+"""`zeno run`: Snakemake on the packaged workflow, in this process."""
+
+import gc
+import os
+import re
+import sys
+from contextlib import nullcontext
+from pathlib import Path
+from typing import NoReturn
+
+from zeno_lib.pipeline.layout import ROOT
+
+FULL_OUTPUT = "--full-output"
+# With any of these parsed options the user has asked Snakemake to speak, or has said how.
+SPEAKING = ("dryrun", "verbose", "printshellcmds", "debug", "debug_dag", "logger", "report_after_run")
+SNAKEMAKE = [sys.executable, "-m", "snakemake"]
+
+
+def _check_configfiles(arguments: list[str]) -> None:
+    """Snakemake meets a missing one with a traceback, before the workflow can speak."""
+    listing = False
+    for argument in arguments:
+        if listing and not argument.startswith("-") and not Path(argument).is_file():
+            sys.exit(f"Error: --configfile {argument}: no such file (targets go before --configfile)")
+        listing = argument in ("--configfile", "--configfiles") if argument.startswith("-") else listing
+
+
+def _defaults(arguments: list[str]) -> list[str]:
+    """The options that neither the user nor a profile has a say on."""
+
+    def stated(pattern: str) -> bool:
+        return any(re.match(pattern, argument) for argument in arguments)
+
+    # A job that a killed run left unfinished is done again.
+    defaults = ["--rerun-incomplete"]
+    if stated("--(workflow-)?profile") or "SNAKEMAKE_PROFILE" in os.environ:
+        return defaults
+    if not stated("--scheduler"):
+        defaults.append("--scheduler=greedy")  # Snakemake's default starts a solver for each decision
+    if not stated("-[a-z]*[cj]|--(cores|jobs)"):
+        defaults.append("--cores=all")
+    return defaults
+
+
+def command(arguments: list[str]) -> list[str]:
+    """Uses all cores unless told otherwise. `--profile` also takes the name of a shipped profile."""
+    shipped = {path.name: str(path) for path in (ROOT / "workflow/profiles").iterdir()}
+    arguments = [part for a in arguments for part in (a.split("=", 1) if a.startswith("--profile=") else [a])]
+    arguments = [
+        shipped.get(argument, argument) if before == "--profile" and not Path(argument).exists() else argument
+        for before, argument in zip(["", *arguments], arguments, strict=False)
+    ]
+    _check_configfiles(arguments)
+    return [*SNAKEMAKE, f"--snakefile={ROOT / 'workflow/Snakefile'}", *_defaults(arguments), *arguments]
+
+
+def run(arguments: list[str]) -> NoReturn:
+    passed = command([argument for argument in arguments if argument != FULL_OUTPUT])
+    sys.argv = ["snakemake", *passed[len(SNAKEMAKE) :]]
+
+    # Imports make many objects and no garbage, so looking for any is wasted time.
+    gc.disable()
+    from snakemake.cli import args_to_api, parse_args
+    from snakemake.exceptions import print_exception
+
+    from zeno_lib.cli.brief import brief_output
+
+    gc.freeze()
+    gc.enable()
+
+    try:
+        parser, options = parse_args(sys.argv[1:])
+        asked = FULL_OUTPUT in arguments or any(getattr(options, name) for name in SPEAKING)
+        with nullcontext() if asked or options.quiet is not None else brief_output():
+            succeeded = args_to_api(options, parser)
+    except Exception as error:
+        print_exception(error)
+        succeeded = False
+    gc.freeze()
+    sys.exit(0 if succeeded else 1)
