@@ -1,13 +1,16 @@
 PYTHON ?= python3
-CORES ?= all
+# For the default target: make CORES=2 ARGS='studies --full-output'
+CORES ?=
+ARGS ?=
 BIN := $(CURDIR)/.venv/bin
-INSTALL := "$(BIN)/python" -m pip install --quiet --constraint constraints.txt --editable
+INSTALL := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
 RUN := PATH="$(BIN):$$PATH"
+MINIMUM_TESTS := tests/workflow/test_surroundings.py tests/workflow/test_launcher.py tests/release/test_interface.py
 
-.PHONY: all test lint test-wheel test-cluster bench clean
+.PHONY: all test lint test-wheel test-minimum test-cluster bench clean
 
 all: .venv/run.stamp
-	$(RUN) snakemake --cores $(CORES)
+	@$(RUN) zeno run $(ARGS) $(if $(CORES),--cores $(CORES))
 
 test: .venv/dev.stamp
 	$(RUN) pytest --numprocesses auto --maxprocesses 4 --dist loadfile
@@ -23,6 +26,13 @@ lint: .venv/dev.stamp
 test-wheel: .venv/dev.stamp
 	$(RUN) pytest -m wheel
 
+# The oldest release of each dependency that pyproject.toml allows.
+test-minimum: .venv/dev.stamp
+	$(RUN) uv venv --quiet --clear --python "$(BIN)/python" .venv/minimum
+	$(RUN) uv pip install --quiet --native-tls --compile-bytecode --python .venv/minimum \
+		--resolution lowest-direct --editable . --requirements pyproject.toml --extra cluster 'pytest>=8' 'pytest-xdist>=3.5'
+	.venv/minimum/bin/pytest --numprocesses 2 $(MINIMUM_TESTS)
+
 test-cluster: .venv/dev.stamp
 	$(RUN) bash tests/cluster/with-slurm.sh pytest -m cluster
 
@@ -34,11 +44,12 @@ clean:
 
 .venv/pyvenv.cfg:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "zeno needs Python 3.11 or newer: make PYTHON=python3.11")'
-	$(PYTHON) -m venv .venv
+	@$(PYTHON) -m venv .venv
 
 .venv/run.stamp: .venv/pyvenv.cfg pyproject.toml constraints.txt
-	$(INSTALL) .
-	touch $@
+	@echo 'Installing the pinned dependencies into .venv'
+	@$(INSTALL) .
+	@touch $@
 
 .venv/dev.stamp: .venv/run.stamp
 	$(INSTALL) '.[cluster,dev]'
