@@ -41,6 +41,8 @@ try:
     if workflow.is_main_process:
         for study in STUDIES.values():
             study.check()
+            for warning in study.warnings:
+                logger.warning(f"Warning: study {study.name}: {warning}")
         for warning in CONFIG.warnings:
             logger.warning(f"Warning: {warning}")
 except InputError as error:
@@ -97,8 +99,14 @@ def study_hashes(wildcards):
     return STUDIES[wildcards.study].hashes()
 
 
-def study_settings(wildcards):
-    return STUDIES[wildcards.study].at(study_point(wildcards)) | study_hashes(wildcards)
+def study_settings(result=None):
+    """What a result depends on. By default it is the one whose best run is exported."""
+
+    def settings(wildcards):
+        study = STUDIES[wildcards.study]
+        return study.at(study_point(wildcards), result or study.asked[0]) | study.hashes()
+
+    return settings
 
 
 def study_files(wildcards):
@@ -118,9 +126,18 @@ def search_needs(wildcards):
     return needs.for_search(SEARCHES[wildcards.search])
 
 
+def study_paths(study, results):
+    return {result: layout.STUDY_RESULT.format(study=study.name, result=result) for result in results}
+
+
+def study_tables(wildcards):
+    return study_paths(STUDIES[wildcards.study], STUDIES[wildcards.study].asked)
+
+
 def study_results(wildcards):
-    names = ["plan", "curves", "orders"] + (["sweep"] if STUDIES[wildcards.study].points else [])
-    return {name: layout.STUDY_RESULT.format(study=wildcards.study, result=name) for name in names}
+    study = STUDIES[wildcards.study]
+    evidence = ["curves", "orders"] if "plan" in study.asked else []
+    return study_paths(study, [*study.asked, *evidence, *(["sweep"] if study.points else [])])
 
 
 def code(script):
@@ -161,11 +178,11 @@ def print_summary():
     made = {str(path) for job in jobs for path in job.output}
     asked_for_studies = any(job.rule.name == "studies" for job in jobs)
     for name, study in STUDIES.items():
-        if (page := layout.STUDY_PAGE.format(study=name)) in made and not study.is_planned():
+        if (page := layout.STUDY_PAGE.format(study=name)) in made and not study.is_current():
             made.remove(page)
-            print(f"{name}: its results are out of date. Run again with: --forcerun plan_study plan_point")
+            print(f"{name}: its results are out of date. Run again with: --forceall")
     for line in [
-        *study_summary.lines(made, STUDIES, asked_for_studies),
+        *study_summary.lines(made, {name: study.asked for name, study in STUDIES.items()}, asked_for_studies),
         *searches.lines(made),
         *paper_summary.lines(made),
     ]:

@@ -20,7 +20,7 @@ rule plan_study:
         mem_mb=memory(study_needs),
         runtime=minutes(study_needs),
     params:
-        settings=study_settings,
+        settings=study_settings("plan"),
         code=code("plan_study"),
     script:
         "../scripts/plan_study.py"
@@ -33,6 +33,50 @@ use rule plan_study as plan_point with:
         "logs/studies/{study}/points/{point}.log",
     group:
         grouped("points", study_needs)
+
+
+rule evaluate_study:
+    input:
+        study_files,
+    output:
+        table=layout.study_result("steps"),
+    log:
+        "logs/studies/{study}/steps.log",
+    group:
+        grouped("studies", study_needs)
+    conda:
+        "../../environment.yml"
+    threads: thread_count(study_needs)
+    resources:
+        mem_mb=memory(study_needs),
+        runtime=minutes(study_needs),
+    params:
+        settings=study_settings("steps"),
+        code=code("evaluate_study"),
+    script:
+        "../scripts/evaluate_study.py"
+
+
+rule extrapolate_study:
+    input:
+        study_files,
+    output:
+        table=layout.study_result("extrapolation"),
+    log:
+        "logs/studies/{study}/extrapolation.log",
+    group:
+        grouped("studies", study_needs)
+    conda:
+        "../../environment.yml"
+    threads: thread_count(study_needs)
+    resources:
+        mem_mb=memory(study_needs),
+        runtime=minutes(study_needs),
+    params:
+        settings=study_settings("extrapolation"),
+        code=code("extrapolate_study"),
+    script:
+        "../scripts/extrapolate_study.py"
 
 
 rule gather_sweep:
@@ -51,7 +95,7 @@ rule gather_sweep:
         mem_mb=memory(gather_needs),
         runtime=minutes(gather_needs),
     params:
-        settings=study_settings,
+        settings=study_settings("plan"),
         axes=lambda wildcards: list(STUDIES[wildcards.study].axes.items()),
         code=code("gather_sweep"),
     script:
@@ -76,7 +120,7 @@ rule trace_study:
         mem_mb=memory(study_needs),
         runtime=minutes(study_needs),
     params:
-        settings=study_settings,
+        settings=study_settings("plan"),
         code=code("trace_study"),
     script:
         "../scripts/trace_study.py"
@@ -85,7 +129,7 @@ rule trace_study:
 rule export_schedule:
     input:
         study_files,
-        plan=layout.study_result("plan"),
+        unpack(study_tables),
     output:
         folder=directory(layout.STUDY_EXPORT),
     log:
@@ -99,7 +143,7 @@ rule export_schedule:
         mem_mb=memory(study_needs),
         runtime=minutes(study_needs),
     params:
-        settings=study_settings,
+        settings=study_settings(),
         options=lambda wildcards: {
             key: STUDIES[wildcards.study].settings.get(key) for key in ("grid", "time_unit")
         },

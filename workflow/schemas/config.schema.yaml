@@ -41,9 +41,12 @@ $defs:
   texts: &texts {type: [array, "null"], minItems: 1, items: *text, description: "a list, such as [a, b]"}
   rows: &rows {type: array, items: *text, description: a list of numbers}
   operator: &operator
-    type: [string, array, "null"]
+    type: [string, array, object, "null"]
     items: *rows
-    description: a file, a Pauli sum, or a matrix as a list of rows
+    additionalProperties: *text
+    description: a file, a sum, labels with their coefficients, or a matrix as a list of rows
+  probability: &probability {type: [number, "null"], minimum: 0, maximum: 1, description: a probability from 0 to 1}
+  times: &times {<<: *positive, type: [number, array, "null"], items: *positive, description: "a time, or a list with one for each qubit"}
   number: &number {type: number, description: a finite number}
 
 type: object
@@ -127,14 +130,13 @@ properties:
     propertyNames: *name
     additionalProperties:
       <<: *section
-      required: [hamiltonian, time, tolerance]
+      required: [hamiltonian, time]
       properties:
         title: {<<: *text, type: [string, "null"], maxLength: 300, description: text of up to 300 characters}
         hamiltonian:
           type: [string, array, object]
-          description: "a file, a Pauli sum, a matrix as a list of rows, or {model: …}"
+          description: "a file, a sum, labels with their coefficients, a matrix as a list of rows, or {model: …}"
           items: *rows
-          required: [model]
           properties: {model: *text}
           additionalProperties: *number
         projector: *operator
@@ -142,9 +144,32 @@ properties:
         states: *texts
         vectors: {type: [array, "null"], items: *rows, description: a list of vectors}
         stabilizers: *texts
+        constraints: {<<: *texts, type: [string, array, "null"], description: "a condition such as x0 + x1 <= 1, or a list"}
         time: *positive
-        tolerance: *positive
-        mode: {enum: [projective, kick, randomized, control, null]}
+        tolerance: *optional
+        steps: {<<: *steps, type: [array, "null"], description: "a list of 1 to 1,000 different step counts"}
+        mode: {<<: *text, type: [string, "null"], description: the name of a mode}
+        metric: {<<: *text, type: [string, "null"], description: the name of a metric}
+        observable: *operator
+        jumps:
+          type: [array, "null"]
+          maxItems: 1000
+          description: "a list, such as [{operator: Z0, rate: 0.01}]"
+          items:
+            type: object
+            description: "{operator: …, rate: …}"
+            additionalProperties: false
+            required: [operator, rate]
+            properties:
+              operator: {<<: *operator, type: [string, array, object]}
+              rate: {type: number, minimum: 0, maximum: 1.0e+100, description: a rate from 0 on}
+        T1: *times
+        T2: *times
+        pulse_error: *probability
+        measurement_error: *probability
+        calibration: {type: [number, "null"], minimum: 0, maximum: 0.5, description: a fraction from 0 to 0.5}
+        extrapolate: {type: [boolean, "null"], description: true or false}
+        overhead: {type: [number, "null"], minimum: 1, maximum: 1000000, description: a number from 1 to 1e6}
         backward: {type: [boolean, "null"], description: true or false}
         max_failure: *optional
         over_rotation: {type: [number, "null"], minimum: -1, maximum: 1, description: a number from -1 to 1}

@@ -14,8 +14,7 @@ with job(snakemake):
     results = {name: path for name, path in snakemake.input.items() if name != "export"}
     loaded = load_inputs(list(results.values()), snakemake.params.files, only_files=True)
     data = dict(zip(results, loaded, strict=True))
-    if "sweep" not in data:
-        stale.clear_points(folder, study, kept=[])
+    stale.clear_unasked(folder, study, data)
     schedule = read_schedule(snakemake.input.export)
     render_study(data, schedule, snakemake.output.figures)
     page = Path(snakemake.output.page).absolute()

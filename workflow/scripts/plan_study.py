@@ -2,6 +2,8 @@ from zeno_lib.pipeline.jobs import job
 
 with job(snakemake):
     from zeno_lib.pipeline.storage import save_result
+    from zeno_lib.studies.problem import Problem
     from zeno_lib.studies.results import plan
 
-    save_result(plan(snakemake.params.settings), snakemake.output.plan, snakemake.params.settings)
+    settings = snakemake.params.settings
+    save_result(plan(Problem(settings)), snakemake.output.plan, settings)

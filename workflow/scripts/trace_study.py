@@ -2,10 +2,12 @@ from zeno_lib.pipeline.jobs import job
 
 with job(snakemake):
     from zeno_lib.pipeline.storage import load_inputs, save_result
-    from zeno_lib.studies.results import evidence
+    from zeno_lib.studies import evidence
+    from zeno_lib.studies.problem import Problem
 
     settings = snakemake.params.settings
     (plan,) = load_inputs([snakemake.input.plan], settings)
-    curves, orders = evidence(settings, plan)
+    problem = Problem(settings)
+    curves = evidence.costs(problem, plan)
     save_result(curves, snakemake.output.curves, settings)
-    save_result(orders, snakemake.output.orders, settings)
+    save_result(evidence.orders(problem, plan, curves), snakemake.output.orders, settings)

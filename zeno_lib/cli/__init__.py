@@ -6,6 +6,7 @@ from pathlib import Path
 
 from zeno_lib._checks import InputError
 from zeno_lib._version import __version__
+from zeno_lib.cli import flags
 from zeno_lib.cli.launcher import command as command
 from zeno_lib.cli.launcher import run
 from zeno_lib.pipeline.layout import ROOT, USER_FILE
@@ -22,11 +23,25 @@ def init() -> None:
     print(f"Wrote {USER_FILE}. Put your system in it, then: zeno run studies")
 
 
+def plan(options: argparse.Namespace) -> None:
+    from zeno_lib.cli.answer import answer
+
+    answer(flags.settings(options), options.json, options.out)
+
+
 def _parser() -> argparse.ArgumentParser:
     """Each subcommand sets `action`, a function of the parsed options."""
     parser = argparse.ArgumentParser(prog="zeno", description="Higher-order quantum Zeno sequences.")
     parser.add_argument("--version", action="version", version=f"zeno {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
+    planner = commands.add_parser(
+        "plan",
+        help="recommend a sequence for one Hamiltonian, at once",
+        usage="zeno plan HAMILTONIAN --reflection R --time T --tolerance ERROR [more flags]",
+        description="Each flag is a key of a study.",
+    )
+    flags.add_to(planner)
+    planner.set_defaults(action=plan)
     starter = commands.add_parser("init", help=f"write a commented starter study to {USER_FILE}")
     starter.set_defaults(action=lambda options: init())
     commands.add_parser(
@@ -41,7 +56,7 @@ def main() -> None:
     try:
         if sys.argv[1:2] == ["run"]:  # its arguments are Snakemake's to parse
             run(sys.argv[2:])
-        options = _parser().parse_args()
+        options = _parser().parse_args(flags.shielded(sys.argv[1:]))
         options.action(options)
     except InputError as error:
         sys.exit(f"Error: {error}")

@@ -12,6 +12,7 @@ from zeno_lib._checks import InputError, integer, positive, real
 from zeno_lib._limits import MAX_STEPS
 from zeno_lib.evolution.protocol import Kind, Protocol, Source, protocol
 from zeno_lib.sequences import pulses
+from zeno_lib.sequences.catalogue import sequence
 from zeno_lib.sequences.fields import Field
 from zeno_lib.sequences.pulses import Pulse
 from zeno_lib.sequences.sequence import Sequence, ball
@@ -79,6 +80,10 @@ class Run:
         pulse = replace(self.pulse, width=factor * self.pulse.width)
         noise = replace(self.noise, decay=self.noise.decay / factor)
         return replace(self, time=factor * self.time, pulse=pulse, noise=noise)
+
+    def idle(self) -> "Run":
+        """Free evolution for the same time, with the same jumps."""
+        return Run(sequence("standard"), "kick", self.time, 1, noise=Noise(decay=self.noise.decay))
 
     @cached_property
     def protocol(self) -> Protocol:

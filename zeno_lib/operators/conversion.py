@@ -38,11 +38,13 @@ def operand(name: str, value: object, dimension: int | None = None, dims: tuple[
 
     `dims` are the system's subsystems, which can make the digits of an entry |ij⟩⟨kl| ambiguous.
     """
-    if isinstance(value, str | os.PathLike):
-        from zeno_lib.operators.readers.load import load_operator
-
-        value = load_operator(value)
+    if isinstance(value, Operand) and dimension is None:
+        return value
     with located(name):
+        if isinstance(value, str | os.PathLike):
+            from zeno_lib.operators.readers.load import load_operator
+
+            value = load_operator(value)
         value, origin = libraries.convert(value)
         if isinstance(value, list | tuple | dict) or hasattr(value, "keys"):
             value = _from_nested(value)

@@ -34,6 +34,12 @@ def size(operator: Operator) -> int:
     return entries(operator).size * (operator.shape[0] if isinstance(operator, PauliSum) else 1)
 
 
+def scaled(operator: Operator, factor: float) -> Operator:
+    if isinstance(operator, PauliSum):
+        return PauliSum({label: factor * c for label, c in operator.terms.items()}, operator.qubits)
+    return factor * operator
+
+
 def hermitian(name: str, operator: Operator) -> Operator:
     """The Hermitian part, if the rest is no more than the rounding of printed entries.
 

@@ -54,7 +54,7 @@ class _Flags(Config):
 
     def refuse(self, path: Iterable[str | int], cause: object) -> InputError:
         _, _, *keys = path
-        flag = f"--{keys[0]}: ".replace("_", "-") if keys else ""
+        flag = f"--{keys[0]}: ".replace("_", "-").replace("--hamiltonian", "HAMILTONIAN") if keys else ""
         return InputError(" ".join(f"{flag}{cause}".splitlines()))
 
 
@@ -158,7 +158,8 @@ def _number(text: str) -> int | float | str:
 
 
 def _near(key: str, known: Collection[str]) -> list[str]:
-    return difflib.get_close_matches(key.lower()[:100], known, n=1, cutoff=LIKENESS)
+    spelled = {each.lower(): each for each in known}
+    return [spelled[near] for near in difflib.get_close_matches(key.lower()[:100], spelled, 1, LIKENESS)]
 
 
 def _with_guess(key: str, known: Collection[str]) -> str:

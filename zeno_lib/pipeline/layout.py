@@ -14,12 +14,14 @@ FIGURES = "figures/{family}"
 FIGURE = FIGURES + "/{figure}.{format}"
 REPORT = "report/index.html"
 ALL_VERDICTS = "report/verdicts.json"
+OVERVIEW = ("report/exponents.png", "report/exponents.pdf")
 
 STUDY_RESULT = "data/results/studies/{study}/{result}.nc"
 STUDY_POINT = "data/results/studies/{study}/points/{point}.nc"
 POINT_DIGITS = 16
 STUDY_FIGURES = "figures/studies/{study}"
 STUDY_EXPORT = "report/studies/{study}"
+NO_SCHEDULE = "no-schedule.txt"  # in that folder
 STUDY_PAGE = "report/studies/{study}.html"
 
 SEARCH_RESULT = "data/results/search/{search}.json"

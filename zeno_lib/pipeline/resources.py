@@ -27,8 +27,11 @@ LEAST_PRODUCTS, MOST_OPERATIONS = 10, 2**14
 ERROR_CONSTANT = 0.01
 # Few queues take a longer job. A retry still doubles it.
 MOST_MINUTES = 7 * 24 * 60
-# The cost of each mode over that of a projective run: two runs to mix, or a field's period cut in pieces.
-MODE_FACTORS = {"randomized": 2, "control": 10}
+# The cost of a field's period, which is cut in pieces, over that of a step.
+FIELD_EFFORT = 10
+# With noise: the dimension up to which a job is small, that up to which it multiplies superoperators, the
+# runs in one sequence's search, and the products with ρ for each operation.
+SMALL_NOISY_DIMENSION, CHANNEL_DIMENSION, NOISY_RUNS, NOISY_PRODUCTS = 8, 32, 20, 25
 
 
 @dataclass(frozen=True)
@@ -65,27 +68,39 @@ class Size(NamedTuple):
 
 @dataclass(frozen=True)
 class Work:
-    """What a plan's cost depends on. `worst` is false if it follows one given state."""
+    """What a study's cost depends on.
+
+    `effort` is that of a run over a plain one, `worst` is false if one given state is followed, and `mixing`
+    runs are channels. `stated_operations` add up over the stated steps of the longest sequence.
+    """
 
     dimension: int
     size: Size
     time: float
     tolerance: float
     sequences: int
-    mode: str = "projective"
+    effort: float = 1
     backward: bool = True
     worst: bool = True
+    mixing: bool = False
+    stated_operations: float = 0
 
     @property
     def operations(self) -> float:
         """For an error of C r (r/N)ᵏ, with r = t × the typical energy. Only −H allows an order k above 2."""
         reach = min(self.time * self.size.typical, MOST_OPERATIONS)
-        order = 4 if self.backward and self.mode != "control" else 2
-        return min(1 + reach * (ERROR_CONSTANT * reach / self.tolerance) ** (1 / order), MOST_OPERATIONS)
+        order = 4 if self.backward else 2
+        planned = 1 + reach * (ERROR_CONSTANT * reach / self.tolerance) ** (1 / order)
+        return min(planned, MOST_OPERATIONS) + self.stated_operations
 
     @property
     def seconds(self) -> float:
-        if self.dimension <= MATRIX_DIMENSION:
+        if self.mixing and self.dimension <= CHANNEL_DIMENSION:
+            each = NOISY_RUNS * SEARCH_PRODUCTS * MATRIX_SECONDS / 4 * self.dimension**6  # real matrices
+        elif self.mixing:
+            products = NOISY_RUNS * NOISY_PRODUCTS * (self.time * self.size.norm + self.operations)
+            each = products * TERM_SECONDS * self.dimension**2 * self.size.terms
+        elif self.dimension <= MATRIX_DIMENSION:
             products = SEARCH_PRODUCTS * math.log10(10 + self.operations)
             each = products * MATRIX_SECONDS * self.dimension**3
         else:
@@ -97,7 +112,7 @@ class Work:
                 * self.size.terms
                 * (WORST_FACTOR if self.worst else 1)
             )
-        return each * self.sequences * MODE_FACTORS.get(self.mode, 1)
+        return each * self.sequences * self.effort
 
     @property
     def megabytes(self) -> float:
@@ -105,11 +120,13 @@ class Work:
         numbers = self.dimension * (VECTORS + WORST_VECTORS if self.worst else VECTORS)
         if self.dimension <= MAX_DENSE_DIMENSION:
             numbers += MATRICES * self.dimension**2
+        if self.mixing and self.dimension <= CHANNEL_DIMENSION:
+            numbers += MATRICES * self.dimension**4
         return 16e-6 * numbers
 
 
 def for_study(work: Work) -> Needs:
-    if work.dimension <= SMALL_DIMENSION:
+    if work.dimension <= (SMALL_NOISY_DIMENSION if work.mixing else SMALL_DIMENSION):
         return Needs(minutes=5)
     threads = 2 if work.dimension < 2**10 else 4
     minutes = min(10 + work.seconds / 60, MOST_MINUTES)

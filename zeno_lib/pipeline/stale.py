@@ -8,15 +8,18 @@ from pathlib import Path
 from zeno_lib._files import drafts
 from zeno_lib.pipeline import layout
 
-_REPORT = (layout.REPORT, layout.ALL_VERDICTS)
+_REPORT = (layout.REPORT, layout.ALL_VERDICTS, *layout.OVERVIEW)
 _PAGE = (layout.STUDY_PAGE, layout.STUDY_FIGURES)
 _PLAN, _CURVES, _ORDERS, _SWEEP = map(layout.study_result, ("plan", "curves", "orders", "sweep"))
+_STEPS, _EXTRAPOLATION = map(layout.study_result, ("steps", "extrapolation"))
 # An output of each rule, and all that is made from it.
 MADE_FROM: dict[str, tuple[str, ...]] = {
     layout.RESULT: (layout.VERDICTS, layout.FIGURES, *_REPORT),
     layout.VERDICTS: _REPORT,
     layout.FIGURES: _REPORT,
     _PLAN: (_CURVES, _ORDERS, layout.STUDY_EXPORT, *_PAGE),
+    _STEPS: (layout.STUDY_EXPORT, *_PAGE),
+    _EXTRAPOLATION: (layout.STUDY_EXPORT, *_PAGE),
     layout.STUDY_POINT: (_SWEEP, *_PAGE),
     _SWEEP: _PAGE,
     _CURVES: _PAGE,
@@ -43,6 +46,14 @@ def clear(output: str, wildcards: Mapping[str, str]) -> None:
                 _remove(home / each.format_map(wildcards))
 
 
+def clear_unasked(home: Path, study: str, asked: Collection[str]) -> None:
+    """The results of a study that it no longer asks for."""
+    for result in {"plan", "curves", "orders", "steps", "extrapolation"} - set(asked):
+        _remove(home / layout.STUDY_RESULT.format(study=study, result=result))
+    if "sweep" not in asked:
+        clear_points(home, study, kept=[])
+
+
 def clear_points(home: Path, study: str, kept: Collection[str]) -> None:
     """The points that have left a study's sweep. If none is kept, the sweep goes too."""
     current = {Path(path).name for path in kept}
@@ -56,8 +67,8 @@ def clear_points(home: Path, study: str, kept: Collection[str]) -> None:
 
 def unconfigured(studies: Collection[str], families_off: Collection[str]) -> list[str]:
     """Results that this configuration does not cover. They may be another's, so they are never removed."""
-    plans = Path().glob(_PLAN.format(study="*"))
-    others = sorted(plan.parent.name for plan in plans if plan.parent.name not in studies)
+    stored = Path().glob(layout.STUDY_RESULT.format(study="*", result="*"))
+    others = sorted({result.parent.name for result in stored} - set(studies))
     return [
         name for name in families_off if Path(layout.VERDICTS.format(family=name)).parent.is_dir()
     ] + others

@@ -7,13 +7,14 @@ from itertools import islice
 import numpy as np
 import xarray as xr
 
+from zeno_lib._checks import InputError
 from zeno_lib._limits import MAX_STEPS
 from zeno_lib._progress import Progress
 from zeno_lib.evolution.backend import backend
 from zeno_lib.evolution.balls import Balls
-from zeno_lib.evolution.evaluate import evaluate
+from zeno_lib.evolution.evaluate import choose, evaluate
 from zeno_lib.evolution.probe import SIX_DIGITS, Point, Probe
-from zeno_lib.evolution.run import IDEAL, Run
+from zeno_lib.evolution.run import IDEAL, NO_NOISE, Run
 from zeno_lib.evolution.sweeps import LONG_NAMES, labelled, point_variables
 from zeno_lib.planning.trials import DIGITS_BUDGET
 from zeno_lib.systems.system import System
@@ -31,11 +32,19 @@ def _curve(
             or steps > 64 * operations
         ):
             return
-        dear = backend(system, Balls, 128).cost(run) > DIGITS_BUDGET
-        point = evaluate(system, run, "double" if dear else "auto", probe, _error_resolved)
+        try:
+            choose(system, run, probe)
+        except InputError:  # too long a period, or too many segments to follow
+            continue
+        point = _point(system, run, probe)
         yield run, point
         if point.error <= point.uncertainty:
             return
+
+
+def _point(system: System, run: Run, probe: Probe) -> Point:
+    dear = backend(system, Balls, 128).cost(run) > DIGITS_BUDGET
+    return evaluate(system, run, "double" if dear else "auto", replace(probe, failure=False), _error_resolved)
 
 
 def _error_resolved(point: Point) -> bool:
@@ -79,3 +88,13 @@ def curves(
     return labelled(
         table, LONG_NAMES | names_of | {"sequence": "sequence or field", "point": "place on the curve"}
     )
+
+
+def without_noise(system: System, runs: list[Run], probe: Probe, table: xr.Dataset) -> xr.DataArray:
+    """The errors at the points of the `curves` of these runs, with no jumps and no depolarising."""
+    errors = np.full(table.steps.shape, np.nan)
+    for (row, place), steps in np.ndenumerate(table.steps.values):
+        if not np.isnan(steps):
+            point = _point(system, replace(runs[row], steps=int(steps), noise=NO_NOISE), probe)
+            errors[row, place] = point.error if point.error > point.uncertainty else np.nan
+    return xr.DataArray(errors, dims=table.steps.dims, attrs={"long_name": "error without noise"})

@@ -11,7 +11,14 @@ from zeno_lib.pipeline.settings_text import KeyPath, Value
 
 EACH = "*"
 # Every place in a study where text may name a file. EACH stands for any item of a list or a mapping.
-PLACES: tuple[tuple[str, ...], ...] = (("hamiltonian",), ("projector",), ("reflection",), ("custom", EACH))
+PLACES: tuple[tuple[str, ...], ...] = (
+    ("hamiltonian",),
+    ("projector",),
+    ("reflection",),
+    ("observable",),
+    ("jumps", EACH, "operator"),
+    ("custom", EACH),
+)
 
 
 class Found(NamedTuple):

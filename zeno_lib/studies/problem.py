@@ -1,33 +1,39 @@
 """The library objects that a study's settings describe."""
 
 import re
+import warnings
 from collections.abc import Mapping
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from zeno_lib._checks import InputError, choice, refuse
-from zeno_lib.evolution.protocol import source_names, takes_fields
-from zeno_lib.operators import operators
-from zeno_lib.operators.readers.load import load_operator
+from zeno_lib.evolution.protocol import Source, as_source, source_names, takes_fields
+from zeno_lib.evolution.run import Noise, Run
+from zeno_lib.operators import conversion, operators
+from zeno_lib.operators.readers.numerals import number
+from zeno_lib.operators.readers.syntax import located, plain
+from zeno_lib.planning.request import Request, Subject, choose_subject, prepare
 from zeno_lib.sequences import catalogue, field_catalogue
+from zeno_lib.sequences.pulses import Pulse
 from zeno_lib.sequences.sequence import Sequence
+from zeno_lib.studies.decay import jumps
 from zeno_lib.systems import models, subspace
 from zeno_lib.systems.system import System
 
 Settings = Mapping[str, Any]
-PLAN_KEYS = ("time", "tolerance", "mode", "backward", "max_failure", "over_rotation", "width")
+# The keys that `plan` takes as they stand.
+PLAN_KEYS = (
+    *("time", "tolerance", "mode", "backward", "max_failure", "calibration"),
+    *("metric", "over_rotation", "width", "pulse_error", "measurement_error"),
+)
 
 
-def _numbers(name: str, value: Any) -> Any:
-    """Nested lists of text as complex numbers."""
-    if isinstance(value, list):
-        return [_numbers(name, item) for item in value]
-    try:
-        return complex(re.sub(r"\s", "", value).replace("−", "-").lower().replace("i", "j"))
-    except (TypeError, ValueError):
-        raise refuse(name, "finite numbers, such as 0.5 or 1+2j", value) from None
+def _vector(name: str, entries: list[str]) -> np.ndarray:
+    with located(name):
+        return np.array([number(plain(entry).strip()) for entry in entries])
 
 
 def _basis_state(text: str, dimension: int) -> str | int:
@@ -36,42 +42,31 @@ def _basis_state(text: str, dimension: int) -> str | int:
     return int(text) if re.fullmatch("0|[1-9][0-9]{0,18}", text) and not bits else text
 
 
-def _operator(name: str, value: Any) -> Any:
-    if isinstance(value, list):
-        return _numbers(name, value)
-    try:
-        return load_operator(value)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
-
-
-def system(settings: Settings) -> System:
+def model_of(settings: Settings) -> str | None:
+    """The built-in model that H is, if any. A mapping without one holds Pauli terms."""
     stated = settings["hamiltonian"]
-    natural: dict[str, Any] = {}
-    if isinstance(stated, dict):
-        hamiltonian, natural = models.parts(stated["model"], {k: stated[k] for k in stated if k != "model"})
-    else:
-        hamiltonian = operators.as_operator("hamiltonian", _operator("hamiltonian", stated))
+    return stated.get("model") if isinstance(stated, dict) else None
+
+
+def _system(settings: Settings) -> System:
+    stated = settings["hamiltonian"]
+    natural: Mapping[str, object] = {}
+    if model := model_of(settings):
+        stated, natural = models.parts(model, {key: stated[key] for key in stated if key != "model"})
+    hamiltonian = conversion.operand("hamiltonian", stated)
     forms = {form: settings[form] for form in subspace.FORMS if form in settings}
     if len(forms or natural) != 1:
         found = " and ".join(forms) or "none"
         raise InputError(f"expected one of {', '.join(subspace.FORMS)}; found {found}")
-    for form, value in forms.items():
-        if form == "states":
-            forms[form] = [_basis_state(text, hamiltonian.shape[0]) for text in value]
-        elif form != "stabilizers":
-            forms[form] = _operator(form, value)
-    return System(hamiltonian, **(forms or natural))
+    if "states" in forms:
+        forms["states"] = [_basis_state(text, hamiltonian.operator.shape[0]) for text in forms["states"]]
+    if "vectors" in forms:
+        forms["vectors"] = [_vector("vectors", entries) for entries in forms["vectors"]]
+    closed = System(hamiltonian, **(forms or natural))
+    return closed.with_jumps(jumps(closed, settings))
 
 
-def state(settings: Settings, dimension: int) -> Any:
-    stated = settings.get("state")
-    if isinstance(stated, list):
-        return np.array(_numbers("state", stated))
-    return _basis_state(stated, dimension) if stated else None
-
-
-def _custom(name: str, value: Any, mode: str) -> Any:
+def _custom(name: str, value: list[str] | str, mode: str) -> Source:
     if isinstance(value, list):
         return Sequence(value, name)
     section, home = ("fields", field_catalogue) if takes_fields(mode) else ("sequences", catalogue)
@@ -86,16 +81,59 @@ def _custom(name: str, value: Any, mode: str) -> Any:
         raise InputError(f"{value}: not a sequence file, as the search writes one: {error}") from None
 
 
-def sources(settings: Settings) -> dict[str, Any]:
-    """The sequences or fields to rank, by name: the catalogue or a choice from it, and the study's own."""
-    mode = settings["mode"]
-    listed = source_names(mode)
-    own = {name: _custom(name, value, mode) for name, value in settings.get("custom", {}).items()}
-    for name in set(own) & set(listed):
-        raise refuse("custom", "a name that is not in the catalogue", name)
-    return {name: name for name in settings.get("sequences", listed)} | own
+class Problem:
+    """`warnings` are what the readers had to say, such as that a title was skipped."""
 
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            self.system = _system(settings)
+            self.observable = None
+            if "observable" in settings:
+                stated = self.system.operand("observable", settings["observable"])
+                self.observable = operators.scaled(stated, 1)  # a copy that has no numbering to warn of again
+        self.warnings = list(dict.fromkeys(str(w.message) for w in caught if w.category is UserWarning))
 
-def plan_arguments(settings: Settings, dimension: int) -> dict[str, Any]:
-    stated = {key: settings[key] for key in PLAN_KEYS if key in settings}
-    return stated | {"state": state(settings, dimension), "sequences": list(sources(settings).values())}
+    @property
+    def state(self) -> np.ndarray | str | int | None:
+        stated = self.settings.get("state")
+        if isinstance(stated, list):
+            return _vector("state", stated)
+        return _basis_state(stated, self.system.dimension) if stated else None
+
+    @cached_property
+    def sources(self) -> dict[str, Source]:
+        """By name: the catalogue as far as `backward` allows, or a choice from it, and the study's own."""
+        mode, backward = self.settings["mode"], self.settings["backward"]
+        listed = source_names(mode)
+        own = {name: _custom(name, value, mode) for name, value in self.settings.get("custom", {}).items()}
+        for name in set(own) & set(listed):
+            raise refuse("custom", "a name that is not in the catalogue", name)
+        named = self.settings.get("sequences")
+        chosen = {name: own.get(name) or as_source(name, mode) for name in named or listed}
+        if not (named or backward):
+            chosen = {name: each for name, each in chosen.items() if not getattr(each, "backward", False)}
+        return chosen | {name: as_source(source, mode) for name, source in own.items()}
+
+    @property
+    def plan_arguments(self) -> dict[str, Any]:
+        stated = {key: self.settings[key] for key in PLAN_KEYS if key in self.settings}
+        sequences = list(self.sources.values())
+        return stated | {"state": self.state, "observable": self.observable, "sequences": sequences}
+
+    def request(self, dry: bool = False) -> Request:
+        return prepare(self.system, **self.plan_arguments, dry=dry)
+
+    def run(self, name: str, steps: int = 1) -> Run:
+        settings = self.settings
+        pulse = Pulse(settings["over_rotation"], settings["width"])
+        noise = Noise(settings.get("pulse_error", 0.0), settings.get("measurement_error", 0.0))
+        return Run(self.sources[name], settings["mode"], float(settings["time"]), steps, pulse, noise)
+
+    def subject(self, dry: bool = False) -> Subject:
+        """What errors refer to. With a tolerance, a ceiling on failure may add to it."""
+        if "tolerance" in self.settings:
+            return self.request(dry).subject
+        run, metric = self.run(next(iter(self.sources))), self.settings.get("metric")
+        return choose_subject(self.system, run, self.state, metric, self.observable, dry)

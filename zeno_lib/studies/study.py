@@ -33,9 +33,17 @@ DEFAULTS: Section = {
     "width": 0,
     "time_unit": "ns",
 }
-# Keys that a plan does not depend on.
-PRESENTATION = ("title", "grid", "time_unit", "sweep")
-SWEPT_KEYS = ("time", "tolerance", "max_failure", "over_rotation", "width")
+_PRESENTATION = ("title", "grid", "time_unit", "sweep")
+_GOAL, _EXTRAPOLATION = ("tolerance", "max_failure", "calibration"), ("extrapolate", "overhead")
+# The results that a study can ask for: the key that does, and the keys that the result does not depend on.
+ASKED_BY = {"plan": "tolerance", "steps": "steps", "extrapolation": "extrapolate"}
+IGNORED_BY = {
+    "plan": (*_PRESENTATION, *_EXTRAPOLATION, "steps"),
+    "steps": (*_PRESENTATION, *_EXTRAPOLATION, *_GOAL),
+    "extrapolation": (*_PRESENTATION, "steps", "sequences", "custom", "max_failure"),
+}
+NOISE_KEYS = ("pulse_error", "measurement_error", "T1", "T2")
+SWEPT_KEYS = ("time", *_GOAL, "over_rotation", "width", *NOISE_KEYS)
 SIZES = ("qubits", "dimension", "rank", "levels", "bath")
 
 
@@ -43,6 +51,7 @@ class Study:
     def __init__(self, config: Config, name: str) -> None:
         self.name, self._config = name, config
         self.files: list[str] = []
+        self.warnings: list[str] = []
         self._works: dict[tuple[tuple[str, float], ...], Work] = {}
         self._not_files: dict[KeyPath, str] = {}
         stated = copy.deepcopy(config.values["studies"][name])
@@ -82,16 +91,22 @@ class Study:
             {contents.HASHES: {path: contents.file_hash(path) for path in self.files}} if self.files else {}
         )
 
-    def is_planned(self) -> bool:
-        """Whether the stored plan is of the study as it is now. Snakemake needs its own records to tell."""
+    @property
+    def asked(self) -> list[str]:
+        """The results that it asks for."""
+        return [result for result, key in ASKED_BY.items() if self.settings.get(key)]
+
+    def is_current(self) -> bool:
+        """Whether the stored results are of the study as it is now. Snakemake needs its records to tell."""
         from zeno_lib.pipeline.storage import load_result, made_with
 
-        plan = load_result(layout.STUDY_RESULT.format(study=self.name, result="plan"))
-        return made_with(plan, self.at({}) | self.hashes())
+        paths = {result: layout.STUDY_RESULT.format(study=self.name, result=result) for result in self.asked}
+        return all(made_with(load_result(paths[each]), self.at({}, each) | self.hashes()) for each in paths)
 
-    def at(self, point: Point) -> Section:
-        """What the plan depends on, at one point of the sweep. The study itself is the empty point."""
-        settings = {key: self.settings[key] for key in sorted(self.settings) if key not in PRESENTATION}
+    def at(self, point: Point, result: str | None = "plan") -> Section:
+        """What a result depends on, or else every key, at a point of the sweep. The study itself is `{}`."""
+        ignored = IGNORED_BY[result] if result else ()
+        settings = {key: self.settings[key] for key in sorted(self.settings) if key not in ignored}
         if parameters := {key: value for key, value in point.items() if key not in SWEPT_KEYS}:
             settings["hamiltonian"] = dict(sorted((settings["hamiltonian"] | parameters).items()))
         return settings | {key: value for key, value in point.items() if key in SWEPT_KEYS}
@@ -123,9 +138,15 @@ class Study:
         if model not in self._works:
             from zeno_lib.studies.checks import check
 
-            self._works[model] = check(self.at(dict(model)), self.settings.get("grid"))
-        settings = self.settings | point
-        return replace(self._works[model], time=settings["time"], tolerance=settings["tolerance"])
+            self._works[model], warnings = check(self.at(dict(model), None))
+            self.warnings = self.warnings or warnings
+        work = self._works[model]
+        return replace(
+            work,
+            time=point.get("time", work.time),
+            tolerance=point.get("tolerance", work.tolerance),
+            mixing=work.mixing or any(key in point for key in NOISE_KEYS),
+        )
 
     def check(self) -> None:
         """Build the system, at each size and at the ends of each axis, and refuse what a job would."""
@@ -141,7 +162,7 @@ class Study:
                 if key not in (known := [*SWEPT_KEYS, *checks.model_parameters(self.settings)]):
                     raise InputError(unknown_key(key, known))
                 for value in [] if key in SIZES else sorted({values[0], values[-1]}):
-                    checks.check(self.at({key: value}), None)
+                    checks.check(self.at({key: value}, None) | {"grid": None})
             path = ("sweep",)
             for point in self.points.values():
                 self.work(point)
@@ -154,7 +175,7 @@ class Study:
 
     def _check_missing_file(self) -> None:
         """The readers look for a near name in the working directory. Look beside the config first."""
-        from zeno_lib.operators.readers.inline import looks_like_path
+        from zeno_lib.operators.readers.names import looks_like_path
 
         for keys, text in self._not_files.items():
             if (folder := self._folder(keys)) and looks_like_path(text):

@@ -3,16 +3,23 @@
 import os
 from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from zeno_lib._numbers import stated
 from zeno_lib.pipeline import layout
 from zeno_lib.pipeline.jobs import read_json
+from zeno_lib.studies.study import ASKED_BY
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+# What schedule.json holds.
+Schedule: TypeAlias = Mapping[str, Any]
 
 
-def read_schedule(folder: str | os.PathLike[str]) -> dict[str, Any] | str:
+def read_schedule(folder: str | os.PathLike[str]) -> Schedule | str:
     """The exported record, or the reason why there is none."""
-    reason = Path(folder, "no-schedule.txt")
+    reason = Path(folder, layout.NO_SCHEDULE)
     return (
         reason.read_text(encoding="utf-8").strip()
         if reason.exists()
@@ -20,30 +27,50 @@ def read_schedule(folder: str | os.PathLike[str]) -> dict[str, Any] | str:
     )
 
 
-def rounding(plan: Any, schedule: Mapping[str, Any] | str) -> str:
-    """What a grid does to the recommendation, if there is a grid."""
-    if isinstance(schedule, str) or not schedule["grid"]:
+def rounding(plan: "xr.Dataset | None", schedule: Schedule | str) -> str:
+    """What a grid does to the run, and whether the files as written miss a goal that the run meets."""
+    if isinstance(schedule, str):
         return ""
-    error, failure = schedule["error"], schedule["failure_probability"]
-    words = f"On a grid of {schedule['grid']:g} the error is {stated(error, schedule['uncertainty'])}"
-    words += f" and the failure probability {failure:.3g}" * (schedule["mode"] == "projective")
+    error, failure, grid = schedule["error"], schedule["failure_probability"], schedule["grid"]
+    where = f"On a grid of {grid:g}" if grid else "As written in the files,"
+    words = f"{where} the error is {stated(error, schedule['uncertainty'])}"
+    if failure:
+        words += f" and the failure probability {failure:.3g}"
+    if plan is None:
+        return f"{words}." if grid else ""
     if error + schedule["uncertainty"] <= plan.tolerance and failure <= plan.max_failure:
-        return f"{words}, which meets the goal."
+        return f"{words}, which meets the goal." if grid else ""
+    if not (grid or plan.met[0]):
+        return ""
     words += ", which misses the goal."
     if abs(schedule["scheduled_time"] - plan.time) > 1e-12 * plan.time:
         words += f" The rounded run covers a time of {schedule['scheduled_time']:.12g}, not {plan.time:g}."
-    return words + " Try a finer grid, or plan for a tighter goal." * bool(plan.met[0])
+    if plan.met[0]:
+        words += " Try a finer grid, or plan for a tighter goal." if grid else " Plan for a tighter goal."
+    return words
 
 
-def lines(targets: Collection[str], studies: Collection[str], asked_for_studies: bool) -> Iterator[str]:
-    """Of the files that the run was asked for, and so are up to date."""
-    for name in studies:
+def answers(tables: Mapping[str, "xr.Dataset"], schedule: Schedule | str) -> list[str]:
+    """The summary of each result. The first is that of the run which was exported."""
+    first, *others = (str(tables[name].summary) for name in ASKED_BY if name in tables)
+    return [f"{first} {rounding(tables.get('plan'), schedule)}".rstrip(), *others]
+
+
+def lines(
+    targets: Collection[str], studies: Mapping[str, list[str]], asked_for_studies: bool
+) -> Iterator[str]:
+    """Of the files that the run was asked for, and so are up to date. Each study comes with its results."""
+    for name, results in studies.items():
         if (page := layout.STUDY_PAGE.format(study=name)) in targets:
             from zeno_lib.pipeline.storage import load_result
 
-            plan = load_result(layout.STUDY_RESULT.format(study=name, result="plan"))
+            tables = {
+                each: load_result(layout.STUDY_RESULT.format(study=name, result=each)) for each in results
+            }
             schedule = read_schedule(layout.STUDY_EXPORT.format(study=name))
-            yield f"{name}: {plan.summary} {rounding(plan, schedule)}".rstrip()
+            yield from (f"{name}: {answer}" for answer in answers(tables, schedule))
+            if isinstance(schedule, str):
+                yield f"{name}: There is no schedule: {schedule}."
             yield f"Page: {Path(page).absolute()}"
     if asked_for_studies and not studies:
         yield "No study is configured. `zeno init` writes one to zeno.yaml."

@@ -125,7 +125,7 @@ def parts(name: str, parameters: Mapping[str, object]) -> Parts:
 
 
 def model(name: str, **parameters: object) -> System:
-    """A built-in system. A subspace keyword of `System` replaces the model's own subspace.
+    """A built-in system. A subspace keyword of `System` replaces its own subspace; `jumps` add noise.
 
     >>> model("ising", qubits=3, field=0.5)
     System(dimension=8, ranks=(4, 4))
@@ -133,5 +133,6 @@ def model(name: str, **parameters: object) -> System:
     if "kick" in parameters:
         raise InputError("kick: not a model parameter; use System(model(...).hamiltonian, kick=...)")
     stated = {form: parameters.pop(form) for form in subspace.FORMS if form in parameters}
+    jumps = parameters.pop("jumps", None)
     hamiltonian, natural = parts(name, parameters)
-    return System(hamiltonian, **(stated or natural))
+    return System(hamiltonian, **(stated or natural), jumps=jumps)

@@ -1,5 +1,6 @@
 """A Hamiltonian together with the subspace to protect."""
 
+import copy
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 
@@ -132,6 +133,13 @@ class System:
     def counts_from_right(self) -> bool:
         """Whether the user calls the rightmost factor qubit 0, since H or the subspace came from Qiskit."""
         return self._space.counts_from_right
+
+    def with_jumps(self, jumps: list[operators.Operator]) -> "System":
+        """The same H and P, with operators that have passed `operand`."""
+        other = copy.copy(self)
+        other.jumps = tuple(jumps)
+        vars(other).pop("decay_rate", None)
+        return other
 
     def qubit(self, factor: int) -> int:
         """The user's number for a tensor factor, where the leftmost is factor 0."""

@@ -1,0 +1,9 @@
+from zeno_lib.pipeline.jobs import job
+
+with job(snakemake):
+    from zeno_lib.pipeline.storage import save_result
+    from zeno_lib.studies.problem import Problem
+    from zeno_lib.studies.results import extrapolation
+
+    settings = snakemake.params.settings
+    save_result(extrapolation(Problem(settings)), snakemake.output.table, settings)

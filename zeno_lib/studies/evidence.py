@@ -1,0 +1,99 @@
+"""The evidence for a study's plan: errors against operations, where they come from, and measured orders."""
+
+import math
+from dataclasses import replace
+
+import xarray as xr
+
+from zeno_lib._checks import InputError
+from zeno_lib._limits import MAX_STEPS
+from zeno_lib.evolution.evaluate import evaluate
+from zeno_lib.evolution.probe import Probe
+from zeno_lib.evolution.run import IDEAL, JUMPS_ONLY, NO_NOISE, Run
+from zeno_lib.planning.curves import curves, without_noise
+from zeno_lib.planning.request import choose_subject
+from zeno_lib.planning.step_search import FIRST_PERIOD
+from zeno_lib.sequences.catalogue import as_sequence
+from zeno_lib.sequences.order import order
+from zeno_lib.studies.problem import Problem
+from zeno_lib.systems.system import System
+
+LEADERS = 4
+FAMILIAR = ("standard", "echo", "suzuki4", "constant", "sine")
+# Up to these dimensions, without and with noise, curves go on to far more steps than the plan needs.
+SMALL, SMALL_NOISY = 64, 16
+
+
+def _shown(table: xr.Dataset) -> list[str]:
+    """The cheapest few, the cheapest that runs forward, and the ones that a reader of the paper knows."""
+    names = table.sequence.values.tolist()
+    forward = [name for name, backward in zip(names, table.backward.values, strict=True) if not backward]
+    chosen = {*names[:LEADERS], *forward[:1], *FAMILIAR}
+    return [name for name in names if name in chosen]
+
+
+def _reach(problem: Problem) -> int:
+    """t‖H‖, from which on steps are short."""
+    return min(max(1, math.ceil(problem.settings["time"] * problem.system.centred_norm)), MAX_STEPS)
+
+
+def _budget(system: System, run: Run, probe: Probe) -> dict[str, float]:
+    """The error of the sequence alone, then with the jumps, and then with faulty operations as well."""
+    stages = {
+        "sequence": replace(run, pulse=IDEAL, noise=NO_NOISE),
+        "decoherence": replace(run, pulse=IDEAL, noise=JUMPS_ONLY),
+        "operations": run,
+    }
+    return {
+        f"error_with_{name}": evaluate(system, each, "auto", probe).error for name, each in stages.items()
+    }
+
+
+def costs(problem: Problem, table: xr.Dataset) -> xr.Dataset:
+    """Error against operations around the recommendation. With noise, also without it."""
+    system, probe = problem.system, problem.subject().probe
+    best = problem.run(table.sequence.values[0], max(1, int(table.steps[0])))
+    small = system.dimension <= (SMALL_NOISY if best.mixes(system) else SMALL)
+    # A field's long periods are dear, and show nothing.
+    first = max(1, _reach(problem) // FIRST_PERIOD) if best.field else 1
+    shown = [problem.run(name, first) for name in _shown(table)]
+    planned = {name: [int(steps)] for name, steps in table.steps.to_series().items() if steps}
+    if table.met[0] and best.steps < MAX_STEPS:
+        planned[best.source.name].append(best.steps + 1)
+    most = max(10.0, float(table.operations[0])) * (100 if small else 3)
+    found = curves(system, shown, probe, most, 1.3 if small else 2, also=planned)
+    if best.noisy(system):
+        found["noiseless_error"] = without_noise(system, shown, probe, found)
+    if table.steps[0] and (best.noisy(system) or not best.pulse.ideal):
+        found.attrs |= _budget(system, best, probe)
+    return found
+
+
+def orders(problem: Problem, table: xr.Dataset, around: xr.Dataset) -> xr.Dataset:
+    """The paper's error at short steps, with ideal pulses and no noise. Large systems reuse `around`."""
+    system, stated = problem.system, problem.run(table.sequence.values[0])
+    runs = [
+        replace(problem.run(name, _reach(problem)), pulse=IDEAL, noise=NO_NOISE)
+        for name in table.sequence.values
+    ]
+    if runs[0].mixes(system):  # the paper's error is that of the runs which are never found outside P
+        runs = [replace(run, mode="projective") for run in runs]
+    if system.dimension <= SMALL:
+        found = curves(system, runs, choose_subject(system, runs[0], problem.state).probe, math.inf, most=10)
+    else:
+        usable = stated.pulse.ideal and table.metric == "operator"
+        found = around.drop_vars("noiseless_error", errors="ignore").drop_attrs(deep=False)
+        found["resolved"] = found.resolved & usable
+        found = found.reindex(sequence=table.sequence, fill_value={"resolved": False, "exact": False})
+        found["backward"] = table.backward
+    if stated.field:
+        return found
+    return found.assign(order=("sequence", list(map(_order, runs)), {"long_name": "order from the algebra"}))
+
+
+def _order(run: Run) -> float:
+    """NaN where the order is too high for the algebra's limit."""
+    try:
+        return float(order(as_sequence(run.source), run.mode))
+    except InputError:
+        return math.nan
