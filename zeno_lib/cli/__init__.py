@@ -1,6 +1,8 @@
 """The `zeno` command. A subcommand imports what it needs only when it runs, so that each starts quickly."""
 
 import argparse
+import gc
+import os
 import sys
 from pathlib import Path
 
@@ -24,8 +26,12 @@ def init() -> None:
 
 
 def plan(options: argparse.Namespace) -> None:
+    # The imports make many lasting objects and no garbage. Not searching them saves a fifth of a small plan.
+    gc.disable()
     from zeno_lib.cli.answer import answer
 
+    gc.freeze()
+    gc.enable()
     answer(flags.settings(options), options.json, options.out)
 
 
@@ -58,5 +64,9 @@ def main() -> None:
             run(sys.argv[2:])
         options = _parser().parse_args(flags.shielded(sys.argv[1:]))
         options.action(options)
+        sys.stdout.flush()
     except InputError as error:
         sys.exit(f"Error: {error}")
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)

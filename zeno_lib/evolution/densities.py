@@ -2,6 +2,7 @@
 
 from functools import cached_property
 from itertools import chain, repeat
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,7 +10,6 @@ from zeno_lib._checks import InputError
 from zeno_lib._progress import Progress
 from zeno_lib.evolution import taylor
 from zeno_lib.evolution.backend import Backend, backend, judged_channel
-from zeno_lib.evolution.lindblad import Lindbladian
 from zeno_lib.evolution.outcomes import Channel
 from zeno_lib.evolution.probe import Point, Probe
 from zeno_lib.evolution.protocol import Kind
@@ -17,6 +17,9 @@ from zeno_lib.evolution.run import Event, Run
 from zeno_lib.evolution.states import States
 from zeno_lib.operators import operators
 from zeno_lib.systems.system import EPS
+
+if TYPE_CHECKING:
+    from zeno_lib.evolution.lindblad import Lindbladian
 
 MAX_DIMENSION = 1024
 MAX_STRETCHES = 10**5
@@ -57,7 +60,9 @@ class Densities(Backend):
         return run.steps * each + run.elapsed * self._rate(run) / taylor.MAX_SIZE
 
     @cached_property
-    def _lindbladian(self) -> Lindbladian:
+    def _lindbladian(self) -> "Lindbladian":
+        from zeno_lib.evolution.lindblad import Lindbladian  # SciPy's sparse arrays are slow to import
+
         return Lindbladian(self._system)
 
     @cached_property

@@ -1,6 +1,6 @@
 """Distances in doubles, from a difference that is already accurate."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -56,23 +56,38 @@ def trace(ideal: np.ndarray, mean: np.ndarray, spread: np.ndarray, roundoff: flo
     return Estimate(value, roundoff * (1 + first + second + roundoff) + rounding)
 
 
+def _golden_section(size: Callable[[float], float], low: float, high: float) -> float:
+    """Where a function with one minimum is least. Importing SciPy's would take longer than a small plan."""
+    ratio = (np.sqrt(5) - 1) / 2
+    left, right = high - ratio * (high - low), low + ratio * (high - low)
+    at_left, at_right = size(left), size(right)
+    while high - low > PHASE_ACCURACY:
+        if at_left < at_right:
+            high, right, at_right = right, left, at_left
+            left = high - ratio * (high - low)
+            at_left = size(left)
+        else:
+            low, left, at_left = left, right, at_right
+            right = low + ratio * (high - low)
+            at_right = size(right)
+    return (low + high) / 2
+
+
 def up_to_phase(ideal: np.ndarray, error: np.ndarray) -> tuple[Estimate, float]:
     """The least ‖error − (exp(iθ) − 1) ideal‖, and its θ. The columns of `ideal` are orthonormal.
 
     The norm changes no faster than θ does. Below 1 it has one minimum, as the largest of sinusoids that are
     each low on less than half the circle. A larger error is first sampled around the circle.
     """
-    from scipy.optimize import minimize_scalar
-
     scale, slack = spectral(error)
     if not 0 < scale < np.inf:
         return Estimate(scale, slack), 0.0
     unit = error / scale
     square, cross, one = unit.conj().T @ unit, ideal.conj().T @ unit, ideal.conj().T @ ideal
 
-    def size(turn: float, centre: float = 0.0) -> float:
-        """The norm over `scale`, at θ = (centre + turn) × `scale`."""
-        w = np.expm1(1j * scale * (centre + turn)) / scale
+    def size(turn: float) -> float:
+        """The norm over `scale`, at θ = turn × `scale`."""
+        w = np.expm1(1j * scale * turn) / scale
         gram = square - w.conjugate() * cross - w * cross.conj().T + abs(w) ** 2 * one
         return float(np.sqrt(max(np.linalg.eigvalsh(gram)[-1], 0)))
 
@@ -81,17 +96,11 @@ def up_to_phase(ideal: np.ndarray, error: np.ndarray) -> tuple[Estimate, float]:
         centres, reach = np.arange(SAMPLES) * 2 * np.pi / SAMPLES / scale, 2 * np.pi / SAMPLES / scale
         sizes = np.array([size(centre) for centre in centres])
         centres = centres[(sizes <= np.roll(sizes, 1)) & (sizes <= np.roll(sizes, -1))]
-    options = {"xatol": PHASE_ACCURACY}
-    found = [
-        (minimize_scalar(size, None, (-reach, reach), (c,), "bounded", options=options), c) for c in centres
-    ]
-    best, centre = min(found, key=lambda pair: pair[0].fun)
-    angle = scale * float(centre + best.x)
+    turn = min((_golden_section(size, centre - reach, centre + reach) for centre in centres), key=size)
+    angle = float(scale * turn)
     value, bound = spectral(error - np.expm1(1j * angle) * ideal)
-    # The minimiser also stops within √ε of its argument.
-    return Estimate(
-        value, bound + 4 * slack + 4 * scale * (PHASE_ACCURACY + np.sqrt(EPS) * abs(best.x))
-    ), angle
+    # `size` comes from squares, so its round-off can misplace the minimum by √ε.
+    return Estimate(value, bound + 4 * slack + 4 * scale * (PHASE_ACCURACY + np.sqrt(EPS))), angle
 
 
 def diamond(

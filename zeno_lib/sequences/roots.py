@@ -13,6 +13,8 @@ from zeno_lib.sequences.words import Expansion
 
 PROOF_BITS = 192
 BOX = 2.0**-100
+# After a Newton step as short as this, the Jacobian in doubles no longer changes.
+SAME_JACOBIAN = 1e-14
 
 
 def parametrisation(structure: str, reflections: int) -> np.ndarray:
@@ -98,8 +100,11 @@ class Root:
         """The free parameters, by Newton's method with a Jacobian in doubles."""
         with ctx.workprec(PROOF_BITS):
             free = _middles(self._parameters()[self._free])
+            correction = np.array([arb(1)])
             for _ in range(40):
-                inverse = self._jacobian(self._durations(self._parameters(free)).astype(float)).inv().mid()
+                if _size(correction) > SAME_JACOBIAN:
+                    durations = self._durations(self._parameters(free)).astype(float)
+                    inverse = self._jacobian(durations).inv().mid()
                 correction = self._correction(free, inverse)
                 free = _middles(free - correction)
                 if _size(correction) < BOX / 2**10:

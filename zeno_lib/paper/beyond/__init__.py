@@ -12,6 +12,8 @@ FAMILY = Family(
         "forward",
         "resources",
         "smooth",
+        "combinations",
+        "depths",
     ),
-    figures=("orders", "race", "forward", "fields"),
+    figures=("orders", "race", "forward", "extrapolation", "fields"),
 )

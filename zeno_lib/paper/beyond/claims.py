@@ -10,6 +10,8 @@ from zeno_lib.paper.evidence import cases, equal, exponents, remark
 
 # The most that the searched sequences may cost, over the best published one.
 AIMS = {1e-3: 0.8, 1e-6: 0.8, 1e-9: 1.0}
+# The least that extrapolation should divide the depth by.
+SHALLOWER = {1e-6: 30}
 
 
 def _orders(orders: xr.Dataset, counts: xr.Dataset) -> Iterator[Finding]:
@@ -73,6 +75,33 @@ def _resources(data: xr.Dataset) -> Iterator[Finding]:
                 f"{row.error / other.error:.3g} × {rival}" if row.resolved & other.resolved else "unresolved"
             )
             yield remark(case, measured, f"error {row.error:.2e} in {int(row.steps):,} steps")
+
+
+def _combinations(data: xr.Dataset) -> Iterator[Finding]:
+    yield from exponents(data, "steps", lambda row: -2 * int(row.runs))
+    for runs, shots in data.shots.max(["system", "steps"]).to_series().items():
+        yield remark(f"runs = {runs}, shots", f"{shots:.2f} × one run", value=shots)
+
+
+def _depths(data: xr.Dataset) -> Iterator[Finding]:
+    kinds = {"random": data.isel(system=data.generic.values)}
+    kinds |= {name: data.sel(system=[name]) for name in data.system.values[~data.generic.values]}
+    for kind, systems in kinds.items():
+        for tolerance in systems.tolerance.values.tolist():
+            rows = systems.sel({"tolerance": tolerance})  # as a keyword it would be one of `sel`'s own
+            single, combined = (np.exp(np.log(rows[key].values).mean()) for key in ("single", "combined"))
+            case, ratio = f"{kind}, tolerance {tolerance:g}", float(single / combined)
+            aim = SHALLOWER.get(tolerance) if kind == "random" else None
+            predicted = f"ratio ≥ {aim}" if aim else ""
+            if np.isnan(ratio):
+                yield Finding(case, predicted, "none", INCONCLUSIVE if aim else None, "lost in round-off")
+                continue
+            note = f"{single:,.0f} against {combined:,.0f} reflections"
+            note += f", for up to {rows.shots.max():.1f} × the shots"
+            if rows.sizes["system"] > 1:
+                note += f"; the least ratio is {(rows.single / rows.combined).min():.1f}"
+            outcome = (CONFIRMED if ratio >= aim else REFUTED) if aim else None
+            yield Finding(case, predicted, f"{ratio:.1f}", outcome, note, {"expected": aim, "value": ratio})
 
 
 def _optimal_field(obstructions: xr.Dataset, smooth: xr.Dataset, resources: xr.Dataset) -> Iterator[Finding]:
@@ -158,6 +187,33 @@ CLAIMS = [
         "less.",
         standing="proved",
         title="CPMG is the best forward spacing",
+    ),
+    Claim(
+        "beyond.extrapolation",
+        "Extrapolation",
+        r"From a state in $P$, a weighted sum of $\langle O \rangle$ over $m$ kicked second-order runs, all in "
+        r"forward time, errs by $O(N^{-2m})$. The weights depend on the step counts alone.",
+        ("combinations",),
+        "extrapolation",
+        _combinations,
+        remark="The runs have N, N/2, N/4, … steps. The sum is an expectation value, not a state, and costs "
+        "more shots than one run.",
+        standing="measured",
+        title="Several forward runs reach any order",
+    ),
+    Claim(
+        "beyond.shallower",
+        "Extrapolation",
+        r"At $t \|H\| = 10$, on random systems of 8 levels and rank 4, the deepest run of a sum that "
+        r"reaches $10^{-6}$ is at least 30 times shallower than a single run, for at most 9 times "
+        r"the shots.",
+        ("depths",),
+        "extrapolation",
+        _depths,
+        remark="Depths are geometric means over systems, each with a random observable of norm 1. The three "
+        "spins of the starter study are shown for comparison: the gain depends on the observable.",
+        standing="measured",
+        title="Extrapolation shortens the deepest run",
     ),
     Claim(
         "beyond.optimal-field",

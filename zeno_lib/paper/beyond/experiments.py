@@ -4,15 +4,21 @@ from functools import cache
 
 import numpy as np
 import xarray as xr
+from flint import ctx
 
 from zeno_lib.discovery.obstruction import best_forward, field_obstruction, obstruction
+from zeno_lib.evolution.backend import backend
+from zeno_lib.evolution.balls import Balls
+from zeno_lib.evolution.distances import spectral
 from zeno_lib.evolution.doubles import Doubles
+from zeno_lib.evolution.metrics import Observable
 from zeno_lib.evolution.probe import Probe
 from zeno_lib.evolution.protocol import Source, as_source
 from zeno_lib.evolution.run import Run
 from zeno_lib.evolution.sweeps import labelled
 from zeno_lib.paper import tables
 from zeno_lib.paper.tables import Row, Settings
+from zeno_lib.planning.extrapolation import Combination, Extrapolator, weights
 from zeno_lib.planning.goal import Goal
 from zeno_lib.planning.schedules import phases
 from zeno_lib.planning.step_search import StepSearch
@@ -20,12 +26,20 @@ from zeno_lib.planning.trials import Trials
 from zeno_lib.sequences import catalogue, field_catalogue
 from zeno_lib.sequences.conditions import conditions
 from zeno_lib.sequences.order import order
-from zeno_lib.systems.models import model
-from zeno_lib.systems.system import System
+from zeno_lib.systems.models import gaussian, model
+from zeno_lib.systems.system import EPS, System
 
 MODES = ["projective", "kick", "randomized"]
 FORWARD = ["suzuki2", "cpmg4", "cpmg8", "udd3", "udd4", "udd6"]
 FIELDS = ["sine", *field_catalogue.stored()]
+BITS = 128
+# The default of `extrapolate`.
+OVERHEAD = 3
+COMBINED = {
+    "system": "model, and its seed or its observable",
+    "runs": "runs that are combined",
+    "shots": "shots of the sum over those of one run: the square of the summed absolute weights",
+}
 
 
 def _generic(settings: Settings, dimension: int = 4, **norms: float) -> System:
@@ -143,6 +157,65 @@ def resources(settings: Settings) -> xr.Dataset:
     dataset = tables.table(row, {"system": "8 levels, rank 4"}, system=systems, sequence=FORWARD + FIELDS)
     driven = [name in FIELDS for name in FORWARD + FIELDS]
     return dataset.assign_coords(driven=("sequence", driven, {"long_name": "a field, not a sequence"}))
+
+
+def _observed(seed: int) -> tuple[System, np.ndarray]:
+    """A random system of 8 levels and rank 4, and a random observable. H and O have norm 1."""
+    return model("random", dimension=8, rank=4, seed=seed), gaussian(np.random.default_rng([seed, 1]), 8)
+
+
+def _shots(counts: tuple[int, ...]) -> float:
+    return float(np.abs(weights(counts)).sum() ** 2)
+
+
+def combinations(settings: Settings) -> xr.Dataset:
+    """⟨O⟩ at t = 10 from m runs, with N, N/2, N/4, … steps, for the worst state in P."""
+    built = {f"random {seed}": _observed(seed) for seed in (settings["seed"], settings["seed"] + 1)}
+
+    @cache
+    def change(label: str, steps: int) -> tuple[np.ndarray, float]:
+        """P(K†OK − V†OV)P of one run, from balls, and how far it is off once rounded to doubles."""
+        system, observable = built[label]
+        run, metric = Run(catalogue.sequence("suzuki2"), "kick", 10.0, steps), Observable(observable, 1.0)
+        with ctx.workprec(BITS):
+            matrix, radius, *_ = metric.change(
+                backend(system, Balls, BITS).outcome(run, Probe(metric=metric))
+            )
+        return matrix, radius + 8 * EPS * float(np.linalg.norm(matrix))
+
+    def row(label: str, runs: int, steps: int) -> Row:
+        counts = tuple(steps // 2**k for k in range(runs))
+        matrices, roundoffs = zip(*(change(label, count) for count in counts), strict=True)
+        factors = weights(counts)
+        error = spectral(np.tensordot(factors, matrices, 1), float(np.abs(factors) @ roundoffs))
+        return tables.estimate(*error) | {"shots": _shots(counts)}
+
+    steps = sorted(first * 2**k for first in (16, 24) for k in range(7))
+    long_names = COMBINED | {"steps": "steps of the deepest run"}
+    return tables.table(row, long_names, system=built, runs=[1, 2, 3, 4], steps=steps)
+
+
+def depths(settings: Settings) -> xr.Dataset:
+    """Reflections in the deepest run that meets each tolerance: alone, and combined as `extrapolate` does."""
+    seeds = range(settings["first_seed"], settings["first_seed"] + settings["systems"])
+    built = {f"random {seed}": Extrapolator(*_observed(seed), 10.0) for seed in seeds}
+    spins = System("Z0 Z1 + 0.8 Z1 Z2 + 0.3 X0 + 0.2 Y1 + 0.4 X1 X2", reflection="Z0 Z1 Z2")
+    built |= {f"three spins, {name}": Extrapolator(spins, name, 10.0) for name in ("Z0", "X1 X2")}
+
+    def row(label: str, tolerance: float) -> Row:
+        def depth(found: Combination) -> float:
+            return built[label].run(found.counts[-1]).operations if sum(found.error) <= tolerance else np.nan
+
+        single, combined = (built[label].shallowest(tolerance, overhead) for overhead in (1, OVERHEAD))
+        cells = {"single": depth(single), "combined": depth(combined)}
+        return cells | {"runs": len(combined.counts), "shots": _shots(combined.counts)}
+
+    long_names = {
+        "single": "reflections in one run",
+        "combined": "reflections in the deepest of several runs",
+    }
+    long_names["tolerance"] = "error in the expectation value"
+    return tables.table(row, COMBINED | long_names, system=built, tolerance=settings["tolerances"])
 
 
 def smooth(settings: Settings) -> xr.Dataset:

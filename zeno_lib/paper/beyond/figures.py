@@ -96,6 +96,27 @@ def forward(data: Data) -> Figure:
 
 
 @Caption(
+    "Any order from forward runs",
+    "(a) Each run that joins the sum steepens the error of an expectation value by two powers of $N$. (b) "
+    "The deepest run then hardly grows as the tolerance tightens. Each point is one random system.",
+)
+def extrapolation(data: Data) -> Figure:
+    sums, depths = data["combinations"].isel(system=0), data["depths"]
+    figure, (left, right) = panels("Sums of forward runs", "The depth that a tolerance needs", height=3)
+    marks.curves(left, sums, "steps", "runs", label=lambda row: f"sum of {int(row.runs)}")
+    logarithmic(left, "steps N of the deepest run", "error in ⟨O⟩")
+    depths = depths.isel(system=depths.generic.values).stack(case=("system", "tolerance"))
+    for index, (key, label) in enumerate((("single", "one run"), ("combined", "extrapolated")), 3):
+        right.plot(
+            depths.tolerance, depths[key], label=label, **marks.look(index), linestyle="none", alpha=0.6
+        )
+    logarithmic(right, "tolerance", "reflections in the deepest run")
+    right.invert_xaxis()
+    legend(figure)
+    return figure
+
+
+@Caption(
     "Smooth fields",
     "(a) A higher order takes a larger amplitude. (b) At weak coupling one period errs with slope 3 for "
     "sine and optimal2, 5 for smooth4 and 7 for smooth6.",
