@@ -1,5 +1,6 @@
 """The back end in ball arithmetic. Every result encloses the true one."""
 
+from dataclasses import replace
 from functools import cache, cached_property
 
 import numpy as np
@@ -7,11 +8,11 @@ from flint import arb, ctx
 
 from zeno_lib._checks import InputError
 from zeno_lib._limits import MAX_BALL_DIMENSION
-from zeno_lib.evolution import ball_fields
-from zeno_lib.evolution.backend import OperatorBackend, Selected
+from zeno_lib.evolution import ball_fields, channels
+from zeno_lib.evolution.backend import OperatorBackend, Selected, backend
 from zeno_lib.evolution.ball_matrix import BallMatrix, in_order
 from zeno_lib.evolution.deviations import Leaky, repeat, then_with_leak
-from zeno_lib.evolution.outcomes import Lost
+from zeno_lib.evolution.outcomes import Branches, Lost
 from zeno_lib.evolution.probe import Point, Probe
 from zeno_lib.evolution.protocol import Kind
 from zeno_lib.evolution.run import Run
@@ -72,6 +73,16 @@ class Balls(OperatorBackend):
     def point(self, run: Run, probe: Probe) -> Point:
         with ctx.workprec(self.bits):
             return super().point(run, probe)
+
+    def outcome(self, run: Run, probe: Probe) -> Branches:
+        """Under nonselective measurements, the little that strays from P is followed in doubles."""
+        outcome = super().outcome(run, probe)
+        if not run.mixes(self._system) or self._system.dimension > channels.MAX_DIMENSION:
+            return outcome
+        columns, _ = (self._inside @ self.columns(run, probe.state)).doubles()
+        leak, radius = self.outside(self._unitary(run) @ self._p).doubles()
+        strayed = backend(self._system, channels.Channels).strayed(run, columns, leak, radius)
+        return replace(outcome, strayed=strayed)
 
     @cached_property
     def _one(self) -> BallMatrix:

@@ -13,7 +13,8 @@ from zeno_lib._checks import InputError
 from zeno_lib.evolution import taylor
 from zeno_lib.evolution.backend import Backend, judged_channel
 from zeno_lib.evolution.deviations import repeat, then
-from zeno_lib.evolution.dyson import check_reach
+from zeno_lib.evolution.distances import TINY, spectral
+from zeno_lib.evolution.dyson import MAX_REACH, check_reach
 from zeno_lib.evolution.outcomes import Channel
 from zeno_lib.evolution.probe import Point, Probe
 from zeno_lib.evolution.protocol import Kind
@@ -23,6 +24,8 @@ from zeno_lib.sequences.pulses import Pulse
 from zeno_lib.systems.system import EPS, System
 
 MAX_DIMENSION = 32
+# Beyond this elapsed time × ‖L‖ no digit is left.
+MAX_PHASE = 1e12
 # exp(Lτ) − 1 is summed to this order for τ‖L‖ up to SHORT, which leaves out 0.5¹⁵/15! = 2e-17.
 ORDER, SHORT = 14, 0.5
 KEPT_EXPONENTIALS = 32
@@ -43,8 +46,17 @@ class Channels(Backend):
                 f"system: with noise or nonselective measurements, all of P is followed up to dimension "
                 f"{MAX_DIMENSION}, found {self._system.dimension:,}; pass state= to follow one state instead"
             )
+        if (phase := run.elapsed * self._rate(run)) > MAX_PHASE:
+            raise InputError(
+                f"time: with noise or nonselective measurements, expected elapsed time × (2‖H‖ + decay rate) "
+                f"up to {MAX_PHASE:g}, found {phase:.3g}"
+            )
         if run.field:
             check_reach(run.length * self._system.centred_norm)
+            if (decay := run.length * run.noise.decay * self._system.decay_rate) > MAX_REACH:
+                raise InputError(
+                    f"steps: expected a period × decay rate up to {MAX_REACH:g}, found {decay:.3g}"
+                )
 
     def cost(self, run: Run) -> float:
         products = len(run.protocol.kinds) * len(run.blocks) + 2 * run.steps.bit_length() + ORDER
@@ -123,7 +135,8 @@ class Channels(Backend):
         """F such that the real pulse is 1 + F, then the ideal one. Its −θQ is +θP, but for a phase."""
         pulse, key = run.pulse, (run.pulse, run.noise.decay)
         if key not in self._faults:
-            real = self._driven(run, pulse.width, taylor.constant(pulse.width * self._rate(run), pulse.angle))
+            stretch, count = taylor.even(pulse.width * self._rate(run), pulse.angle)
+            real = np.linalg.matrix_power(self._driven(run, pulse.width, [stretch]), count)
             self._faults = {key: np.where(self._charges, -real, real) - np.eye(len(real))}
         return self._faults[key]
 
@@ -198,6 +211,20 @@ class Channels(Backend):
             return roundoff + run.steps * (stretches * taylor.ROUNDOFF + field.phase_error)
         return roundoff + (0 if run.pulse.ideal else run.operations * taylor.ROUNDOFF)
 
+    def _images(self, x: np.ndarray) -> np.ndarray:
+        """E(|i⟩⟨j|), from columns that hold the image of each x with a single 1."""
+        size, count = self._system.dimension, math.isqrt(x.shape[1])
+        x = x.T.reshape(count, count, size, size)
+        hermitian = ((1 + 1j) * x + (1 - 1j) * x.swapaxes(2, 3)) / 2
+        # |i⟩⟨j| is this sum of the two Hermitian matrices whose x has its 1 at ij and at ji.
+        return ((1 - 1j) * hermitian + (1 + 1j) * hermitian.swapaxes(0, 1)) / 2
+
+    def _outcome(self, run: Run, columns: np.ndarray, images: np.ndarray, roundoff: float) -> Channel:
+        energies, vectors = self._zeno
+        ideal = (vectors * np.exp(-1j * run.time * energies)) @ vectors.conj().T @ columns
+        projector = partial(np.diag, self._in_p.astype(float))
+        return Channel(images, ideal, roundoff, run.protocol.discards, projector, self._local)
+
     def point(self, run: Run, probe: Probe) -> Point:
         size, rank = self._system.dimension, self._system.rank
         if probe.state is None:
@@ -206,16 +233,29 @@ class Channels(Backend):
             columns = (self._in_p * (self._system.blocks.basis.conj().T @ probe.state))[:, None]
             rho = columns @ columns.conj().T
             start = (rho.real + rho.imag).reshape(-1, 1)
-        count = columns.shape[1]
-        x = self._apply(run, start).T.reshape(count, count, size, size)
-        hermitian = ((1 + 1j) * x + (1 - 1j) * x.swapaxes(2, 3)) / 2
-        # |i⟩⟨j| is this sum of the two Hermitian matrices whose x has a single 1, at ij and at ji.
-        images = ((1 - 1j) * hermitian + (1 + 1j) * hermitian.swapaxes(0, 1)) / 2
-        energies, vectors = self._zeno
-        ideal = (vectors * np.exp(-1j * run.time * energies)) @ vectors.conj().T @ columns
-        projector = partial(np.diag, self._in_p.astype(float))
-        outcome = Channel(images, ideal, self._roundoff(run), run.protocol.discards, projector, self._local)
-        return judged_channel(outcome, probe)
+        images = self._images(self._apply(run, start))
+        return judged_channel(self._outcome(run, columns, images, self._roundoff(run)), probe)
+
+    def strayed(self, run: Run, columns: np.ndarray, leak: np.ndarray, radius: float) -> Channel:
+        """The part of a nonselective run without noise that is found outside P at least once.
+
+        A step E takes what has never left P on by its block K within P, or out by Λρ = LρL†. So this part is
+        the lower left block of [[K, 0], [Λ, E]]ᴺ. It is linear in Λ, and keeps the relative accuracy of the
+        `leak` L = QWP, which is good to `radius`. That and the `columns` are in the user's basis.
+        """
+        live, in_p = self._surviving(Kind.MEASURE), self._surviving(Kind.SELECT)
+        units, count, leak = np.eye(len(live))[:, live], self._system.rank**2, self._local(leak)
+        step = self._deviation(run, run.events(), units)
+        out = self._real(np.kron(leak, leak.conj()))[live][:, in_p]
+        joint = np.block([[step[in_p][:, :count], np.zeros_like(out.T)], [out, step[live]]])
+        images = self._images(units @ repeat(joint, run.steps, then)[count:, :count])
+
+        columns = self._system.blocks.basis.conj().T @ columns
+        inside = columns[: self._system.rank]
+        images = np.einsum("ik,jl,ijab->klab", inside, inside.conj(), images, optimize=True)
+        size = spectral(leak).value
+        roundoff = run.steps * (2 * self._roundoff(run) * size**2 + radius * (2 * size + radius)) + TINY
+        return self._outcome(run, columns, images, roundoff)
 
     @cached_property
     def _zeno(self) -> tuple[np.ndarray, np.ndarray]:

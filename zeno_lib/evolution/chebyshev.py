@@ -53,7 +53,9 @@ _remembered_series = lru_cache(maxsize=1024)(_series)
 
 def chebyshev(times: Product, interval: tuple[float, float], time: float, vector: np.ndarray) -> np.ndarray:
     """exp(−i time H) vector, for a spectrum within `interval`. The argument may be overwritten."""
-    centre, radius = (interval[1] + interval[0]) / 2, (interval[1] - interval[0]) / 2 or 1.0
+    centre, radius = (interval[1] + interval[0]) / 2, (interval[1] - interval[0]) / 2
+    if not radius:
+        return np.exp(-1j * time * centre) * vector
     series = _remembered_series if abs(time) * radius <= REMEMBERED_REACH else _series
     last_weight, steps = series(float(centre), float(radius), float(time))
     vector = np.ascontiguousarray(vector, complex)

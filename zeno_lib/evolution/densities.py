@@ -8,14 +8,15 @@ import numpy as np
 from zeno_lib._checks import InputError
 from zeno_lib._progress import Progress
 from zeno_lib.evolution import taylor
-from zeno_lib.evolution.backend import Backend, backend, judged_channel
+from zeno_lib.evolution.backend import Backend, judged_channel
+from zeno_lib.evolution.chebyshev import chebyshev
 from zeno_lib.evolution.lindblad import Lindbladian
 from zeno_lib.evolution.outcomes import Channel
 from zeno_lib.evolution.probe import Point, Probe
 from zeno_lib.evolution.protocol import Kind
 from zeno_lib.evolution.run import Event, Run
-from zeno_lib.evolution.states import States
 from zeno_lib.operators import operators
+from zeno_lib.operators.products import Product
 from zeno_lib.systems.system import EPS
 
 MAX_DIMENSION = 1024
@@ -60,9 +61,11 @@ class Densities(Backend):
     def _lindbladian(self) -> Lindbladian:
         return Lindbladian(self._system)
 
-    @cached_property
-    def _states(self) -> States:
-        return backend(self._system, States)
+    def _ideal(self, state: np.ndarray, time: float) -> np.ndarray:
+        """Vψ. H is taken less its mean energy, whose round-off the uncertainty does not allow for."""
+        zeno = Product(self._system.part(self._lindbladian.hamiltonian.__matmul__, 1, 0))
+        radius = self._system.centred_norm
+        return chebyshev(zeno, (-radius, radius), time, state.copy())
 
     def _rotate(self, rho: np.ndarray) -> np.ndarray:
         """−i[P, ρ]."""
@@ -91,7 +94,8 @@ class Densities(Backend):
         if run.field:
             stretches = list(taylor.period(run.field, reach))
         else:
-            stretches = taylor.constant(reach, run.pulse.angle if kind is Kind.REFLECT else 0.0)
+            stretch, count = taylor.even(reach, run.pulse.angle if kind is Kind.REFLECT else 0.0)
+            stretches = [stretch] * count
         generator = self._lindbladian.generator(-1 if time < 0 else 1, run.noise.decay)
         rho = taylor.advance(generator, self._rotate, abs(time), stretches, rho)
         return self._depolarised(run.noise.pulse_error, rho) if kind is Kind.REFLECT else rho
@@ -114,7 +118,7 @@ class Densities(Backend):
         # An estimate. The trace norm of the round-off is up to √d times its Frobenius norm.
         roundoff = (self._stretches(run) + 2) * (2 * taylor.ROUNDOFF + EPS * np.sqrt(len(rho)))
         roundoff += run.steps * run.field.phase_error if run.field else 0
-        ideal = self._states.ideal(probe.state, run.time, selected=True)[:, None]
+        ideal = self._ideal(probe.state, run.time)[:, None]
         projector = self._system.subspace.matrix
         outcome = Channel(
             rho[None, None], ideal, float(roundoff), run.protocol.discards, projector, operators.dense

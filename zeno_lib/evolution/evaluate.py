@@ -96,7 +96,7 @@ def _climbed(system: System, run: Run, probe: Probe, point: Point, enough: Calla
         if not balls.takes(run, probe) or balls.cost(run) > BUDGET:
             break
         finer = balls.point(run, probe)
-        # Balls follow only the branch that is never found outside P, which more bits cannot mend.
+        # What strays from P is only bounded, or followed in doubles, which more bits cannot mend.
         if run.mixes(system) and not finer.uncertainty < point.uncertainty / 2:
             break
         if finer.uncertainty < max(1, point.uncertainty):

@@ -21,13 +21,13 @@ JUMP_ENTRIES = 4
 class Lindbladian:
     def __init__(self, system: System) -> None:
         size = system.dimension
-        self._hamiltonian = sparse.csr_array(
+        self.hamiltonian = sparse.csr_array(
             operators.dense(system.operator) - system.mean_energy * np.eye(size)
         )
         jumps = [sparse.csr_array(operators.dense(jump)) for jump in system.jumps]
         self._decay = sum((jump.conj().T @ jump for jump in jumps), sparse.csr_array((size, size)))
         self._compiled = (
-            size >= COMPILED_FROM and (self._hamiltonian + self._decay).nnz < SPARSE_SHARE * size**2
+            size >= COMPILED_FROM and (self.hamiltonian + self._decay).nnz < SPARSE_SHARE * size**2
         )
         thin = [self._compiled and jump.nnz <= JUMP_ENTRIES * size for jump in jumps]
         self._thin = [jump for jump, is_thin in zip(jumps, thin, strict=True) if is_thin]
@@ -42,7 +42,7 @@ class Lindbladian:
         return self._built[sign, decay]
 
     def _build(self, sign: int, decay: float) -> Map:
-        drift = sparse.csr_array(-1j * sign * self._hamiltonian - decay / 2 * self._decay)
+        drift = sparse.csr_array(-1j * sign * self.hamiltonian - decay / 2 * self._decay)
         jumps = [np.sqrt(decay) * jump for jump in self._dense if decay]
         if self._compiled:
             from zeno_lib.operators.lindblad_kernel import sparse_generator

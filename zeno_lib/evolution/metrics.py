@@ -6,7 +6,7 @@ Below, C holds the k columns in which a run may start, A = VC is their ideal fat
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -165,10 +165,11 @@ class Infidelity(_Probability):
         miss = _amplitude(misses, columns, outcome.roundoff)
         if outcome.lost and not outcome.discards:  # what has left P stays, and is wrong unless it returns
             left = abs(complex(outcome.lost.matrix.trace())) / columns
-            bound = outcome.failure().uncertainty + outcome.returning * left
-            return Estimate(
-                miss.value**2 + left, (miss.value + miss.uncertainty) ** 2 - miss.value**2 + bound
-            )
+            back = Estimate(0.0, outcome.returning * left)
+            if outcome.strayed:
+                back = Estimate(outcome.strayed.overlap() / columns**2, outcome.strayed.roundoff)
+            bound = miss.uncertainty * (2 * miss.value + miss.uncertainty) + outcome.failure().uncertainty
+            return Estimate(abs(miss.value**2 + left - back.value), bound + back.uncertainty)
         kept = _amplitude([ideal + error for error in outcome.errors], columns, outcome.roundoff)
         if not kept.value > 2 * kept.uncertainty:
             return UNKNOWN
@@ -177,9 +178,8 @@ class Infidelity(_Probability):
         return Estimate(ratio**2, slip * (2 * ratio + slip))
 
     def of_channel(self, outcome: Channel) -> Estimate:
-        ideal, count = outcome.ideal, outcome.ideal.shape[1]
-        fidelity = np.einsum("ai,ijab,bj->", ideal.conj(), outcome.images, ideal).real / count**2
-        kept = outcome.pulled_back().trace().real / count
+        count = outcome.ideal.shape[1]
+        fidelity, kept = outcome.overlap() / count**2, outcome.pulled_back().trace().real / count
         if not kept > 2 * outcome.roundoff:
             return UNKNOWN
         return Estimate(abs(float(1 - fidelity / kept)), float(4 * outcome.roundoff / kept))
@@ -191,6 +191,9 @@ class Leakage(_Probability):
     name, words, has_worst_state = "leakage", "a leakage", True
 
     def of_branches(self, outcome: Branches) -> Estimate:
+        if strayed := outcome.strayed:
+            outside = np.eye(len(strayed.ideal)) - strayed.projector()
+            return distances.spectral(strayed.pulled_back(outside), strayed.roundoff)
         if outcome.lost:
             value, bound = outcome.failure()
             return Estimate(value, bound + outcome.returning * value)
@@ -203,6 +206,20 @@ class Leakage(_Probability):
     def of_channel(self, outcome: Channel) -> Estimate:
         inside = outcome.pulled_back(outcome.projector())
         return distances.spectral(np.eye(len(inside)) - inside, outcome.roundoff)
+
+
+class _Change(NamedTuple):
+    """A change in ⟨O⟩ times the probability of being `kept`, as a matrix that may be off by `roundoff`."""
+
+    matrix: np.ndarray
+    roundoff: float
+    kept: Estimate
+
+    def among_kept(self) -> Estimate:
+        (size, bound), (kept, slip) = distances.spectral(self.matrix, self.roundoff), self.kept
+        if not kept > 2 * slip:
+            return UNKNOWN
+        return Estimate(size / kept, (bound + size / kept * (slip + 8 * EPS)) / (kept - slip))
 
 
 @dataclass(frozen=True, eq=False)
@@ -220,8 +237,8 @@ class Observable(Metric):
     def moved(self, error: float, slip: float) -> float:
         return 2 * self.size * slip
 
-    def change(self, outcome: Branches) -> tuple[Matrix, float]:
-        """The mean of A†OΔ + Δ†OA + Δ†OΔ, and the probability of being kept.
+    def _change(self, outcome: Branches) -> _Change:
+        """The mean of A†OΔ + Δ†OA + Δ†OΔ, with what has strayed from P added.
 
         Where runs are discarded, O less its ideal value stands for O, so that their loss is no error.
         """
@@ -231,42 +248,39 @@ class Observable(Metric):
             if outcome.discards:
                 image = image - error * _overlap(ideal, outcome.act(self.operator, ideal))
             terms.append((ideal + error).conj().T @ image + image.conj().T @ ideal)
-        kept = norm(ideal + outcome.errors[0]).value ** 2 if outcome.discards else 1.0
-        return (terms[0] + terms[-1]) * 0.5, kept
+        change, radius = in_doubles((terms[0] + terms[-1]) * 0.5)
+        roundoff = radius + 4 * self.size * outcome.roundoff
+        if strayed := outcome.strayed:
+            change = change + strayed.pulled_back(strayed.local(self.operator))
+            roundoff += self.size * strayed.roundoff
+        elif not outcome.discards:
+            roundoff += self.size * sum(outcome.failure())
+        if not outcome.discards:
+            return _Change(change, roundoff, Estimate(1.0, 0.0))
+        root, slip = norm(ideal + outcome.errors[0], outcome.roundoff)
+        return _Change(change, roundoff, Estimate(root**2, slip * (2 * root + slip)))
 
     def of_branches(self, outcome: Branches) -> Estimate:
-        if outcome.lost and not outcome.discards:
-            return UNKNOWN
-        change, kept = self.change(outcome)
-        return self._among_kept(norm(change, 4 * self.size * outcome.roundoff), kept, 2 * outcome.roundoff)
+        return self._change(outcome).among_kept()
 
-    def _channel_change(self, outcome: Channel) -> tuple[np.ndarray, float]:
+    def _channel_change(self, outcome: Channel) -> _Change:
         local = outcome.local(self.operator)
         kept = float(outcome.pulled_back().real.item()) if outcome.discards else 1.0
-        return outcome.pulled_back(local) - kept * outcome.ideal.conj().T @ local @ outcome.ideal, kept
+        change = outcome.pulled_back(local) - kept * outcome.ideal.conj().T @ local @ outcome.ideal
+        return _Change(change, 2 * self.size * outcome.roundoff, Estimate(kept, outcome.roundoff))
 
     def of_channel(self, outcome: Channel) -> Estimate:
-        change, kept = self._channel_change(outcome)
-        return self._among_kept(norm(change, 2 * self.size * outcome.roundoff), kept, outcome.roundoff)
-
-    @staticmethod
-    def _among_kept(change: Estimate, kept: float, slip: float) -> Estimate:
-        if not kept > 2 * slip:
-            return UNKNOWN
-        value = change.value / kept
-        return Estimate(value, (change.uncertainty + value * (slip + 8 * EPS)) / (kept - slip))
+        return self._channel_change(outcome).among_kept()
 
     def value(self, outcome: Branches | Channel) -> float:
         if isinstance(outcome, Channel):
-            image, (change, kept) = (
-                outcome.local(self.operator) @ outcome.ideal,
-                self._channel_change(outcome),
-            )
+            image, change = outcome.local(self.operator) @ outcome.ideal, self._channel_change(outcome)
         else:
-            image, (change, kept) = outcome.act(self.operator, outcome.ideal), self.change(outcome)
-        if not kept > 0:
+            image, change = outcome.act(self.operator, outcome.ideal), self._change(outcome)
+        if math.isnan(change.among_kept().value):
             return math.nan
-        return complex((outcome.ideal.conj().T @ image + change * (1 / kept)).trace()).real
+        ideal = complex((outcome.ideal.conj().T @ image).trace())
+        return float((ideal + change.matrix.item() / change.kept.value).real)
 
 
 METRICS: dict[str, Metric] = {

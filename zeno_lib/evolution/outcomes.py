@@ -62,6 +62,7 @@ class Branches:
     run: Run
     lost: Lost | None = None
     returning: float = 0.0  # where nothing is discarded, a bound on the share of the lost that comes back
+    strayed: "Channel | None" = None  # and, where it is known, what becomes of the lost
 
     @cached_property
     def ideal(self) -> Matrix:
@@ -119,6 +120,10 @@ class Channel:
         if matrix is None:
             return np.einsum("ijaa->ji", self.images)
         return np.einsum("ijab,ba->ji", self.images, matrix)
+
+    def overlap(self) -> float:
+        """Σ ⟨Vcᵢ|E(|cᵢ⟩⟨cⱼ|)|Vcⱼ⟩, which is (tr C†C)² for the ideal run."""
+        return float(np.einsum("ai,ijab,bj->", self.ideal.conj(), self.images, self.ideal).real)
 
     def failure(self) -> Estimate:
         """The worst probability of being discarded."""
