@@ -66,10 +66,12 @@ def truths(lab, name, mode, time, steps, state, observable, **pulse):
         yield {"metric": "subspace"}, lab.up_to_phase(operator, time, state), None
 
 
-def check(case, lab, name, mode, time, steps, state, **pulse):
+def check(case, laboratory, name, mode, time, steps, state, **pulse):
     system, observable = zeno.System(case.h, case.p), type(case).random(len(case.h), seed=9).h
     source = FIELD if mode == "control" else name
-    held = None if state is None else as_state(system, state, in_p=True)  # normalising it rounds it
+    # The uncertainty is for the problem as it is held, and P and the state are rounded on the way in.
+    lab = laboratory(type(case)(system.hamiltonian, system.projector))
+    held = None if state is None else as_state(system, state, in_p=True)
     for asked, error, value in truths(lab, name, mode, time, steps, held, observable, **pulse):
         result = zeno.sweep(system, source, mode, time, steps, state=state, **asked, **pulse).squeeze()
         # The reference has 30 decimals, and its search for a phase nine digits.
@@ -87,7 +89,7 @@ def check(case, lab, name, mode, time, steps, state, **pulse):
 )
 def test_six_digits_however_small(literal, laboratory, name, steps, mode, with_state):
     case = literal.random(4, 2, seed=steps, rotated=with_state == (name == "echo"))
-    check(case, laboratory(case), name, mode, 3.0, steps, case.state(inside=True) if with_state else None)
+    check(case, laboratory, name, mode, 3.0, steps, case.state(inside=True) if with_state else None)
 
 
 @pytest.mark.parametrize("with_state", [False, True])
@@ -95,7 +97,7 @@ def test_six_digits_however_small(literal, laboratory, name, steps, mode, with_s
 def test_real_pulses(literal, laboratory, mode, with_state):
     case = literal.random(3, 2, rotated=with_state)
     state = case.state(inside=True) if with_state else None
-    check(case, laboratory(case), "echo", mode, 1.0, 100, state, over_rotation=1e-4, width=1e-5)
+    check(case, laboratory, "echo", mode, 1.0, 100, state, over_rotation=1e-4, width=1e-5)
 
 
 @pytest.mark.parametrize("rotated", [False, True])
@@ -106,7 +108,7 @@ def test_the_back_end_for_one_state(literal, laboratory, monkeypatch, mode, rota
     monkeypatch.setattr(states, "SMALL_DIMENSION", 0)
     case = literal.random(4, 2, rotated=rotated)
     pulse = {"over_rotation": 0.01, "width": 0.01} if rotated and mode != "control" else {}
-    check(case, laboratory(case), "suzuki2", mode, 3.0, 9, case.state(inside=True), **pulse)
+    check(case, laboratory, "suzuki2", mode, 3.0, 9, case.state(inside=True), **pulse)
 
 
 @pytest.mark.parametrize(

@@ -208,7 +208,7 @@ class Leakage(_Probability):
         return distances.spectral(np.eye(len(inside)) - inside, outcome.roundoff)
 
 
-class _Change(NamedTuple):
+class Change(NamedTuple):
     """A change in ⟨O⟩ times the probability of being `kept`, as a matrix that may be off by `roundoff`."""
 
     matrix: np.ndarray
@@ -237,7 +237,7 @@ class Observable(Metric):
     def moved(self, error: float, slip: float) -> float:
         return 2 * self.size * slip
 
-    def _change(self, outcome: Branches) -> _Change:
+    def change(self, outcome: Branches) -> Change:
         """The mean of A†OΔ + Δ†OA + Δ†OΔ, with what has strayed from P added.
 
         Where runs are discarded, O less its ideal value stands for O, so that their loss is no error.
@@ -256,18 +256,18 @@ class Observable(Metric):
         elif not outcome.discards:
             roundoff += self.size * sum(outcome.failure())
         if not outcome.discards:
-            return _Change(change, roundoff, Estimate(1.0, 0.0))
+            return Change(change, roundoff, Estimate(1.0, 0.0))
         root, slip = norm(ideal + outcome.errors[0], outcome.roundoff)
-        return _Change(change, roundoff, Estimate(root**2, slip * (2 * root + slip)))
+        return Change(change, roundoff, Estimate(root**2, slip * (2 * root + slip)))
 
     def of_branches(self, outcome: Branches) -> Estimate:
-        return self._change(outcome).among_kept()
+        return self.change(outcome).among_kept()
 
-    def _channel_change(self, outcome: Channel) -> _Change:
+    def _channel_change(self, outcome: Channel) -> Change:
         local = outcome.local(self.operator)
         kept = float(outcome.pulled_back().real.item()) if outcome.discards else 1.0
         change = outcome.pulled_back(local) - kept * outcome.ideal.conj().T @ local @ outcome.ideal
-        return _Change(change, 2 * self.size * outcome.roundoff, Estimate(kept, outcome.roundoff))
+        return Change(change, 2 * self.size * outcome.roundoff, Estimate(kept, outcome.roundoff))
 
     def of_channel(self, outcome: Channel) -> Estimate:
         return self._channel_change(outcome).among_kept()
@@ -276,7 +276,7 @@ class Observable(Metric):
         if isinstance(outcome, Channel):
             image, change = outcome.local(self.operator) @ outcome.ideal, self._channel_change(outcome)
         else:
-            image, change = outcome.act(self.operator, outcome.ideal), self._change(outcome)
+            image, change = outcome.act(self.operator, outcome.ideal), self.change(outcome)
         if math.isnan(change.among_kept().value):
             return math.nan
         ideal = complex((outcome.ideal.conj().T @ image).trace())

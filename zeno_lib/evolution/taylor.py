@@ -6,7 +6,6 @@ With s from 0 to 1 over a stretch of length τ, and dΦ/ds = Σ rⱼsʲ, the ter
 """
 
 import math
-from collections import deque
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -53,21 +52,21 @@ def advance(
     """`generator` applies L and `rotate` applies −i[P, ·]. Each returns a new array."""
     total, progress = start, Progress("master equation, stretches", len(stretches))
     for width, rates in stretches:
-        recent = deque([total], maxlen=max(1, len(rates)))  # ρₙ, ρₙ₋₁, …
-        negligible, total = EPS**2 * np.vdot(total, total).real, total.copy()
+        count, term, total = len(rates), total, total.copy()
+        negligible = EPS**2 * np.vdot(total, total).real
+        # ρₙ is kept in row n mod `count`, as real numbers. Its weights are a window on the rⱼ in reverse.
+        recent, weights = np.zeros((count, total.view(float).size)), np.tile(rates[::-1], 2)
         order = quiet = 0
         # Under a field, a few terms may vanish by chance.
-        while quiet < (3 if len(rates) > 1 else 1) or order < len(rates):
-            order += 1
-            term = generator(recent[0])
-            term *= time * width / order
-            if len(rates):
-                mixed = rates[0] / order * recent[0]
-                for j in range(1, len(recent)):
-                    mixed += rates[j] / order * recent[j]
-                term += rotate(mixed)
+        while quiet < (3 if count > 1 else 1) or order < count:
+            previous, term = term, generator(term)
+            term *= time * width / (order + 1)
+            if count:
+                row = order % count
+                recent[row] = previous.ravel().view(float)
+                mixed = weights[count - 1 - row :][:count] / (order + 1) @ recent
+                term += rotate(mixed.view(total.dtype).reshape(total.shape))
             total += term
-            recent.appendleft(term)
-            quiet = 0 if np.vdot(term, term).real > negligible else quiet + 1
+            order, quiet = order + 1, 0 if np.vdot(term, term).real > negligible else quiet + 1
         progress.advance()
     return total
