@@ -42,13 +42,19 @@ NAMES = LONG_NAMES | {
 }
 
 
+def exact_weights(counts: tuple[int, ...]) -> list[Fraction]:
+    """Richardson's, for a series in 1/N²."""
+    others = len(counts) - 1
+    return [Fraction(n ** (2 * others), math.prod(n * n - k * k for k in counts if k != n)) for n in counts]
+
+
 def weights(counts: tuple[int, ...]) -> list[float]:
-    """Richardson's, for a series in 1/N².
+    """The same, rounded.
 
     >>> weights((1, 2))
     [-0.3333333333333333, 1.3333333333333333]
     """
-    return [float(math.prod(Fraction(n * n, n * n - k * k) for k in counts if k != n)) for n in counts]
+    return [float(weight) for weight in exact_weights(counts)]
 
 
 @cache
@@ -58,7 +64,9 @@ def spread(deepest: int, runs: int, overhead: float) -> tuple[int, ...] | None:
     They follow xⱼ/x₀ = 1 + s sin²(πj/2m), which has the least x₁⋯xₘ for its Σ|w| (Krebsbach, Trauzettel and
     Calzona, 2022). Closer counts would cancel better, but amplify the shot noise more.
     """
-    shape, stretch = np.sin(np.pi * np.arange(runs) / (2 * runs)) ** 2, 1 / overhead
+    if runs > 1 and overhead == 1:  # the weights add up to 1, and one is negative
+        return None
+    shape, stretch = [math.sin(math.pi * j / (2 * runs)) ** 2 for j in range(runs)], 1 / overhead
     while True:
         counts = tuple(sorted({int(deepest / math.sqrt(1 + stretch * each)) for each in shape}))
         if counts[0] < 1:

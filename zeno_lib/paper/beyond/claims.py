@@ -191,8 +191,8 @@ CLAIMS = [
     Claim(
         "beyond.extrapolation",
         "Extrapolation",
-        r"From a state in $P$, a weighted sum of $\langle O \rangle$ over $m$ kicked second-order runs, all in "
-        r"forward time, errs by $O(N^{-2m})$. The weights depend on the step counts alone.",
+        r"From a state in $P$, a weighted sum of $\langle O \rangle$ over $m$ kicked second-order runs, "
+        r"all in forward time, errs by $O(N^{-2m})$. The weights depend on the step counts alone.",
         ("combinations",),
         "extrapolation",
         _combinations,

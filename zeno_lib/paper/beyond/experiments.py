@@ -8,17 +8,17 @@ from flint import ctx
 
 from zeno_lib.discovery.obstruction import best_forward, field_obstruction, obstruction
 from zeno_lib.evolution.backend import backend
+from zeno_lib.evolution.ball_matrix import BallMatrix
 from zeno_lib.evolution.balls import Balls
 from zeno_lib.evolution.distances import spectral
 from zeno_lib.evolution.doubles import Doubles
-from zeno_lib.evolution.metrics import Observable
 from zeno_lib.evolution.probe import Probe
 from zeno_lib.evolution.protocol import Source, as_source
 from zeno_lib.evolution.run import Run
 from zeno_lib.evolution.sweeps import labelled
 from zeno_lib.paper import tables
 from zeno_lib.paper.tables import Row, Settings
-from zeno_lib.planning.extrapolation import Combination, Extrapolator, weights
+from zeno_lib.planning.extrapolation import Combination, Extrapolator, exact_weights, weights
 from zeno_lib.planning.goal import Goal
 from zeno_lib.planning.schedules import phases
 from zeno_lib.planning.step_search import StepSearch
@@ -26,8 +26,9 @@ from zeno_lib.planning.trials import Trials
 from zeno_lib.sequences import catalogue, field_catalogue
 from zeno_lib.sequences.conditions import conditions
 from zeno_lib.sequences.order import order
+from zeno_lib.sequences.sequence import ball
 from zeno_lib.systems.models import gaussian, model
-from zeno_lib.systems.system import EPS, System
+from zeno_lib.systems.system import System
 
 MODES = ["projective", "kick", "randomized"]
 FORWARD = ["suzuki2", "cpmg4", "cpmg8", "udd3", "udd4", "udd6"]
@@ -173,21 +174,20 @@ def combinations(settings: Settings) -> xr.Dataset:
     built = {f"random {seed}": _observed(seed) for seed in (settings["seed"], settings["seed"] + 1)}
 
     @cache
-    def change(label: str, steps: int) -> tuple[np.ndarray, float]:
-        """P(K†OK − V†OV)P of one run, from balls, and how far it is off once rounded to doubles."""
-        system, observable = built[label]
-        run, metric = Run(catalogue.sequence("suzuki2"), "kick", 10.0, steps), Observable(observable, 1.0)
-        with ctx.workprec(BITS):
-            matrix, radius, *_ = metric.change(
-                backend(system, Balls, BITS).outcome(run, Probe(metric=metric))
-            )
-        return matrix, radius + 8 * EPS * float(np.linalg.norm(matrix))
+    def change(label: str, steps: int) -> BallMatrix:
+        """P(K†OK − V†OV)P of one run."""
+        (system, matrix), run = built[label], Run(catalogue.sequence("suzuki2"), "kick", 10.0, steps)
+        engine, observable = backend(system, Balls, BITS), BallMatrix(matrix)
+        inside = engine.columns(run, None, in_p=True)
+        ideal = inside + engine.ideal(run) @ inside
+        kicked = ideal + engine.difference(run) @ inside
+        return kicked.conj().T @ observable @ kicked - ideal.conj().T @ observable @ ideal
 
     def row(label: str, runs: int, steps: int) -> Row:
         counts = tuple(steps // 2**k for k in range(runs))
-        matrices, roundoffs = zip(*(change(label, count) for count in counts), strict=True)
-        factors = weights(counts)
-        error = spectral(np.tensordot(factors, matrices, 1), float(np.abs(factors) @ roundoffs))
+        with ctx.workprec(BITS):
+            terms = [change(label, n) * ball(w) for n, w in zip(counts, exact_weights(counts), strict=True)]
+            error = spectral(*sum(terms[1:], terms[0]).doubles())
         return tables.estimate(*error) | {"shots": _shots(counts)}
 
     steps = sorted(first * 2**k for first in (16, 24) for k in range(7))
