@@ -11,3 +11,4 @@ studies:
     time: 1
     tolerance: 1e-4
     mode: nonselective  # the error is then the infidelity
+    sequences: [standard, echo, suzuki2, udd6, compact4x2, suzuki4]

@@ -1,5 +1,5 @@
 # Where higher order stops paying. Evolution under -H makes a run last longer, and decoherence acts all the while.
-# With a long T2 a fourth-order sequence is cheapest. As T2 falls, only forward time stays within the tolerance.
+# With a long T2 such a sequence is cheapest. As T2 falls, only forward time stays within the tolerance.
 format_version: 1
 
 studies:

@@ -139,7 +139,7 @@ def sweep(data: Data) -> Figure:
         for index, place in enumerate(ranking):
             label = marks.sequence_label(table.isel(sequence=place))
             ax.plot(table[name], means.isel(sequence=place), label=label, **marks.look(index))
-        wide = 0 < 30 * table[name].min() < table[name].max() and name != "seed"
+        wide = 0 < 10 * table[name].min() < table[name].max() and name != "seed"
         ax.set(
             xscale="log" if wide else "linear",
             yscale="log",
