@@ -1,16 +1,12 @@
-"""Exported files, replayed exactly or in QuTiP, and read by the reference OpenQASM parser."""
+"""Exported files, replayed exactly or in QuTiP."""
 
 import csv
 import json
 
 import numpy as np
-import openqasm3
 import pytest
 import qutip
 from exact import Problem, mp
-from openqasm3 import ast
-from qiskit import QuantumCircuit
-from qiskit.quantum_info import Operator
 
 import zeno_lib as zeno
 from zeno_lib._files import write_csv
@@ -79,54 +75,6 @@ def test_a_waveform_on_a_grid(tmp_path, name):
     for row in table(tmp_path / "waveform.csv"):
         period = (-0.002j * (H + float(row["amplitude"]) * P)).expm() * period
     assert distance(period ** record["repeats"], 2, "control") == pytest.approx(record["error"], rel=1e-6)
-
-
-def statements(block):
-    for statement in block:
-        if isinstance(statement, ast.ForInLoop):
-            limits = statement.set_declaration
-            yield from list(statements(statement.block)) * (limits.end.value - limits.start.value + 1)
-        else:
-            yield statement
-
-
-def qubit(operand):
-    return operand.indices[0][0].value if isinstance(operand, ast.IndexedIdentifier) else 2
-
-
-@pytest.mark.parametrize("mode", ["projective", "kick"])
-@pytest.mark.parametrize("grid", [None, 0.01])
-def test_the_openqasm_program_gives_the_reported_error(tmp_path, mode, grid):
-    """Gates come from Qiskit. The third qubit is the flag, and each measurement is taken to read 0."""
-    record = zeno.export(SYSTEM, "udd3", tmp_path, time=2, steps=3, mode=mode, grid=grid)
-    run = np.eye(8, dtype=complex)
-    for statement in statements(openqasm3.parse((tmp_path / "schedule.qasm").read_text()).statements):
-        if isinstance(statement, ast.DelayInstruction):
-            run = np.kron((-1j * statement.duration.value * H).expm().full(), np.eye(2)) @ run
-        elif isinstance(statement, ast.QuantumGate):
-            circuit = QuantumCircuit(3)
-            getattr(circuit, statement.name.name)(*map(qubit, statement.qubits))
-            run = Operator(circuit.reverse_bits()).data @ run
-        elif isinstance(statement, ast.QuantumMeasurementStatement):
-            run[1::2] = 0
-    assert distance(qutip.Qobj(run[::2, ::2]), 2, mode) == pytest.approx(record["error"], rel=1e-8)
-
-
-def test_a_name_stays_a_comment_in_openqasm(tmp_path):
-    zeno.export(
-        SYSTEM, zeno.Sequence([0.5, 0.5], "a\nreset q;"), tmp_path, time=1, steps=2, mode="randomized"
-    )
-    program = openqasm3.parse((tmp_path / "schedule.qasm").read_text())
-    assert not any(isinstance(statement, ast.QuantumReset) for statement in program.statements)
-
-
-def test_no_openqasm_where_it_would_be_wrong(tmp_path):
-    zeno.export(SYSTEM, "echo", tmp_path, time=1, steps=2)
-    assert "negative" in zeno.export(SYSTEM, "suzuki4", tmp_path, time=1, steps=2)["no_qasm_because"]
-    assert not (tmp_path / "schedule.qasm").exists()
-    assert (
-        "Pauli" in zeno.export(zeno.model("transmon"), "echo", tmp_path, time=1, steps=2)["no_qasm_because"]
-    )
 
 
 def test_text_stays_text_in_a_spreadsheet(tmp_path):

@@ -10,7 +10,7 @@ from zeno_lib.planning.schedules import Schedule
 from zeno_lib.systems.system import System
 
 TIME_UNITS = ("dt", "ns", "us", "ms", "s")
-# A delay this near to a whole number of dt, relative to its length, is that number.
+# A time this near to a whole number of dt, relative to the length of a step, is that number.
 WHOLE = 1e-12
 
 
@@ -23,14 +23,14 @@ def obstacle(system: System, run: Run) -> str | None:
     return "a delay cannot be negative" if run.backward else None
 
 
-def _delay(time: float, unit: str) -> str:
+def _duration(time: float, unit: str, step: float) -> str:
     if unit != "dt":
-        return f"delay[{abs(time)!r}{unit}] q;"
-    if abs(time - round(time)) > WHOLE * max(1, time):
+        return f"{abs(float(time))!r}{unit}"
+    if abs(time - round(time)) > WHOLE * step:
         raise InputError(
-            f"time_unit: expected delays of a whole number of dt, found {time:.6g}; set a grid of 1"
+            f"time_unit: expected times of a whole number of dt, found {time:.6g}; set a grid of 1"
         )
-    return f"delay[{round(time)}dt] q;"
+    return f"{round(time)}dt"
 
 
 def program(system: System, schedule: Schedule, unit: str) -> str:
@@ -52,7 +52,7 @@ def program(system: System, schedule: Schedule, unit: str) -> str:
 
     def statements(step: Run) -> Iterator[str]:
         for kind, time in step.events():
-            yield _delay(time, unit) if kind is Kind.EVOLVE else fixed[kind]
+            yield f"delay[{_duration(time, unit, run.length)}] q;" if kind is Kind.EVOLVE else fixed[kind]
 
     first = "rightmost" if system.counts_from_right else "leftmost"
     lines = ["OPENQASM 3.0;", 'include "stdgates.inc";']
@@ -61,7 +61,8 @@ def program(system: System, schedule: Schedule, unit: str) -> str:
         f"with q[0] {first}"
     )
     if run.pulse.width:
-        lines.append(f"// The gates of one reflection together last {run.pulse.width!r}{unit}.")
+        width = _duration(run.pulse.width, unit, run.length)
+        lines.append(f"// The gates of one reflection together last {width}, which the delays leave out.")
     lines.append(f"qubit[{len(label)}] q;")
     if run.protocol.measurements:
         lines += ["qubit flag;", "bit left;"]

@@ -3,9 +3,10 @@
 import heapq
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from zeno_lib._progress import Progress
-from zeno_lib.planning.remarks import idle
+from zeno_lib.evolution.evaluate import evaluate
 from zeno_lib.planning.step_search import StepSearch
 
 # Above these dimensions, without and with noise, a sequence is dropped once it costs DEARER times as much as
@@ -60,7 +61,10 @@ class Race:
 
     def _promising(self) -> bool:
         trials = self._searches[0].trials
-        return trials.goal.excess(idle(trials.system, trials.first, trials.screen), -1) <= PROMISING
+        free = trials.first.idle()
+        if trials.first.protocol.coin:
+            free = replace(free, mode=trials.first.mode)
+        return trials.goal.excess(evaluate(trials.system, free, "double", trials.screen), -1) <= PROMISING
 
     def _untried(self, place: int) -> Iterator[tuple[float, int, int]]:
         """(operations, place, steps) for the long steps of one search. A least error may lie at any."""

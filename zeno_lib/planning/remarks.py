@@ -6,23 +6,13 @@ from dataclasses import replace
 from zeno_lib._checks import InputError
 from zeno_lib.evolution.evaluate import evaluate
 from zeno_lib.evolution.metrics import METRICS, WITHIN_P, Metric, OperatorNorm
-from zeno_lib.evolution.probe import IN_P, Point, Probe, outside_p
-from zeno_lib.evolution.run import Noise, Run
+from zeno_lib.evolution.probe import IN_P, Point, outside_p
 from zeno_lib.planning.trials import Trials
-from zeno_lib.sequences.catalogue import sequence
-from zeno_lib.systems.system import System
 
 # Every recommendation is tried with H scaled by up to this much, at as many scales as these microseconds buy.
 SPREAD, SPREAD_BUDGET = 0.01, 1e5
 # Another metric is named if it finds no more than this share of the error.
 MOSTLY = 0.5
-
-
-def idle(system: System, run: Run, probe: Probe) -> Point:
-    """The error of doing nothing for the time of the run. A rough probe keeps the run's coin."""
-    mode = run.mode if probe.rough and run.protocol.coin else "kick"
-    free = Run(sequence("standard"), mode, run.time, 1, noise=Noise(decay=run.noise.decay))
-    return evaluate(system, free, "double", probe)
 
 
 def _if_mostly(trials: Trials, steps: int, error: float, metric: Metric) -> float:
@@ -44,7 +34,7 @@ def remarks(trials: Trials, steps: int, point: Point) -> dict[str, float]:
     system, probe, run = trials.system, trials.probe, trials.run(steps)
     found: dict[str, float] = {}
     if run.noisy(system):
-        free = idle(system, run, probe)
+        free = evaluate(system, run.idle(), "double", probe)
         found |= {"idle_error": free.error + free.uncertainty, "idle_failure": free.failure_probability}
     if point.exact:
         return found
