@@ -18,6 +18,7 @@ CASES = (
     "scaling",
     "memory",
     "command",
+    "plans",
     "workflow",
 )
 PACKAGES = ("numpy", "scipy", "numba", "python-flint", "qutip", "mpmath", "parallel-sparse-tools")
