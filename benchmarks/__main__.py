@@ -17,6 +17,7 @@ CASES = (
     "parallel",
     "scaling",
     "memory",
+    "noise",
     "workflow",
 )
 PACKAGES = ("numpy", "scipy", "numba", "python-flint", "qutip", "mpmath", "parallel-sparse-tools")

@@ -21,7 +21,7 @@ from benchmarks.figures import Figure
 SHORT_CHAIN = 14
 
 
-def _peak_bytes() -> int:
+def peak_bytes() -> int:
     status = Path("/proc/self/status")
     if status.exists():  # On Linux, getrusage would count the parent's peak too.
         return 1024 * int(status.read_text().split("VmHWM:")[1].split()[0])
@@ -30,7 +30,7 @@ def _peak_bytes() -> int:
 
 def _run(qubits: int, steps: int) -> tuple[np.ndarray, float, int]:
     result = zeno.sweep(zeno.model("ising", qubits=qubits), "suzuki4", steps=steps, state=0)
-    return problems.numbers(result), time.process_time(), _peak_bytes()
+    return problems.numbers(result), time.process_time(), peak_bytes()
 
 
 def measure(qubits: int = 22) -> Iterator[Figure]:

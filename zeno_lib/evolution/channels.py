@@ -59,10 +59,17 @@ class Channels(Backend):
                 )
 
     def cost(self, run: Run) -> float:
+        """A term under a field is a product, and a sum over some twenty earlier terms."""
+        size = self._system.dimension**2
+        product = 15 + size**3 / 30_000
         products = len(run.protocol.kinds) * len(run.blocks) + 2 * run.steps.bit_length() + ORDER
-        if run.field:
-            products += taylor.TERMS * int(4 * len(run.field.panels) + run.length * self._rate(run))
-        return products * (15 + self._system.dimension**6 / 30_000)
+        terms = taylor.TERMS * self._stretches(run) * len(run.blocks)
+        return products * product + terms * (product + size**2 / 50)
+
+    def _stretches(self, run: Run) -> float:
+        """Those of one period of a field, roughly."""
+        field = run.blocks[0].field
+        return taylor.fewest(field) + run.length * self._rate(run) / taylor.MAX_SIZE if field else 0
 
     def _rate(self, run: Run) -> float:
         """A bound on ‖L‖."""
@@ -207,8 +214,7 @@ class Channels(Backend):
         products = math.sqrt(len(protocol.kinds)) + math.log2(run.steps)
         roundoff = EPS * (8 + self._system.dimension) * sizes * products
         if field := run.blocks[0].field:
-            stretches = sum(1 for _ in taylor.period(field, run.length * rate))
-            return roundoff + run.steps * (stretches * taylor.ROUNDOFF + field.phase_error)
+            return roundoff + run.steps * (self._stretches(run) * taylor.ROUNDOFF + field.phase_error)
         return roundoff + (0 if run.pulse.ideal else run.operations * taylor.ROUNDOFF)
 
     def _images(self, x: np.ndarray) -> np.ndarray:

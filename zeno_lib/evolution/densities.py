@@ -54,7 +54,7 @@ class Densities(Backend):
     def _stretches(self, run: Run) -> float:
         """Roughly."""
         field = run.blocks[0].field
-        each = len(field.panels) + field.operations if field else run.protocol.reflections + 1
+        each = taylor.fewest(field) if field else run.protocol.reflections + 1
         return run.steps * each + run.elapsed * self._rate(run) / taylor.MAX_SIZE
 
     @cached_property

@@ -7,6 +7,7 @@ With s from 0 to 1 over a stretch of length τ, and dΦ/ds = Σ rⱼsʲ, the ter
 
 import math
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -44,6 +45,12 @@ def period(field: Field, reach: float) -> Iterator[Stretch]:
         while panel.width * reach / count + np.abs(rates := panel.rates(count)).sum(axis=1).max() > MAX_SIZE:
             count += 1 + count // 4
         yield from (Stretch(panel.width / count, row) for row in rates)
+
+
+@lru_cache(64)
+def fewest(field: Field) -> int:
+    """The stretches that even the shortest period takes."""
+    return sum(1 for _ in period(field, 0.0))
 
 
 def advance(
