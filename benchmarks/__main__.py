@@ -19,6 +19,7 @@ CASES = (
     "memory",
     "command",
     "plans",
+    "noise",
     "workflow",
 )
 PACKAGES = ("numpy", "scipy", "numba", "python-flint", "qutip", "mpmath", "parallel-sparse-tools")
