@@ -9,7 +9,7 @@ import pytest
 from exact import Exact, evolved, pauli_product, suzuki_durations, suzuki_shares
 
 import zeno_lib as zeno
-from benchmarks import control, dense, parallel, precise, problems, real, roundoff, state
+from benchmarks import control, dense, noise, parallel, plans, precise, problems, real, roundoff, state
 from benchmarks.figures import Figure
 from benchmarks.timing import compare, fastest_solver
 
@@ -85,6 +85,22 @@ def test_the_real_case_sets_a_real_matrix_against_a_complex_one_with_the_same_er
     assert np.isrealobj(h) and np.abs(problems.rotated(h).imag).max() > 0.1
     *_, difference, ratio = real.measure(8)
     assert difference.value <= 1e-13 and ratio.least == 1.7
+
+
+@pytest.mark.parametrize("peer", [noise.with_expm, noise.with_eigenstates])
+def test_noisy_peers(peer):
+    np.testing.assert_allclose(peer(*noise.operators(2)), noise.with_zeno(2, problems.STEPS), rtol=1e-7)
+
+
+def test_the_noisy_peer_for_one_state():
+    found = noise.with_mesolve(*noise.operators(4), "vern9, superoperator", 1e-12)
+    np.testing.assert_allclose(found, noise.with_zeno(4, [noise.STATE_STEPS], 0), rtol=1e-8)
+
+
+@pytest.mark.parametrize("then", [(["a", "b"], [3, 5], [0.1, 0.2]), (["b", "a"], [4, 3], [0.2, 0.1])])
+def test_plans_that_differ_get_no_ratio(then):
+    with pytest.raises(ArithmeticError):
+        plans.check_agreement(plans.Answer(1, ["a", "b"], [3, 4], [0.1, 0.2]), plans.Answer(1, *then))
 
 
 def test_round_off_stays_small_and_within_the_uncertainty():

@@ -1,12 +1,12 @@
 """Exported files, replayed exactly or in QuTiP."""
 
-import csv
 import json
 
 import numpy as np
 import pytest
 import qutip
-from exact import Problem, mp
+from exact import Problem, mp, propagator
+from laboratory import Laboratory, table
 
 import zeno_lib as zeno
 from zeno_lib._files import write_csv
@@ -14,11 +14,6 @@ from zeno_lib._files import write_csv
 SYSTEM = zeno.System("ZZ + 0.4*XI + 0.3*YZ + 0.2*IY + 0.5*XX", reflection="ZX")
 H, P = qutip.Qobj(SYSTEM.hamiltonian), qutip.Qobj(SYSTEM.projector)
 EXACT = Problem(SYSTEM.hamiltonian, SYSTEM.projector)
-
-
-def table(path):
-    with path.open(newline="", encoding="utf-8") as stream:
-        return list(csv.DictReader(stream))
 
 
 def distance(run, time, mode):
@@ -75,6 +70,34 @@ def test_a_waveform_on_a_grid(tmp_path, name):
     for row in table(tmp_path / "waveform.csv"):
         period = (-0.002j * (H + float(row["amplitude"]) * P)).expm() * period
     assert distance(period ** record["repeats"], 2, "control") == pytest.approx(record["error"], rel=1e-6)
+
+
+@pytest.mark.parametrize("grid", [None, 1e-4])
+@pytest.mark.parametrize("offset", [0, 100])
+def test_a_waveform_has_the_error_of_its_held_samples(tmp_path, grid, offset):
+    system = zeno.System({"Z": 1, "X": 0.3, "I": offset}, reflection="Z")
+    name, steps = ("sine", 30) if grid else ("smooth4", 200)
+    record = zeno.export(system, name, tmp_path, time=1, steps=steps, mode="control", grid=grid)
+    exact, rows = Problem([[1, 0.3], [0.3, -1]], system.projector), table(tmp_path / "waveform.csv")
+    sample, period = mp.mpf(record["scheduled_time"]) / steps / len(rows), exact.one
+    assert [float(row["start"]) for row in rows] == pytest.approx(float(sample) * np.arange(len(rows)))
+    for row in rows:
+        period = propagator((exact.h + exact.p * float(row["amplitude"])) * sample) @ period
+    assert record["error"] == pytest.approx(float((period**steps - exact.ideal("kick", 1)).norm()), rel=1e-5)
+
+
+@pytest.mark.parametrize("metric", ["infidelity", "leakage"])
+@pytest.mark.parametrize("mode", ["projective", "nonselective", "kick", "randomized", "control"])
+def test_a_noisy_replay_recovers_the_reported_error(tmp_path, mode, metric):
+    jumps = [0.1 * np.kron([[0, 1], [0, 0]], np.eye(2))]
+    system, options = zeno.System(H, P, jumps=jumps), {"time": 2.0005, "steps": 5, "grid": 0.002}
+    options |= {} if mode == "control" else {"width": 0.004, "over_rotation": 0.01, "pulse_error": 1e-3}
+    options |= {"measurement_error": 0.01} if mode in ("projective", "nonselective") else {}
+    name = "sine" if mode == "control" else "compact4"
+    record = zeno.export(system, name, tmp_path, mode=mode, metric=metric, **options)
+    lab = Laboratory(SYSTEM.hamiltonian, SYSTEM.projector, jumps)
+    replay = getattr(lab, metric)(lab.replay(tmp_path, record), 2.0005)
+    assert record["error"] == pytest.approx(replay, rel=1e-8)
 
 
 def test_text_stays_text_in_a_spreadsheet(tmp_path):
