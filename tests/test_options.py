@@ -19,7 +19,7 @@ VALUES = {
     "pulse_error": 1e-4,
     "measurement_error": 1e-4,
     "max_failure": 1e-8,
-    "calibration": 0.5,
+    "calibration": 0.4,
     "grid": 0.013,
 }
 # These name things or choose among sequences, and have tests of their own.
@@ -32,7 +32,7 @@ def sweep(source, mode, folder, **options):
 
 
 def plan(source, mode, folder, **options):
-    table = zeno.plan(SYSTEM, 2, 1e-3, mode, sequences=[source], **options)
+    table = zeno.plan(SYSTEM, 1, 1e-3, mode, sequences=[source], **options)
     return table.error.item(), table.steps.item()
 
 

@@ -17,11 +17,11 @@ SMALL, LARGE = {"qubits": 2}, {"qubits": 13}
     ("size", "options", "label"),
     [
         (SMALL, {"steps": [1, 2]}, "sweep of echo: 2 of 2"),
-        (SMALL, {"precision": "double"}, "one step of echo, segments: 2 of 2"),
+        (SMALL, {"precision": "double"}, "one step of echo, events: 4 of 4"),
         (SMALL, {"steps": 1024}, "1,024 steps, squarings: 10 of 10"),
         (SMALL, {"precision": 128}, "one step at 128 bits"),
         (SMALL, {"sequence": "sine", "mode": "control"}, "one period of sine, stretches"),
-        (LARGE, {"steps": 3, "state": 0}, "echo, 3 steps: 6 of 6"),
+        (LARGE, {"steps": 3, "state": 0}, "echo, 3 steps: 12 of 12"),
         (LARGE, {"sequence": "standard", "state": 0}, "one evolution, products with H"),
     ],
 )

@@ -23,6 +23,7 @@ NOT_CONFIRMED = {
     "udd.as-printed": "refuted",
     "randomized.mixing-lemma": "refuted",
     "compact.general": "inconclusive",
+    "udd.figure-slopes": "inconclusive",
 }
 CLAIMS = {
     "projective": "standard-bound standard-success uneven-spacing echo-bound echo-success suzuki-order "
@@ -33,7 +34,7 @@ CLAIMS = {
     "udd": "order subleading crossover matches-suzuki pure",
     "randomized": "coupling step diamond",
 }
-REPORT = {layout.REPORT, layout.ALL_VERDICTS}
+REPORT = {layout.REPORT, layout.ALL_VERDICTS, *layout.OVERVIEW}
 RESULTS = {path for family in families().values() for path in family.results.values()}
 DONE = """        print(f"Done in {time.monotonic() - start:.1f} s", file=stream)"""
 LIST_MODULES = (
@@ -80,7 +81,7 @@ def test_each_wrong_statement_has_a_counterexample_and_a_replacement(done):
 
 def test_the_run_ends_with_the_tally_and_the_path(done):
     ending = "\n".join(done.output.splitlines()[-6:])
-    assert "4 refuted, 1 inconclusive" in ending and str(done / layout.REPORT) in ending
+    assert "4 refuted, 2 inconclusive" in ending and str(done / layout.REPORT) in ending
 
 
 def test_digests_cover_the_modules_that_each_job_loaded(done):
@@ -111,7 +112,8 @@ def test_the_report_is_one_offline_page_whose_links_lead_somewhere(done):
     for link in set(re.findall(r'href="([^"]*)"', page)) - {"data:,"}:
         assert f'id="{link[1:]}"' in page if link[0] == "#" else (done / "report" / link).is_file(), link
     assert all(f'id="{name}"' in page for name in done.verdicts)
-    assert "<math" in page and "$" not in page and "\\" not in page.partition("<body>")[2]
+    assert '<svg class="formula"' in page and "$" not in page
+    assert "\\" not in re.sub(r' aria-label="[^"]*"', "", page.partition("<body>")[2])
 
 
 def test_every_figure_is_there_twice(done):
@@ -143,7 +145,7 @@ def test_a_stored_bound_cut_by_ten_is_refuted(done, tmp_path, family, experiment
 def test_a_second_run_does_nothing(project):
     before = project.written()
     output = project.run()
-    assert "Nothing to be done" in output and "4 refuted, 1 inconclusive" in output
+    assert "Nothing to be done" in output and "4 refuted, 2 inconclusive" in output
     assert not project.rewritten(before)
 
 

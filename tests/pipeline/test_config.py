@@ -14,7 +14,7 @@ import zeno_lib as zeno
 from zeno_lib._checks import InputError
 from zeno_lib.pipeline import searches
 from zeno_lib.pipeline.config import load
-from zeno_lib.studies import problem
+from zeno_lib.studies.problem import Problem
 from zeno_lib.studies.study import from_flags, studies
 
 STUDY = {"hamiltonian": "ZZ + 0.1 XI", "reflection": "ZZ", "time": "1", "tolerance": "1e-3"}
@@ -224,12 +224,12 @@ def test_a_path_starts_beside_the_config_and_then_in_the_working_directory():
 )
 def test_bit_strings_are_not_read_as_numbers(states, levels):
     study = checked(study_text(hamiltonian="XXX", reflection="null", states=states))[1]["a"]
-    assert np.flatnonzero(problem.system(study.at({})).projector.diagonal()).tolist() == levels
+    assert np.flatnonzero(Problem(study.at({})).system.projector.diagonal()).tolist() == levels
 
 
 def test_a_model_brings_its_subspace():
     study = checked(study_text(hamiltonian="{model: transmon, levels: 4}", reflection="null"))[1]["a"]
-    assert (problem.system(study.at({})).projector == zeno.model("transmon", levels=4).projector).all()
+    assert (Problem(study.at({})).system.projector == zeno.model("transmon", levels=4).projector).all()
 
 
 @pytest.mark.parametrize(

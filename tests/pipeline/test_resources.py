@@ -9,7 +9,7 @@ from checkout import ROOT
 
 from zeno_lib.pipeline.config import load
 from zeno_lib.pipeline.resources import Size, Work, for_study
-from zeno_lib.studies import problem
+from zeno_lib.studies.problem import Problem
 from zeno_lib.studies.study import studies
 
 LARGE = Work(dimension=2**20, size=Size(20, 10, 3), time=1, tolerance=1e-3, sequences=40)
@@ -37,7 +37,7 @@ def study(tmp_path, monkeypatch):
         {"tolerance": 1e-6},
         {"sequences": 160},
         {"backward": False},
-        {"mode": "randomized"},
+        {"effort": 2},
     ],
     ids=str,
 )
@@ -61,7 +61,7 @@ def test_the_cheap_sizes_against_the_spectrum(study, tmp_path, hamiltonian):
     entries = "2 2 3\n1 1 101\n2 2 99\n2 1 0.5\n"
     (tmp_path / "sparse.mtx").write_text(f"%%MatrixMarket matrix coordinate real symmetric\n{entries}")
     stated = study(hamiltonian=hamiltonian, states=[0])
-    energies, size = np.linalg.eigvalsh(problem.system(stated.at({})).hamiltonian), stated.work({}).size
+    energies, size = np.linalg.eigvalsh(Problem(stated.at({})).system.hamiltonian), stated.work({}).size
     assert 1 - 1e-12 <= size.norm / (np.ptp(energies) / 2) <= 3
     assert size.typical == pytest.approx(energies.std())
 
@@ -72,13 +72,15 @@ def test_each_point_of_a_sweep_has_its_own_work(study):
     assert (work.dimension, work.size.terms, work.time, work.size.norm) == (8, 5, 5, 2 + 3 * 4)
 
 
-@pytest.mark.xfail(strict=True, reason="the subspace and `plans.prepare` allocate vectors")
-def test_sizing_a_large_study_allocates_no_state(study):
+@pytest.mark.parametrize(
+    "keys", [{}, {"state": "random"}, {"mode": "kick", "state": 0, "steps": [4], "observable": "Z1"}], ids=str
+)
+def test_sizing_a_large_study_allocates_no_state(study, keys):
     study(hamiltonian={"model": "ising"}).check()  # so that imports are not counted
-    large = study(hamiltonian={"model": "ising", "qubits": 22})
+    large = study(hamiltonian={"model": "ising", "qubits": 26}, **keys)
     tracemalloc.start()
     try:
         large.check()
-        assert large.work({}).dimension == 2**22 > tracemalloc.get_traced_memory()[1]
+        assert large.work({}).dimension == 2**26 and tracemalloc.get_traced_memory()[1] < 2**24
     finally:
         tracemalloc.stop()

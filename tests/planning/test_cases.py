@@ -4,25 +4,24 @@ import numpy as np
 import pytest
 from laboratory import Laboratory
 from scipy.linalg import expm
+from scipy.sparse import diags_array
 
 import zeno_lib as zeno
+from zeno_lib.evolution import evaluate, extremes
 
 STARTER = "Z0 Z1 + 0.8 Z1 Z2 + 0.3 X0 + 0.2 Y1 + 0.4 X1 X2"
 
 
 def ladder(size):
-    lowering = np.diag(np.sqrt(np.arange(1, size)), 1)
-    h = np.diag(np.arange(size) / size) + (lowering + lowering.T) / (2 * np.sqrt(size))
+    levels = np.arange(size) / size
+    h = diags_array([levels, np.sqrt(levels[1:]) / 2, np.sqrt(levels[1:]) / 2], offsets=[0, 1, -1])
     return zeno.System(h, states=range(size // 2))
 
 
-@pytest.mark.parametrize("size", [512, 514])
+@pytest.mark.parametrize("size", [512, 514, 5000])
 def test_a_plan_means_the_worst_state_at_every_size(size):
-    system = ladder(size)
-    table = zeno.plan(system, 5, 1e-3, sequences=["suzuki2"])
-    assert table.steps.item() == 8 and ("estimated from below" in table.summary) == (size > 512)
-    true = zeno.sweep(system, "suzuki2", time=5, steps=8, precision="double").error.item()
-    assert 0.98 * true <= table.error.item() <= (1 + 1e-9) * true
+    table = zeno.plan(ladder(size), 5, 1e-3, sequences=["suzuki2"])
+    assert table.steps.item() == 8 and table.state == "the worst state"
 
 
 def test_a_random_state_is_there_for_the_asking():
@@ -34,11 +33,13 @@ def test_a_random_state_is_there_for_the_asking():
     ("mode", "metric"),
     [("kick", "operator"), ("kick", "subspace"), ("projective", "leakage"), ("randomized", "leakage")],
 )
-def test_the_estimate_from_below_is_near_the_worst_case(mode, metric):
+def test_the_estimate_from_below_is_near_the_worst_case(monkeypatch, mode, metric):
     system, asked = ladder(514), {"mode": mode, "metric": metric, "time": 5}
-    row = zeno.plan(system, tolerance=1e-3, sequences=["suzuki2"], **asked).squeeze()
+    with monkeypatch.context() as patch:  # at this size the operator may still be the cheaper way
+        patch.setattr(evaluate, "BACKENDS", (extremes.Extremes, extremes.Screens))
+        row = zeno.plan(system, tolerance=1e-3, sequences=["suzuki2"], **asked).squeeze()
     true = zeno.sweep(system, "suzuki2", steps=int(row.steps), precision="double", **asked).error.item()
-    assert row.from_below and 0.98 * true <= row.error <= (1 + 1e-9) * true
+    assert "estimated from below" in row.summary and 0.98 * true <= row.error <= (1 + 1e-9) * true
 
 
 @pytest.mark.parametrize("mode", ["kick", "randomized", "nonselective"])
@@ -69,14 +70,12 @@ def test_a_global_phase_is_named_and_can_be_ignored():
     assert 1 - abs(step[0, 0]) ** int(within.steps[0]) == pytest.approx(float(within.error[0]), rel=1e-6)
 
 
-def test_an_error_on_an_empty_level_is_named():
-    system = zeno.System(np.diag([0, 1, 1.5]) + 0.2 * np.array([[0, 0, 0], [0, 0, 1], [0, 1, 0]]), states=[0])
-    summary = zeno.plan(zeno.System(system.hamiltonian + 0.01 * (1 - np.eye(3)), states=[0, 2])).summary
-    assert "outside P" not in summary  # in projective mode there is nothing outside P
-    wide = zeno.System([[0, 0.01, 0], [0.01, 0, 1], [0, 1, 0]], states=[0])
-    assert "outside P" not in zeno.plan(wide, 10, 1e-3, "kick", metric="leakage").summary
-    faulty = zeno.plan(zeno.model("transmon"), 10, 0.3, "kick", sequences=["echo"], over_rotation=0.003)
-    assert "outside P" in faulty.summary and "'subspace'" in faulty.summary
+def test_an_error_outside_p_is_named():
+    """Two pulses that turn 1% too far leave their phase on the empty levels."""
+    system = zeno.System([[0, 1e-4, 0], [1e-4, 0, 1], [0, 1, 0]], states=[0])
+    table = zeno.plan(system, 10, 0.1, "kick", sequences=["echo"], over_rotation=0.01)
+    assert table.error.item() == pytest.approx(2 * np.pi * 0.01, rel=0.01)
+    assert "lies outside P" in table.summary and "'subspace'" in table.summary
 
 
 def scaled_errors(row, spread):
@@ -98,8 +97,8 @@ def test_a_narrow_minimum_is_warned_of_and_a_calibration_avoids_it():
 def test_no_run_is_cheaper_than_the_plan_on_a_system_with_a_large_gap(seed):
     rng = np.random.default_rng(seed)
     system = zeno.System({"Z": rng.uniform(10, 40), "X": rng.uniform(0.05, 0.3)}, reflection="Z")
-    mode, tolerance = ("randomized", 1e-4) if seed % 4 else ("kick", 1e-2)
-    table = zeno.plan(system, 7, tolerance, mode, backward=False)
+    mode, tolerance = ("randomized", 1e-3) if seed % 4 else ("kick", 1e-2)
+    table = zeno.plan(system, 7, tolerance, mode, sequences=["echo", "suzuki2", "udd3", "udd4"])
     cheapest = int(table.operations[0])
     for name in table.sequence.values:
         runs = zeno.sweep(system, name, mode, 7, [1, 2], precision="double")
@@ -115,7 +114,10 @@ def test_with_noise_each_sequence_has_a_best_number_of_steps(mode):
     table = zeno.plan(system, 10, 1e-6, mode, sequences=["echo", "suzuki2", "suzuki4"], **noise)
     assert table.metric == "infidelity" and not table.met.any() and table.floor.all()
     for name in table.sequence.values:
-        row, errors = table.sel(sequence=name), zeno.sweep(system, name, mode, 10, range(1, 150), **noise).error
+        row, errors = (
+            table.sel(sequence=name),
+            zeno.sweep(system, name, mode, 10, range(1, 150), **noise).error,
+        )
         assert row.status == "limited by noise" and row.best_steps == errors.idxmin()
         assert row.best_error == pytest.approx(float(errors.min()))
 

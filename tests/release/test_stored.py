@@ -11,6 +11,7 @@ from zeno_lib.paper.compact import claims as compact
 from zeno_lib.paper.declaration import judge
 from zeno_lib.pipeline.config import load
 from zeno_lib.studies import results
+from zeno_lib.studies.problem import Problem
 from zeno_lib.studies.study import studies
 
 FOLDER = ROOT / "tests/data/format1"
@@ -19,7 +20,7 @@ FOLDER = ROOT / "tests/data/format1"
 def test_a_stored_config_and_sequence_file_give_the_stored_plan(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     stored = zeno.load_result(FOLDER / "plan.nc")
-    fresh = results.plan(studies(load(ROOT, [FOLDER / "zeno.yaml"]))["kept"].at({}))
+    fresh = results.plan(Problem(studies(load(ROOT, [FOLDER / "zeno.yaml"]))["kept"].at({})))
     assert stored.sequence.values.tolist() == fresh.sequence.values.tolist() == ["mine", "echo"]
     assert set(stored) <= set(fresh) and stored.summary and stored.format_version == 1
     for name in ("steps", "operations", "elapsed", "error", "failure_probability"):
@@ -58,7 +59,7 @@ def test_a_stored_field_can_be_planned_with(tmp_path, monkeypatch):
     study["custom"] = {"gentle": str(FOLDER / "gentle.json")}
     both = {name: study | {"tolerance": goal} for name, goal in (("coarse", 1e-5), ("fine", 1e-7))}
     loaded = studies(load(ROOT, overrides={"studies": both}))
-    coarse, fine = (results.plan(loaded[name].at({})).steps.sel(sequence="gentle") for name in both)
+    coarse, fine = (results.plan(Problem(loaded[name].at({}))).steps.sel(sequence="gentle") for name in both)
     assert fine / coarse == pytest.approx(10, rel=0.05)
 
 

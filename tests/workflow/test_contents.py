@@ -59,7 +59,7 @@ def test_a_file_replaced_by_an_older_one(project):
 
 @pytest.mark.parametrize(
     ("script", "line"),
-    [("plan_study", "    save_result("), ("export_schedule", "    schedule(")],
+    [("plan_study", "    save_result("), ("export_schedule", "    handover.write(")],
     ids=["plan", "schedule"],
 )
 def test_a_file_saved_while_a_job_runs(project, script, line):

@@ -80,6 +80,10 @@ class States(Backend):
 
     @property
     def _radius(self) -> float:
+        """Half the width of the spectrum, or more. Checking a long Pauli sum must not cost a vector."""
+        operator = self._system.operator
+        if isinstance(operator, PauliSum) and self._system.dimension > MAX_DRIVEN_DIMENSION:
+            return sum(abs(weight) for label, weight in operator.terms.items() if set(label) != {"I"})
         return (self._interval[1] - self._interval[0]) / 2
 
     def _project(self, vector: np.ndarray) -> np.ndarray:

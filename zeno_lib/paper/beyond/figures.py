@@ -106,7 +106,9 @@ def extrapolation(data: Data) -> Figure:
     marks.curves(left, sums, "steps", "runs", label=lambda row: f"sum of {int(row.runs)}")
     logarithmic(left, "steps N of the deepest run", "error in ⟨O⟩")
     depths = depths.isel(system=depths.generic.values).stack(case=("system", "tolerance"))
-    for index, (key, label) in enumerate((("single", "one run"), ("combined", "extrapolated")), 3):
+    for index, (key, label) in enumerate(
+        (("single", "one run"), ("combined", "extrapolated")), sums.sizes["runs"]
+    ):
         right.plot(
             depths.tolerance, depths[key], label=label, **marks.look(index), linestyle="none", alpha=0.6
         )
