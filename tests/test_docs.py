@@ -48,16 +48,24 @@ def test_examples(page, tmp_path, monkeypatch):
                 study.check()
 
 
-def test_the_tutorial(tmp_path):
-    """A text block is the start of a line that the commands before it print."""
-    for language, code in blocks("docs/tutorial.md", "sh", "text"):
+def follow(steps, folder):
+    """A text block is part of what the commands before it print."""
+    for language, code in steps:
         if language == "sh":
-            done = subprocess.run(
-                ["sh", "-ec", code], cwd=tmp_path, env=ENVIRONMENT, capture_output=True, text=True
-            )
+            done = subprocess.run(["sh", "-ec", code], cwd=folder, env=ENVIRONMENT, capture_output=True, text=True)
             assert done.returncode == 0, done.stderr
         else:
             assert code.strip() in done.stdout
+
+
+def test_the_first_screen(tmp_path):
+    command, output, *_ = blocks("README.md", "sh", "text")
+    assert command[1].startswith("zeno plan") and output[0] == "text"
+    follow([command, output], tmp_path)
+
+
+def test_the_tutorial(tmp_path):
+    follow(blocks("docs/tutorial.md", "sh", "text"), tmp_path)
     assert (tmp_path / "report/studies/spins/schedule.qasm").is_file()
 
 
