@@ -52,7 +52,9 @@ def follow(steps, folder):
     """A text block is part of what the commands before it print."""
     for language, code in steps:
         if language == "sh":
-            done = subprocess.run(["sh", "-ec", code], cwd=folder, env=ENVIRONMENT, capture_output=True, text=True)
+            done = subprocess.run(
+                ["sh", "-ec", code], cwd=folder, env=ENVIRONMENT, capture_output=True, text=True
+            )
             assert done.returncode == 0, done.stderr
         else:
             assert code.strip() in done.stdout

@@ -7,6 +7,7 @@ from exact import fraction, suzuki_shares
 from scipy.linalg import expm
 
 import zeno_lib as zeno
+from zeno_lib.sequences import catalogue
 
 
 def moments(durations, count):
@@ -85,3 +86,8 @@ def test_own_durations_are_exact_and_act_in_the_order_given(literal):
 def test_bad_sequences_are_refused(value, message):
     with pytest.raises(ValueError, match=message):
         zeno.sequence(value) if isinstance(value, str) else zeno.Sequence(value)
+
+
+@pytest.mark.parametrize("name", catalogue.rounded())
+def test_the_stored_doubles_are_those_of_the_root(name):
+    assert catalogue.rounded()[name] == catalogue.root(catalogue.solved()[name]).approximate().tolist()

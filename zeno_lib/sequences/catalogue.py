@@ -6,6 +6,8 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
+from flint import arb
+
 from zeno_lib._checks import InputError, choice, integer, refuse
 from zeno_lib._limits import MAX_SUZUKI_ORDER
 from zeno_lib.sequences import families
@@ -58,6 +60,17 @@ def searched() -> dict[str, dict[str, Any]]:
     return read_entries(Path(__file__).with_name("searched.json"))
 
 
+def solved() -> dict[str, dict[str, Any]]:
+    """The entries whose durations are roots of the order conditions."""
+    return COMPACT | published() | searched()
+
+
+@cache
+def rounded() -> dict[str, list[float]]:
+    """Those roots in doubles, which a test recomputes. Solving for them takes longer than a small plan."""
+    return json.loads(Path(__file__).with_name("rounded.json").read_bytes())
+
+
 def not_found() -> dict[str, dict[str, Any]]:
     """The stored searches that ended without a root."""
     return read_entries(Path(__file__).with_name("searched.json"), "not_found")
@@ -106,14 +119,26 @@ def _named(name: str) -> Sequence:
     choice("sequence", name, sequence_names())
     if name in SIMPLE:
         return Sequence._derived(name, Sequence(SIMPLE[name])._enclose, PAPER)
-    return from_entry(name, (COMPACT | published() | searched())[name])
+    entry = solved()[name]
+    if name not in rounded():
+        return from_entry(name, entry)
+    return Sequence._derived(name, partial(_enclosure, name), entry["source"], rounded()[name])
+
+
+@cache
+def _root(name: str) -> Root:
+    return root(solved()[name])
+
+
+def _enclosure(name: str) -> list[arb]:
+    return _root(name).enclose()
 
 
 def recorded_order(name: str) -> int:
     """A first guess at the order, from the name alone. Most that have none on record are of order 2."""
     if match := re.fullmatch("suzuki([0-9]{1,2})", name):
         return max(1, int(match[1]))
-    entry = (COMPACT | published() | searched()).get(name.removesuffix("x2"))
+    entry = solved().get(name.removesuffix("x2"))
     return entry["order"] if entry else 1 if name == "standard" else 2
 
 
