@@ -100,7 +100,7 @@ def test_the_products_grow_as_the_logarithm_of_the_steps(monkeypatch):
 @pytest.mark.parametrize(
     ("qubits", "options", "message"),
     [
-        (6, {}, "up to dimension 32, found 64; pass state="),
+        (6, {}, "up to dimension 32, found 64; give a state"),
         (11, {"state": 0}, "up to dimension 1,024, found 2,048"),
         (6, {"state": 0, "steps": 10**6}, "^steps: expected up to 100,000 segments"),
         (2, {"metric": "operator"}, "^metric: 'operator' compares operators"),

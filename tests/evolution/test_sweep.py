@@ -146,7 +146,7 @@ def test_units_and_the_zero_of_energy_change_nothing(literal):
         ({"width": 0.1}, "overlap in 16 steps"),
         ({"sequence": "sine", "mode": "control", "over_rotation": 0.1}, "zero in control mode"),
         ({"sequence": "sine", "mode": "control", "time": 1e9}, "expected a period"),
-        ({"system": zeno.model("ising", qubits=13)}, "pass state="),
+        ({"system": zeno.model("ising", qubits=13)}, "give a state"),
     ],
 )
 def test_bad_input_gets_one_line(system, arguments, message):

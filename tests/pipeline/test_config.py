@@ -175,6 +175,14 @@ def test_a_broken_link_is_not_taken_for_no_config():
         load(ROOT)
 
 
+@pytest.mark.parametrize("key", ["mode", "structure", "order"])
+def test_a_bad_entry_of_a_sequence_file_is_named(key):
+    stored = json.loads((ROOT / "tests/data/format1/mine.json").read_bytes())
+    stored["sequences"]["mine"][key] = "other"
+    Path("mine.json").write_text(json.dumps(stored))
+    assert f"custom: mine.json: {key}: " in refusal(study_text(custom="{mine: mine.json}"))
+
+
 def test_a_huge_sequence_file_is_refused_unread():
     with Path("huge.json").open("wb") as stream:
         stream.truncate(3 * 2**30)  # a hole, which takes no room

@@ -133,3 +133,10 @@ def test_a_plan_by_infidelity_cannot_buy_its_goal_by_discarding_runs():
     table = zeno.plan(zeno.System(STARTER, reflection="Z0 Z1 Z2"), 10, 1e-3, metric="infidelity")
     assert table.max_failure == 1e-3 and table.failure_probability[0] <= 1e-3
     assert "an infidelity of" in table.summary and "with a failure probability of" in table.summary
+
+
+def test_an_exact_answer_says_how_many_runs_it_discards():
+    system = zeno.System("Z + 0.3 X", states=[0])
+    table = zeno.plan(system, 1, 1e-6, observable="Z", state=0, sequences=["standard"])
+    lost = abs(expm(-1j * system.hamiltonian)[1, 0]) ** 2
+    assert table.summary.endswith(f"exact for this system, with a failure probability of {lost:.3g}.")

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
 from zeno_lib._checks import InputError, choice, integer, positive, real, refuse
+from zeno_lib.sequences.conditions import MODES
 
 MAX_ORDER = 10
 MAX_REFLECTIONS = 100
@@ -80,7 +81,7 @@ class SearchSettings(Settings):
     def __post_init__(self) -> None:
         self.order = integer("order", self.order, 1, MAX_ORDER)
         self.reflections = integer("reflections", self.reflections, 0, MAX_REFLECTIONS)
-        choice("mode", self.mode, ("projective", "kick", "randomized"))
+        choice("mode", self.mode, MODES)
         choice("structure", self.structure, ("general", "symmetric"))
         self.seed = integer("seed", self.seed, 0, 2**53)
         self.starts = integer("starts", self.starts, 1, MAX_STARTS)

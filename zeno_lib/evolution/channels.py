@@ -44,7 +44,7 @@ class Channels(Backend):
         if self._system.dimension > MAX_DIMENSION:
             raise InputError(
                 f"system: with noise or nonselective measurements, all of P is followed up to dimension "
-                f"{MAX_DIMENSION}, found {self._system.dimension:,}; pass state= to follow one state instead"
+                f"{MAX_DIMENSION}, found {self._system.dimension:,}; give a state to follow that alone"
             )
         if (phase := run.elapsed * self._rate(run)) > MAX_PHASE:
             raise InputError(

@@ -25,7 +25,8 @@ class Metric(ABC):
     name: ClassVar[str]
     words: ClassVar[str]  # as in "for an error of 1e-3"
     in_p: bool = True  # whether runs start in P
-    among_kept: ClassVar[bool] = False  # whether discarding runs can improve it
+    is_mean: ClassVar[bool] = False  # over P, so that it has no worst state
+    limits_discards: ClassVar[bool] = False  # whether its tolerance is also the default ceiling on failure
     has_worst_state: ClassVar[bool] = False  # whether a search among states finds it
 
     def check(self, protocol: Protocol, mixing: bool, has_state: bool) -> None:  # noqa: B027
@@ -156,7 +157,8 @@ class _Probability(Metric):
 class Infidelity(_Probability):
     """1 − ⟨Φ_V|(E ⊗ 1)(Φ)|Φ_V⟩ / tr E(CC†/k), with Φ maximally entangled on C."""
 
-    name, words, among_kept = "infidelity", "an infidelity", True
+    name, words = "infidelity", "an infidelity"
+    is_mean = limits_discards = True
 
     def of_branches(self, outcome: Branches) -> Estimate:
         """With z = tr(A†KC)/k this is ‖KC − zA‖²/‖KC‖², in which nothing cancels."""
@@ -226,7 +228,7 @@ class Change(NamedTuple):
 class Observable(Metric):
     """‖C†(E†(O) − V†OV)C‖. For one state it is the error of ⟨O⟩, among the runs kept. `size` bounds ‖O‖."""
 
-    name, words, among_kept = "observable", "an error in ⟨O⟩", True
+    name, words = "observable", "an error in ⟨O⟩"
     operator: Operator
     size: float
 

@@ -104,7 +104,7 @@ def check_dense(dimension: int) -> None:
     if dimension > MAX_DENSE_DIMENSION:
         raise InputError(
             f"system: operators are formed up to dimension {MAX_DENSE_DIMENSION}, found {dimension}; "
-            "pass state= to follow one state instead"
+            "give a state to follow that alone"
         )
 
 

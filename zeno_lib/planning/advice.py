@@ -26,6 +26,11 @@ def _run(row: xr.Dataset) -> str:
     return f"{row.sequence.item()} with {counted(int(row.steps), 'period' if 'peak' in row else 'step')}"
 
 
+def _failure(row: xr.Dataset) -> str:
+    failure = stated(float(row.failure_probability), float(row.failure_uncertainty))
+    return f", with a failure probability of {failure}"
+
+
 def _outcome(row: xr.Dataset) -> str:
     words = (
         f"{metric_words(row.metric)} of {stated(float(row.error), float(row.uncertainty))} for {row.state}"
@@ -33,8 +38,7 @@ def _outcome(row: xr.Dataset) -> str:
     if row.from_below:
         words += " (estimated from below)"
     if math.isfinite(row.max_failure) or (row.metric == "observable" and row.failure_probability):
-        failure = stated(float(row.failure_probability), float(row.failure_uncertainty))
-        words += f", with a failure probability of {failure}"
+        words += _failure(row)
     return words
 
 
@@ -78,7 +82,8 @@ def _recommendation(table: xr.Dataset) -> Iterator[str]:
         nearest = f"the nearest is {_run(row)}, at {_outcome(row)} ({row.status.item()})"
         yield f"No {kind} was found to reach {_goal(table)}: {nearest}."
     elif row.exact:
-        yield f"Use {_run(row)}: it is exact for this system."
+        discards = row.failure_probability > row.failure_uncertainty
+        yield f"Use {_run(row)}: it is exact for this system{_failure(row) if discards else ''}."
     else:
         count = float(row.operations)
         cost = f"a pulse area of {count:,.4g}π" if "peak" in row else counted(round(count), "operation")

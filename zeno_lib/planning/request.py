@@ -10,7 +10,7 @@ import numpy as np
 from zeno_lib._checks import InputError, positive, real, refuse
 from zeno_lib._limits import MAX_DENSE_DIMENSION
 from zeno_lib.evolution.evaluate import choose
-from zeno_lib.evolution.metrics import Infidelity, OperatorNorm
+from zeno_lib.evolution.metrics import OperatorNorm
 from zeno_lib.evolution.probe import Probe, Suspects, as_state, choose_metric, outside_p
 from zeno_lib.evolution.protocol import Source, as_source, source_names
 from zeno_lib.evolution.run import IDEAL, Noise, Run
@@ -60,15 +60,15 @@ def choose_subject(
     has_state = state is not None and name != "worst"
     chosen = choose_metric(as_system(system), run, has_state, metric=metric, observable=observable)
     if not has_state:
-        if name == "worst" and isinstance(chosen, Infidelity):
+        if name == "worst" and chosen.is_mean:
             raise InputError(
-                "state: the infidelity is a mean over P, and has no worst state; name a state or none"
+                f"state: the {chosen.name} is a mean over P, and has no worst state; name a state or none"
             )
         if isinstance(chosen, OperatorNorm):
             chosen = replace(chosen, accuracy=ACCURACY)
         exactly = name == "worst" and system.dimension <= MAX_DENSE_DIMENSION
         probe = Probe(None, chosen, suspects=None if exactly else Suspects())
-        return Subject(probe, "P as a whole" if isinstance(chosen, Infidelity) else WORST_STATE)
+        return Subject(probe, "P as a whole" if chosen.is_mean else WORST_STATE)
 
     words = "one random state in P" if name == "random" else "the stated state"
     if dry and system.dimension > DRY_DIMENSION and isinstance(state, str | int):
@@ -138,7 +138,7 @@ def prepare(
         raise InputError("system: a plan needs a single subspace P, found a general kick")
 
     probe, words = choose_subject(system, runs[0], state, metric, observable, dry)
-    if max_failure is None and isinstance(probe.metric, Infidelity) and runs[0].protocol.discards:
+    if max_failure is None and probe.metric.limits_discards and runs[0].protocol.discards:
         goal.max_failure = goal.tolerance  # or the goal could be bought by discarding nearly every run
     suspects = probe.suspects and Suspects(goal.tolerance, goal.max_failure)
     probe = replace(probe, final_check=math.isfinite(goal.max_failure), suspects=suspects)

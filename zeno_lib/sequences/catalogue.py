@@ -11,7 +11,8 @@ from flint import arb
 from zeno_lib._checks import InputError, choice, integer, refuse
 from zeno_lib._limits import MAX_SUZUKI_ORDER
 from zeno_lib.sequences import families
-from zeno_lib.sequences.roots import Root
+from zeno_lib.sequences.conditions import MODES
+from zeno_lib.sequences.roots import STRUCTURES, Root
 from zeno_lib.sequences.sequence import Sequence
 
 FORMAT_VERSION = 1
@@ -77,7 +78,8 @@ def not_found() -> dict[str, dict[str, Any]]:
 
 
 def root(entry: dict[str, Any]) -> Root:
-    return Root(entry["durations"], entry["order"], entry["mode"], entry["structure"])
+    order, mode = integer("order", entry["order"], 1, MAX_SUZUKI_ORDER), choice("mode", entry["mode"], MODES)
+    return Root(entry["durations"], order, mode, choice("structure", entry["structure"], STRUCTURES))
 
 
 def from_entry(name: str, entry: dict[str, Any]) -> Sequence:

@@ -1,6 +1,9 @@
-"""The independent order conditions. docs/beyond.md derives them."""
+"""The independent order conditions. docs/conditions.md derives them."""
 
 from zeno_lib.sequences.words import lyndon_words
+
+# Those in which the algebra gives an order.
+MODES = ("projective", "kick", "randomized")
 
 
 def odd_order(order: int, mode: str) -> int:

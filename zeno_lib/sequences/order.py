@@ -5,6 +5,7 @@ from flint import ctx
 
 from zeno_lib._checks import InputError, choice, real
 from zeno_lib.sequences.catalogue import as_sequence
+from zeno_lib.sequences.conditions import MODES
 from zeno_lib.sequences.sequence import Sequence
 from zeno_lib.sequences.words import Expansion, all_words, projector_word
 
@@ -33,7 +34,7 @@ def order(sequence: Sequence | str, mode: str = "projective", *, tolerance: floa
     >>> round(order("echo").coefficients["PQQP"] * 12, 9)
     -1.0
     """
-    choice("mode", mode, ("projective", "kick", "randomized"))
+    choice("mode", mode, MODES)
     real("tolerance", tolerance, 0, 1)
     steps = as_sequence(sequence)
     leaving: dict[str, float] = {}

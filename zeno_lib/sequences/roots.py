@@ -11,6 +11,7 @@ from zeno_lib._checks import InputError
 from zeno_lib.sequences.conditions import conditions
 from zeno_lib.sequences.words import Expansion
 
+STRUCTURES = ("general", "symmetric", "composition")
 PROOF_BITS = 192
 BOX = 2.0**-100
 # After a Newton step as short as this, the Jacobian in doubles no longer changes.

@@ -72,7 +72,9 @@ def _custom(name: str, value: list[str] | str, mode: str) -> Source:
     section, home = ("fields", field_catalogue) if takes_fields(mode) else ("sequences", catalogue)
     try:
         entries = catalogue.read_entries(Path(value), section)
-        return home.from_entry(name, entries[choice(f"{value}: {section}", name, entries)])
+        entry = entries[choice(f"{value}: {section}", name, entries)]
+        with located(f"custom: {value}"):
+            return home.from_entry(name, entry)
     except InputError:
         raise
     except OSError as error:

@@ -52,7 +52,10 @@ def rounding(plan: "xr.Dataset | None", schedule: Schedule | str) -> str:
 
 def answers(tables: Mapping[str, "xr.Dataset"], schedule: Schedule | str) -> list[str]:
     """The summary of each result. The first is that of the run which was exported."""
-    first, *others = (str(tables[name].summary) for name in ASKED_BY if name in tables)
+    openings = {"extrapolation": "Or extrapolate. "}
+    first, *others = (
+        f"{openings.get(name, '')}{tables[name].summary}" for name in ASKED_BY if name in tables
+    )
     return [f"{first} {rounding(tables.get('plan'), schedule)}".rstrip(), *others]
 
 
