@@ -30,7 +30,7 @@ test-wheel: .venv/dev.stamp
 test-minimum: .venv/dev.stamp
 	$(RUN) uv venv --quiet --clear --python "$(BIN)/python" .venv/minimum
 	$(RUN) uv pip install --quiet --native-tls --compile-bytecode --python .venv/minimum \
-		--resolution lowest-direct --editable . --requirements pyproject.toml --extra cluster 'pytest>=8' 'pytest-xdist>=3.5'
+		--resolution lowest-direct --editable . --requirements pyproject.toml --extra cluster 'pytest>=8' 'pytest-xdist>=3.5' 'mpmath>=1.3'
 	.venv/minimum/bin/pytest --numprocesses 2 $(MINIMUM_TESTS)
 
 test-cluster: .venv/dev.stamp
