@@ -1,5 +1,6 @@
 """What a program can see of zeno. tests/data/release-*.json hold what these gave at each released commit."""
 
+import csv
 import inspect
 import io
 import json
@@ -147,6 +148,68 @@ def _key_paths(value, above=""):
 
 
 def answer(command, folder):
-    """The keys that `zeno plan --json` prints, and the files that it writes."""
-    record = json.loads(zeno_command("plan", *QUESTION, *COMMANDS[command], "--json", "--out", str(folder)))
-    return {"keys": sorted(_key_paths(record)), "files": sorted(path.name for path in folder.iterdir())}
+    """The keys that `zeno plan --json` prints, the files that it writes, and the columns of its tables."""
+    arguments = CONTROL_COMMANDS.get(command) or [*QUESTION, *COMMANDS[command]]
+    record = json.loads(zeno_command("plan", *arguments, "--json", "--out", str(folder)))
+    tables = {path.name: path.read_text(encoding="utf-8").splitlines() for path in folder.glob("*.csv")}
+    return {
+        "keys": sorted(_key_paths(record)),
+        "files": sorted(path.name for path in folder.iterdir() if path.is_file()),
+        "columns": {name: next(csv.reader(lines)) for name, lines in sorted(tables.items())},
+        "schedule": sorted(_key_paths(json.loads((folder / "schedule.json").read_bytes()))),
+    }
+
+
+CODE = "0.2 Z0 - 0.13 Z1 + 0.05 X0 - 0.04 X1 + 0.03 Y1 + 0.047 Z0 Z1"
+CHECKS = {"stabilizers": ["XX", "ZZ"], "pulses": ["XX", "ZZ"]}
+PENALTY = "(1 - XX)/2 + (1 - ZZ)/2"
+GOAL = [CODE, "--time", "3", "--tolerance", "1e-4"]
+CONTROL_COMMANDS = {
+    "pulses": [*GOAL, "--pulses", "XX", "ZZ", "--mode", "kick", "--sequences", "periodic", "nudd2"],
+    "frames": [*GOAL, "--pulses", "XX", "ZZ", "--mode", "randomized", "--sequences", "suzuki2"],
+    "penalty": [*GOAL, "--penalty", PENALTY, "--mode", "control", "--sequences", "constant", "square"],
+}
+
+
+def controls():
+    """Several pulses, and a penalty."""
+    code, penalised = zeno.System(CODE, **CHECKS), zeno.System(CODE, penalty=PENALTY)
+    own = zeno.Sequence([0.25] * 4, "own", pulses=[0, 1, 0, 1])
+    found = {
+        f"{mode}, {getattr(name, 'name', name)}, {label}": zeno.sweep(
+            code, name, mode, 3.0, [2, 9], **options
+        )
+        for mode in ("projective", "kick", "randomized")
+        for name in ("periodic", "suzuki2", "suzuki4", "weak4", "weak2_mirror", "nudd3", own)
+        for label, options in {"ideal": {}, "real": PULSE}.items()
+    }
+    found |= {name: zeno.sweep(penalised, name, "control", 3.0, [2, 9]) for name in ("constant", "square")}
+    return {label: _columns(data, "error", "operations", "elapsed") for label, data in found.items()}
+
+
+def datasets():
+    """The variables of each kind of dataset in their order, and its attributes."""
+    system = zeno.System(HAMILTONIAN, reflection="ZZ")
+    found = {
+        "sweep": zeno.sweep(system, "echo", "projective", 3.0, [2]),
+        "plan": zeno.plan(system, 3.0, 1e-3, sequences=["echo"]),
+        "field": zeno.plan(system, 3.0, 1e-3, "control", sequences=["sine"]),
+        "extrapolate": zeno.extrapolate(system, "Z0", 3.0, 1e-4, state="00"),
+    }
+    return {name: {"variables": list(data), "attributes": sorted(data.attrs)} for name, data in found.items()}
+
+
+def circuits():
+    """The registers of a circuit, the names of its operations, and the keys of its metadata."""
+    system = zeno.System("ZZ + 0.3 XI", reflection="ZZ")
+    built = {
+        mode: zeno.circuit(system, "suzuki2", time=1, steps=3, mode=mode) for mode in ("projective", "kick")
+    }
+    return {
+        mode: {
+            "registers": [f"{register.name}[{register.size}]" for register in [*each.qregs, *each.cregs]],
+            "operations": sorted(each.count_ops()),
+            "metadata": sorted(_key_paths(each.metadata)),
+        }
+        for mode, each in built.items()
+    }

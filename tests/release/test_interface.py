@@ -12,9 +12,9 @@ import zeno_lib as zeno
 
 RECORDS = {
     commit: json.loads((ROOT / f"tests/data/release-{commit}.json").read_bytes())
-    for commit in ("4dfe0dd", "b2b0d8f")
+    for commit in ("4dfe0dd", "b2b0d8f", "b69d45d")
 }
-FIRST, SECOND = RECORDS.values()
+FIRST, SECOND, THIRD = RECORDS.values()
 each_release = pytest.mark.parametrize("record", RECORDS.values(), ids=RECORDS)
 FAMILIES = ("projective", "kick", "control", "compact", "udd", "randomized", "beyond")
 # The modules that their manuals name, each with a name that it held.
@@ -103,11 +103,39 @@ def test_numbers_of_each_metric_with_and_without_noise():
     assert_same_numbers(observations.metrics(), SECOND["metrics"])
 
 
-def test_flags():
-    assert set(SECOND["flags"]) <= set(observations.flags())
+def test_numbers_of_several_pulses_and_penalties():
+    assert_same_numbers(observations.controls(), THIRD["controls"])
 
 
-@pytest.mark.parametrize("command", SECOND["answers"])
-def test_json_keys_and_written_files(command, tmp_path):
-    now, then = observations.answer(command, tmp_path), SECOND["answers"][command]
-    assert set(then["keys"]) <= set(now["keys"]) and set(then["files"]) <= set(now["files"])
+@pytest.mark.parametrize("record", [SECOND, THIRD], ids=list(RECORDS)[1:])
+def test_flags(record):
+    assert set(record["flags"]) <= set(observations.flags())
+
+
+def assert_starts_with(now, then):
+    """Programs take columns by their place, so a new one goes last."""
+    assert now[: len(then)] == then
+
+
+@pytest.mark.parametrize("command", THIRD["answers"])
+def test_json_keys_written_files_and_columns(command, tmp_path):
+    now, then = observations.answer(command, tmp_path), THIRD["answers"][command]
+    earlier = SECOND["answers"].get(command, {})
+    for kind in ("keys", "files", "schedule"):
+        assert {*then[kind], *earlier.get(kind, [])} <= set(now[kind])
+    for table, columns in then["columns"].items():
+        assert_starts_with(now["columns"][table], columns)
+
+
+def test_variables_and_attributes_of_datasets():
+    now = observations.datasets()
+    for kind, then in THIRD["datasets"].items():
+        assert_starts_with(now[kind]["variables"], then["variables"])
+        assert set(then["attributes"]) <= set(now[kind]["attributes"])
+
+
+def test_registers_operations_and_metadata_of_circuits():
+    now = observations.circuits()
+    for mode, then in THIRD["circuits"].items():
+        assert now[mode]["registers"] == then["registers"] and now[mode]["operations"] == then["operations"]
+        assert set(then["metadata"]) <= set(now[mode]["metadata"])

@@ -1,4 +1,4 @@
-"""Files of format version 1 keep opening. tests/data/format1 and b2b0d8f are never regenerated."""
+"""Files of format version 1 keep opening. What the releases wrote into tests/data is never regenerated."""
 
 import json
 
@@ -16,7 +16,8 @@ from zeno_lib.studies.inputs import StudyInputs
 from zeno_lib.studies.study import studies
 
 FOLDER = ROOT / "tests/data/format1"
-SECOND = ROOT / "tests/data/b2b0d8f"
+LATER = [ROOT / "tests/data" / commit for commit in ("b2b0d8f", "b69d45d")]
+RESULTS = sorted(path for folder in [FOLDER, *LATER] for path in folder.rglob("*.nc"))
 
 
 def test_a_stored_config_and_sequence_file_give_the_stored_plan(tmp_path, monkeypatch):
@@ -29,9 +30,7 @@ def test_a_stored_config_and_sequence_file_give_the_stored_plan(tmp_path, monkey
         assert stored[name].values == pytest.approx(fresh[name].values, rel=1e-6, abs=0)
 
 
-@pytest.mark.parametrize(
-    "path", sorted([*FOLDER.glob("*.nc"), *SECOND.rglob("*.nc")]), ids=lambda p: f"{p.parent.name}/{p.name}"
-)
+@pytest.mark.parametrize("path", RESULTS, ids=lambda path: str(path.relative_to(FOLDER.parent)))
 def test_each_kind_of_result_opens_whole(path):
     raw, loaded = xr.load_dataset(path), zeno.load_result(path)
     assert loaded[list(raw)].equals(raw) and raw.attrs.items() <= loaded.attrs.items()
@@ -43,7 +42,7 @@ def test_the_released_defaults_are_a_valid_config(tmp_path, monkeypatch):
 
 
 def test_a_stored_config_gives_the_stored_sweep_and_schedule(tmp_path, monkeypatch):
-    """By the calls that the jobs make. The config of the second release goes through Snakemake itself."""
+    """By the calls that the jobs make. The configs of later releases go through Snakemake itself."""
     monkeypatch.chdir(tmp_path)
     study = studies(load(ROOT, [FOLDER / "swept.yaml"]))["kept"]
     stored = zeno.load_result(FOLDER / "sweep.nc")
@@ -79,12 +78,15 @@ def test_a_stored_result_gives_the_stored_verdict():
     assert [row["measured"] for row in now["findings"]] == [row["measured"] for row in then["findings"]]
 
 
-def test_a_config_of_the_second_release_gives_every_variable_that_it_stored(tmp_path):
+@pytest.mark.parametrize("release", LATER, ids=lambda folder: folder.name)
+def test_a_config_of_a_later_release_gives_every_variable_that_it_stored(release, tmp_path):
     project = Checkout(tmp_path)
-    project.run("studies", "--configfile", SECOND / "zeno.yaml")
-    for path in (SECOND / "results").rglob("*.nc"):
+    project.run("studies", "--configfile", release / "zeno.yaml")
+    for path in (release / "results").rglob("*.nc"):
         stored = zeno.load_result(path)
-        fresh = zeno.load_result(project / "data/results/studies/kept" / path.relative_to(SECOND / "results"))
+        fresh = zeno.load_result(
+            project / "data/results/studies/kept" / path.relative_to(release / "results")
+        )
         assert set(stored.variables) <= set(fresh.variables), path.name
         if path.name == "steps.nc":
             assert fresh.error.values == pytest.approx(stored.error.values, rel=1e-6, abs=0)
