@@ -1,99 +1,76 @@
-"""Which files are zeno's own, and so may be replaced or removed.
+"""Which files zeno may destroy: those whose SHA-256 it holds, and no others.
 
-Beside each file that it writes, zeno notes the content's SHA-256 in `.zeno/<name>.sha256`. A file is zeno's
-own while it has that content: once edited it is the user's, and so is any link. Each file has a note of its
-own because cluster jobs write into one folder at the same time. A file without a note is zeno's only if both
-its name and its content are what an earlier release, which kept no notes, would have written.
+An edit changes a file's hash, and so makes it the user's. A link is always the user's. Hashes are held in
+two places:
+
+- The workflow keeps a *note* on each path that it writes, in the nearest *ledger* folder above it. A copy
+  elsewhere has no note. Each path has a note of its own, because cluster jobs write at the same time.
+- An answer lists its hashes in its JSON *record*, so that a plain copy of it is still an answer. The record
+  is *sealed* by its own hash, which is that of its text with this one entry left empty.
 """
 
-import csv
 import hashlib
 import json
-import re
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
-NOTES = ".zeno"
-# The empty file that stands for a whole folder of figures or schedules in the workflow.
-FOLDER_FLAG = ".complete"
-# Logs grow while a job runs, so they have no note and are known by this first line.
-LOG_HEADING = "Log of a zeno job"
-
-_ROWS = r"\r\n([^\r\n]*,[^\r\n]*\r\n)+\Z"
-# For a file without a note: a pattern of its name, and one that its content matches from the start.
-SIGNATURES = {
-    "plan.csv": r"sequence,met,status,steps,operations,elapsed,backward,[a-z_,]*bits(,value)?" + _ROWS,
-    "steps.csv": r"sequence,steps,error,uncertainty,failure_probability,[a-z_,]*backward" + _ROWS,
-    "extrapolation.csv": r"steps,weight,operations,shots,value" + _ROWS,
-    "schedule.json": r'\{\n "format_version": 1,\n "zeno_version": .*\n\}\n\Z',
-    "schedule.qasm": r'OPENQASM 3.0;\ninclude "stdgates.inc";\n// "[^\n]*", \d+ steps, R = [^\n]*\n'
-    r"(// The gates of one[^\n]*\n)?[^/]*\Z",
-    "no-schedule.txt": r"(no sequence has room for its pulses|[a-z_]+: [^\n]+)\n\Z",
-    "verdicts.json": r'\[\n \{\n  "id": .*"findings": ',
-    "*.json": r'\{\n "format_version": 1,\n "(searches|(sequences|fields)": .*\n "outcome)": ',
-    "*.nc": r"\x89HDF.*zeno_lib",
-    "*.html": r"<!DOCTYPE html>.*<footer>Made by zeno [^<]*</footer>\n</main>\n</body>\n</html>\s*\Z",
-    "*.pdf": r"%PDF(?!.*/CreationDate).*Matplotlib pdf backend",  # zeno leaves the date out
-    "*.png": r"\x89PNG.*Matplotlib",
-    # Nothing follows the last line of a job that is done. Earlier releases wrote no heading.
-    "*.log": r"(.*\n)?Done in \d+\.\d s\n\Z|([^\n]* after \d+ s\n)*\Z"
-    rf"|(?!.*Done in )({LOG_HEADING}|.*Traceback.*zeno_lib|(.*\n)?Error: [^\n]*\n\Z)",
-    FOLDER_FLAG: r"\Z",
-    ".snakemake_timestamp": r"\Z",
-}
-SCHEDULE_TABLES = ("schedule.csv", "step.csv", "waveform.csv")
-# An answer's schedule.json was written last. A file that is newer by more than a copy takes has been edited.
-COPYING_SECONDS = 60
+LEDGER = ".zeno-hashes"
+# One release kept its notes in a folder of this name beside each file.
+OLD_NOTES = ".zeno"
 
 
-def sha256(path: Path) -> str:
-    """The hash of a file's content."""
-    with path.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
+def digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def hash_of(path: Path) -> str | None:
+    """None for a link, a folder, and a file that is missing or cannot be read."""
+    with suppress(OSError):
+        if path.is_file() and not path.is_symlink():
+            return digest(path.read_bytes())
+    return None
 
 
 def note_of(path: Path) -> Path:
-    """The file that lists the hash of everything that zeno has written to `path`."""
-    return path.parent / NOTES / f"{path.name}.sha256"
+    home = next((folder for folder in path.parents if (folder / LEDGER).is_dir()), path.parent)
+    return home / LEDGER / f"{path.relative_to(home)}.sha256"
 
 
-def note(draft: Path, path: Path) -> None:
-    """Call this before `draft` is renamed to `path`, so that a kill in between leaves no file unknown."""
-    note_of(path).parent.mkdir(exist_ok=True)
-    with note_of(path).open("a") as stream:
-        print(sha256(draft), file=stream)
+def old_note_of(path: Path) -> Path:
+    return path.parent / OLD_NOTES / f"{path.name}.sha256"
 
 
-def is_own(path: Path) -> bool:
-    """Whether `path` is a file that zeno wrote and that nobody has changed since."""
-    try:
-        if path.is_symlink() or not path.is_file():
-            return False
-        if note_of(path).exists():
-            return sha256(path) in note_of(path).read_text()
-        return _is_known_without_note(path)
-    except (OSError, ValueError, LookupError, csv.Error):  # what cannot be read is left alone
-        return False
+def noted(path: Path) -> list[str]:
+    """The hash of all that the workflow has written to `path`, with the latest last."""
+    notes = filter(Path.is_file, [old_note_of(path), note_of(path)])
+    return [line for note in notes for line in note.read_text(encoding="latin-1").split()]
 
 
-def _is_known_without_note(path: Path) -> bool:
-    record = path.with_name("schedule.json")
-    if path.name in SCHEDULE_TABLES:
-        return is_own(record) and _holds_rows_of(path, json.loads(record.read_bytes()))
-    if path.suffix in (".csv", ".qasm") and _written_long_after(path, record):
-        return False
-    if path.suffix == ".png" and not is_own(path.with_suffix(".pdf")):
-        return False
-    signature = next((content for name, content in SIGNATURES.items() if path.match(name)), None)
-    return bool(signature and re.match(signature, path.read_bytes().decode("latin-1"), re.DOTALL))
+def note(path: Path, content: bytes) -> None:
+    """Call this before the content is at `path`, so that a kill in between leaves no file unknown."""
+    file, line = note_of(path), f"{digest(content)}\n"
+    if not (file.exists() and file.read_text(encoding="latin-1").endswith(line)):
+        file.parent.mkdir(parents=True, exist_ok=True)
+        with file.open("a") as stream:
+            stream.write(f"\n{line}")  # a full disk may have cut the last line short
 
 
-def _written_long_after(path: Path, other: Path) -> bool:
-    return other.exists() and path.stat().st_mtime > other.stat().st_mtime + COPYING_SECONDS
+def _recorded(folder: Path) -> Iterator[tuple[str, str]]:
+    """Names with their hashes, from sealed records. These include the drafts of a writer that was killed."""
+    for record in filter(hash_of, folder.glob("*schedule.json*")):
+        with suppress(ValueError, LookupError, TypeError, AttributeError, RecursionError):
+            text = record.read_bytes()
+            *others, (name, seal) = json.loads(text)["sha256"].items()
+            if digest(text.replace(seal.encode(), b"")) == seal:
+                yield from [*others, (name, digest(text))]
 
 
-def _holds_rows_of(table: Path, record: dict) -> bool:
-    """schedule.json names its table and repeats every row of it."""
-    rows = record.get("events") or record["waveform"]
-    expected = [list(rows[0]), *([str(cell) for cell in row.values()] for row in rows)]
-    found = csv.reader(table.read_text(encoding="utf-8").splitlines())
-    return table.name in record["files"] and list(found) == expected
+def own(paths: Iterable[Path]) -> dict[Path, str]:
+    """Those of `paths` that zeno may destroy now, each with the hash that proves it."""
+    recorded = cache(lambda folder: set(_recorded(folder)))
+    found = {path: value for path in paths if (value := hash_of(path))}
+    return {
+        p: value for p, value in found.items() if value in noted(p) or (p.name, value) in recorded(p.parent)
+    }

@@ -9,6 +9,7 @@ import pytest
 from checkout import ROOT, Checkout
 
 import zeno_lib as zeno
+from zeno_lib.cli.flags import shielded
 
 RECORDS = {
     commit: json.loads((ROOT / f"tests/data/release-{commit}.json").read_bytes())
@@ -110,6 +111,22 @@ def test_numbers_of_several_pulses_and_penalties():
 @pytest.mark.parametrize("record", [SECOND, THIRD], ids=list(RECORDS)[1:])
 def test_flags(record):
     assert set(record["flags"]) <= set(observations.flags())
+
+
+@pytest.mark.parametrize("record", [SECOND, THIRD], ids=list(RECORDS)[1:])
+def test_a_flag_can_be_shortened_as_far_as_it_could(record):
+    now = observations.flags()
+    for flag in record["flags"]:
+        for start in (flag[:length] for length in range(3, len(flag))):
+            if [each for each in record["flags"] if each.startswith(start)] == [flag]:
+                (word,) = shielded([start])
+                assert [each for each in now if each.startswith(word)] == [flag] or word == flag, start
+
+
+@pytest.mark.parametrize("words", [["--pulse", "1e-5"], ["--pu=1e-5"]])
+def test_a_shortened_flag_keeps_its_meaning(words):
+    printed = observations.zeno_command("plan", *observations.QUESTION, "--steps", "2", "--json", *words)
+    assert json.loads(printed)["steps"]["pulse_error"] == 1e-5
 
 
 def assert_starts_with(now, then):

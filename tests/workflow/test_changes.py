@@ -4,6 +4,7 @@ import hashlib
 import json
 import os
 import shutil
+import signal
 
 import pytest
 
@@ -28,11 +29,12 @@ def test_a_file_replaced_by_an_older_one(project):
         path.parent.mkdir(exist_ok=True)
         path.write_text("mine")
     replace_by_older(project / H, SECOND)
+    old_answer = (project / FOLDER / "schedule.json").read_bytes()
 
     # A cluster job reads the config and the files anew, and is told which rule to run.
     output = project.zeno(f"{FOLDER}/.complete", "--allowed-rules", "export_schedule", fails=True)
     assert "plan.nc: the study or one of its files has changed" in output and (project / PLAN).exists()
-    assert not (project / FOLDER / "schedule.json").exists()
+    assert (project / FOLDER / "schedule.json").read_bytes() == old_answer
 
     before = project.written()
     output = project.zeno(f"./{FOLDER}/", "report/studies/s", "figures/studies/s")
@@ -54,13 +56,33 @@ def test_a_sequence_file_counts_too_even_without_snakemake_s_records(project):
     replace_by_older(project / "mine.json", (project / "mine.json").read_text() + "\n")
     assert PLAN in project.pending("studies")
     shutil.rmtree(project / ".snakemake")
-    output = project.zeno("studies")
-    assert "first: its results are out of date" in output and "first: Use " not in output
+    before = project.written()
+    assert "first: Use " in project.zeno("studies")
+    assert {PLAN, f"{FOLDER}.html"} <= project.rewritten(before)
+    assert not any("/s/" in path for path in project.rewritten(before))
 
 
-def test_results_that_were_deleted_under_a_page_are_named(project):
-    shutil.rmtree(project / "data/results/studies/s")
-    assert "s/curves.nc is gone" in project.zeno("studies")
+def test_an_interrupted_job_costs_only_that_job(project, finished):
+    """The tolerance is changed, its plan is interrupted, and the tolerance is changed back."""
+    stalling = "with job(snakemake):\n    pass\n"
+    script, before = project / "workflow/scripts/plan_study.py", project.written()
+    original, status = script.read_bytes(), script.stat()
+    project.edit(script, "with job(snakemake):\n", stalling)
+    project.stall(script, "    pass")
+    default = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+    tighter = ["--config", "studies={first: {tolerance: 1e-5}}"]
+    process = project.start(f"{FOLDER}.html", *tighter, launcher=True, start_new_session=True, **default)
+    project.wait_until_stalled(process)
+    os.killpg(process.pid, signal.SIGINT)
+    process.communicate()
+    assert not (project / PLAN).exists()
+    script.write_bytes(original)
+    os.utime(script, ns=(status.st_atime_ns, status.st_mtime_ns))
+
+    output = project.run("studies")
+    assert project.rewritten(before) == {PLAN} and "first: Use " in output and "not up to date" not in output
+    assert (project / PLAN).read_bytes() == (finished / PLAN).read_bytes()
+    assert "Nothing to be done" in project.run("studies")
 
 
 def test_a_bad_file_is_refused_and_nothing_is_lost(project):

@@ -65,10 +65,7 @@ def test_each_failed_job_gets_one_line(fresh):
     failures = {
         "bug": ("1 / 0", "ZeroDivisionError: division by zero"),
         "large": ("bytearray(2**60)", "out of memory"),
-        "killed": (
-            "import os; os.kill(os.getpid(), 9)",
-            "killed or could not start, perhaps for lack of memory",
-        ),
+        "killed": ("import os; os.kill(os.getpid(), 9)", "ended without saying why"),
         "saved": ("open('h.txt', 'a').write(' + X'); 1 / 0", "h.txt: changed during the run"),
     }
     code = {name: line for name, (line, _) in failures.items()}
@@ -114,21 +111,20 @@ def test_a_terminal_gets_a_bar_and_an_interrupt_leaves_no_process(fresh):
 
 
 def test_a_killed_run_resumes_once_it_is_unlocked(fresh):
-    """The job leaves a file that Snakemake holds to be incomplete, and a draft."""
+    """The job leaves a file that Snakemake holds to be incomplete, and half a log."""
     writing = "    from zeno_lib._files import write_text; write_text(snakemake.output.plan, '')\n"
+    writing += "    import warnings; warnings.warn('a line for the log')\n"
     fresh.edit(SCRIPT, START, START + writing + "    pass\n")
     fresh.stall(SCRIPT, "    pass")
     process = fresh.start(PLAN, launcher=True, start_new_session=True)
     fresh.wait_until_stalled(process)
     os.killpg(process.pid, signal.SIGKILL)
     process.communicate()
-    draft = (fresh / PLAN).with_name(f".plan.nc.{'0' * 32}.draft")
-    draft.touch()
     (fresh / "go").touch()
     assert "--unlock" in fresh.zeno(PLAN, fails=True)
     assert "Unlocked" in fresh.zeno("--unlock")
     fresh.zeno(PLAN)
-    assert zeno.load_result(fresh / PLAN).summary.startswith("Use ") and not draft.exists()
+    assert zeno.load_result(fresh / PLAN).summary.startswith("Use ") and not (fresh / "set-aside").exists()
 
 
 def test_make_is_the_launcher_and_says_nothing_itself(tmp_path):

@@ -1,5 +1,6 @@
 """Studies, sweeps and searches, through Snakemake itself."""
 
+import csv
 import json
 import re
 
@@ -19,7 +20,7 @@ from zeno_lib.studies.study import studies
 
 STUDY = {"hamiltonian": "ZZ + 0.3 XI + 0.2 IY", "reflection": "ZZ", "time": 2, "tolerance": 1e-4}
 STUDY |= {"sequences": ["echo", "suzuki4"]}
-SWEEP = "data/results/studies/s/sweep.nc"
+SWEEP, TABLE = "data/results/studies/s/sweep.nc", "report/studies/s/sweep.csv"
 
 
 def read(settings):
@@ -109,9 +110,17 @@ def test_a_sweep_computes_only_what_is_new_and_loses_no_point(finished, project)
         point = sweep.sel(qubits=qubits, seed=seed, sequence=direct.sequence)
         assert (point.error.values == direct.error.values).all()
         assert point.cheapest == direct.sequence.values[0]
+        with (project / TABLE).open(newline="") as stream:
+            found = [
+                r for r in csv.DictReader(stream) if (r["qubits"], r["seed"]) == (str(qubits), str(seed))
+            ]
+        assert {r["sequence"]: float(r["error"]) for r in found} == direct.error.to_series().to_dict()
 
     output, computed = run(None, "studies")
-    assert f"Kept, but not up to date: {SWEEP}, 4 of the points in data/results/studies/s/points\n" in output
+    assert (
+        f"Kept, but not up to date: {SWEEP}, {TABLE}, 4 of the points in data/results/studies/s/points\n"
+        in output
+    )
     assert "not kept up to date: first" in output
     assert not computed and not (project / "figures/studies/s/sweep.png").exists()
 
@@ -119,14 +128,35 @@ def test_a_sweep_computes_only_what_is_new_and_loses_no_point(finished, project)
     assert computed == {SWEEP} and "3 of the points" in output
 
 
-def test_the_winner_of_a_search_can_be_planned_with(fresh, monkeypatch):
-    new = {"mine": {"order": 3, "reflections": 3, "starts": 20}}
-    fresh.configure(search={"repeat": ["short4"], "new": new})
-    fresh.run("search")
+NEW = {"mine": {"order": 3, "reflections": 3, "starts": 20}}
+SEARCHED = STUDY | {"custom": {"mine": "data/results/search/mine.json"}, "sequences": ["mine"]}
+
+
+def test_a_study_uses_the_winner_of_a_search_in_the_same_config(fresh):
+    fresh.configure(search={"repeat": ["short4"], "new": NEW}, studies={"a": SEARCHED})
+    assert fresh.pending("search") == {f"data/results/search/{n}.json" for n in ("mine", "short4")} | {
+        "report/search.json"
+    }
+    assert "a: Use mine" in fresh.zeno("studies", "search")
     outcomes = {
         each["name"]: each for each in json.loads((fresh / "report/search.json").read_text())["searches"]
     }
     assert outcomes["short4"]["difference_from_shipped"] < 1e-9 and outcomes["mine"]["winner"]
-    monkeypatch.chdir(fresh.folder)
-    study = read(STUDY | {"custom": {"mine": "data/results/search/mine.json"}})
-    assert results.plan(StudyInputs(study.at({}))).met.sel(sequence="mine")
+    assert not fresh.pending("studies", "search")
+    other = ["--config", "search={new: {mine: {starts: 21}}}"]
+    assert "data/results/studies/a/plan.nc" in fresh.pending("studies", *other)
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"custom": {"other": "./data/results/search/mine.json"}}, "expected the name of the search, 'mine'"),
+        ({"mode": "control"}, "finds a sequence, which control mode cannot use"),
+        ({"custom": {"mine": "data/results/search/none.json"}}, "none.json"),
+    ],
+)
+def test_a_search_that_a_study_cannot_use_is_refused_before_it_runs(change, words, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    config = load(ROOT, overrides={"search": {"new": NEW}, "studies": {"a": SEARCHED | change}})
+    with pytest.raises(zeno.InputError, match=words):
+        studies(config)["a"].check()

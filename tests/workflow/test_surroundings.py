@@ -65,15 +65,32 @@ def test_a_parent_may_hand_over_its_whole_config_and_its_files_are_protected(tmp
     assert "'samples', 'kik' (did you mean 'kick'?)" in output
 
 
+def on_scheduler(project, commands, *arguments, **options):
+    folder = project.folder.parent
+    for name, text in (SCHEDULER | commands).items():
+        (folder / name).write_text(f"#!/bin/sh\n{text}\n")
+        (folder / name).chmod(0o755)
+    path = {"PATH": os.pathsep.join([str(folder), os.defpath])}
+    profile = ["--profile=generic", "--seconds-between-status-checks=1", "--latency-wait=1"]
+    return project.zeno(*arguments, *profile, env=path, **options)
+
+
 def test_the_generic_profile_from_a_path_with_a_space(tmp_path):
+    """While the job waits in the queue, the user saves a file where its result belongs."""
     project = checkout(tmp_path / "a folder")
     project.configure(studies={"a": STUDY})
     (project / "an environment").symlink_to(sys.prefix)
     python = project / "an environment" / Path(sys.executable).relative_to(sys.prefix)
-    for name, text in SCHEDULER.items():
-        (tmp_path / name).write_text(f"#!/bin/sh\n{text}\n")
-        (tmp_path / name).chmod(0o755)
-    path = {"PATH": os.pathsep.join([str(tmp_path), os.defpath])}
-    options = ["--profile=generic", "--seconds-between-status-checks=1", "--latency-wait=1", "--retries=0"]
-    project.zeno(PLAN, *options, python=python, env=path)
+    saving = f"mkdir -p {Path(PLAN).parent}; echo mine > {PLAN}; "
+    on_scheduler(project, {"sbatch": saving + SCHEDULER["sbatch"]}, PLAN, "--retries=0", python=python)
     assert zeno.load_result(project / PLAN).met[0] and "plan_study" in (project / "jobs.log").read_text()
+    assert [path.read_text() for path in project.folder.glob(f"set-aside/*/{PLAN}")] == ["mine\n"]
+
+
+def test_a_rejected_group_gets_one_line_and_no_guess(tmp_path):
+    project = checkout(tmp_path / "project")
+    rejecting = {"sbatch": "echo 'Requested time limit is invalid' >&2; exit 1"}
+    output = on_scheduler(project, rejecting, "compact", "kick", fails=True)
+    (line,) = [line for line in output.splitlines() if "Error" in line]
+    assert "scheduler's messages" in line and "memory" not in output and "time limit is invalid" in output
+    assert not (project / "set-aside").exists()

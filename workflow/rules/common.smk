@@ -11,8 +11,9 @@ if (CHECKOUT / "zeno_lib").is_dir():
 # HDF5's locks fail on NFS. None is needed: a file has one writer, and appears only when it is whole.
 os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
 
+from zeno_lib._answers import ANSWER_FILES
 from zeno_lib._checks import InputError
-from zeno_lib._files import ANSWER_FILES, check_writable
+from zeno_lib._files import check_writable
 from zeno_lib.paper import summary as paper_summary
 from zeno_lib.paper.family import families
 from zeno_lib.pipeline import config as configuration
@@ -22,6 +23,7 @@ from zeno_lib.pipeline.code_digests import digest
 from zeno_lib.studies.study import studies as read_studies
 
 IMPORTED = workflow.modifier.base_snakefile is not None
+PREFIX = workarounds.prefix(workflow)
 
 
 def load_config():
@@ -38,7 +40,7 @@ def load_config():
 try:
     CONFIG = load_config()
     SEARCHES = searches.requested(CONFIG)
-    STUDIES = read_studies(CONFIG)
+    STUDIES = read_studies(CONFIG, PREFIX)
     if workflow.is_main_process:
         check_writable(Path(".snakemake").absolute())
         for study in STUDIES.values():
@@ -150,6 +152,10 @@ def study_tables(wildcards):
 
 def points_of(study):
     return [layout.STUDY_POINT.format(study=study.name, point=point) for point in study.points]
+
+
+def sweep_table(study):
+    return [layout.STUDY_SWEEP_TABLE.format(study=study.name)] if study.points else []
 
 
 def results_of(study):

@@ -94,7 +94,7 @@ rule plot:
     input:
         unpack(lambda wildcards: FAMILIES[wildcards.family].results),
     output:
-        flag=touch(layout.flag(layout.FIGURES)),
+        flag=layout.flag(layout.FIGURES),
     log:
         "logs/{family}/plot.log",
     priority: 1

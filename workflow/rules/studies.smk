@@ -84,6 +84,7 @@ rule gather_sweep:
         points=lambda wildcards: points_of(STUDIES[wildcards.study]),
     output:
         sweep=layout.study_result("sweep"),
+        table=layout.STUDY_SWEEP_TABLE,
     log:
         "logs/studies/{study}/gather.log",
     conda:
@@ -129,7 +130,7 @@ rule export_schedule:
         study_files,
         unpack(study_tables),
     output:
-        flag=touch(layout.flag(layout.STUDY_EXPORT)),
+        flag=layout.flag(layout.STUDY_EXPORT),
     log:
         "logs/studies/{study}/export.log",
     group:
@@ -157,7 +158,7 @@ rule build_study_page:
         export=layout.flag(layout.STUDY_EXPORT),
     output:
         page=report(layout.STUDY_PAGE, caption="../report/study.rst", category="Studies"),
-        flag=touch(layout.flag(layout.STUDY_FIGURES)),
+        flag=layout.flag(layout.STUDY_FIGURES),
     log:
         "logs/studies/{study}/page.log",
     conda:

@@ -9,6 +9,8 @@ from zeno_lib._checks import InputError
 from zeno_lib.pipeline.study_keys import GROUPS, KEYS, Key, explained, flag_of
 
 _MODEL = re.compile(r"\{.*\bmodel\b", re.DOTALL)
+# A flag may be shortened while no other begins alike. These were, down to this, before a newer one did.
+SHORTEST = {"--pulse-error": "--pu"}
 
 
 class _Once(argparse.Action):
@@ -51,9 +53,15 @@ def add_to(parser: argparse.ArgumentParser) -> None:
     output.add_argument("--out", action=_Once, metavar="DIR", help="write the schedule and the table there")
 
 
+def _spelled_out(word: str) -> str:
+    start, equals, value = word.partition("=")
+    meant = (flag for flag, least in SHORTEST.items() if flag.startswith(start) and start.startswith(least))
+    return next(meant, start) + equals + value
+
+
 def shielded(arguments: Sequence[str]) -> list[str]:
     """With a space before it, a value such as -ZZ or -1e-3 is not taken for a flag."""
-    return [f" {word}" if re.match(r"-(?!-|h$)", word) else word for word in arguments]
+    return [f" {word}" if re.match(r"-(?!-|h$)", word) else _spelled_out(word) for word in arguments]
 
 
 def _read(name: str, value: Any) -> Any:

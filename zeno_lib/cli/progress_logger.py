@@ -16,7 +16,13 @@ from zeno_lib._progress import Progress
 from zeno_lib.pipeline.jobs import FAILED, last_line
 from zeno_lib.pipeline.snakemake_workarounds import says_nothing_to_do
 
-KILLED = "the job was killed or could not start, perhaps for lack of memory"
+SILENT_JOB = "the job ended without saying why"
+SILENT_GROUP = "a group of jobs was rejected or ended, and none of them says why"
+
+
+def _cause(job: dict[str, Any]) -> str:
+    """What a job that failed has said in its own log, if anything."""
+    return last_line(job["log"][0]).partition(FAILED)[2] if job["log"] else ""
 
 
 class LogHandler(LogHandlerBase):
@@ -31,6 +37,7 @@ class LogHandler(LogHandlerBase):
         # A remark waits for the next record: if that starts a run, the remark was only its preamble.
         self._remark = ""
         self._logs: dict[int, str] = {}  # of the running jobs, oldest first
+        self._errors: set[str] = set()
         self._progress, self._clock = Progress("jobs"), ExitStack()
 
     def emit(self, record: logging.LogRecord) -> None:
@@ -61,14 +68,34 @@ class LogHandler(LogHandlerBase):
         elif event == LogEvent.JOB_FINISHED:
             self._logs.pop(details["job_id"], None)
             self._progress.advance()
-        elif event == LogEvent.JOB_ERROR and details["jobid"] in self._logs:
-            log, self._job_failed = self._logs.pop(details["jobid"]), True
-            _, failed, cause = last_line(log).partition(FAILED)
-            cause = cause if failed else details["rule_msg"] or KILLED
-            self._show(f"Error in rule {details['rule_name']}: {cause} (see {log})")
+        elif event == LogEvent.GROUP_ERROR:
+            self._group_failed(details["job_error_info"], details["aux_logs"])
+        elif event == LogEvent.JOB_ERROR and details["log"]:
+            if not details["indent"]:  # or it is of a group
+                self._job_ended(details, _cause(details) or details["rule_msg"] or SILENT_JOB)
         else:
             return False
         return True
+
+    def _job_ended(self, job: dict[str, Any], cause: str) -> None:
+        self._logs.pop(job["jobid"], None)
+        if cause:
+            self._error(f"Error in rule {job['rule_name']}: {cause} (see {', '.join(job['log'])})")
+
+    def _group_failed(self, members: list[dict[str, Any]], cluster_logs: list[str]) -> None:
+        """Snakemake blames every job of the group. Only those that failed themselves are named."""
+        for job in members:
+            self._job_ended(job, _cause(job))
+        if not any(map(_cause, members)):
+            where = ", ".join(map(str, cluster_logs)) or "your scheduler's messages, and its limits"
+            self._error(f"Error: {SILENT_GROUP} (see {where})")
+
+    def _error(self, line: str) -> None:
+        """Each line is shown once, however often the job is tried."""
+        self._job_failed = True
+        if line not in self._errors:
+            self._errors.add(line)
+            self._show(line)
 
     def _repeats_a_failure(self, record: logging.LogRecord) -> bool:
         """Snakemake reports a script's exit status before the job's error, and that error again after it."""

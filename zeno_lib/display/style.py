@@ -1,5 +1,6 @@
 """One style for every figure, and how a figure is laid out and saved."""
 
+import io
 import math
 import os
 import warnings
@@ -16,7 +17,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, LogLocator, NullLocator
 
 from zeno_lib._checks import refuse
-from zeno_lib._files import replacing
+from zeno_lib._files import write_bytes
 
 Data = Mapping[str, xr.Dataset]
 Shown = TypeVar("Shown")
@@ -43,8 +44,8 @@ def render(draw: Callable[[Shown], Figure], data: Shown, folder: str | os.PathLi
                 engine.execute(figure)
             figure.set_layout_engine(None)  # or each file would be drawn twice
             for suffix, metadata in NO_DATE.items():
-                with replacing(Path(folder, f"{draw.__name__}.{suffix}")) as draft:
-                    figure.savefig(draft, format=suffix, metadata=metadata)
+                figure.savefig(picture := io.BytesIO(), format=suffix, metadata=metadata)
+                write_bytes(Path(folder, f"{draw.__name__}.{suffix}"), picture.getvalue())
 
 
 def panels(

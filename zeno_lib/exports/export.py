@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-import json
 import math
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from zeno_lib._answers import check_folder, sealed, write_answer
 from zeno_lib._checks import choice, positive
-from zeno_lib._files import check_writable, csv_text, write_answer
+from zeno_lib._files import csv_text
 from zeno_lib._progress import Progress
 from zeno_lib._types import OperatorLike, SequenceLike, StateLike
 from zeno_lib._version import __version__
@@ -51,10 +52,10 @@ class ExportRequest:
         program = [] if qasm.obstacle(self.system, self.run) else ["schedule.qasm"]
         return [table_name(self.run), "schedule.json", *program]
 
-    def files(self) -> tuple[dict[str, Any], dict[str, str]]:
-        """What schedule.json holds, and the text of each file by its name. Nothing is written."""
+    def files(self, tables: Mapping[str, str]) -> tuple[dict[str, Any], dict[str, str]]:
+        """What schedule.json holds, and the text of each file, these `tables` too. Nothing is written."""
         system, run, probe = self.system, self.run, self.subject.probe
-        texts, obstacle = {}, qasm.obstacle(system, run)
+        texts, obstacle = dict(tables), qasm.obstacle(system, run)
         if not obstacle:
             texts["schedule.qasm"] = qasm.program(system, Schedule(run, self.grid), self.time_unit)
         unrounded = to_four_digits(system, run, probe)
@@ -89,8 +90,7 @@ class ExportRequest:
             record["harmonics"] = [float(a) for a in run.source.harmonics()]
         rows = list(schedule.waveform() if run.field else schedule.events(system))
         record["waveform" if run.field else "events"] = rows
-        texts |= {table_name(run): csv_text(rows), "schedule.json": json.dumps(record, indent=1) + "\n"}
-        return record, texts
+        return sealed(record, texts | {table_name(run): csv_text(rows)})
 
     def _controls(self) -> dict[str, Any]:
         """What the pulses are, or what the field multiplies. Without these keys, each pulse is R."""
@@ -146,8 +146,8 @@ def export(
 ) -> dict[str, Any]:
     """Write a run as files for the laboratory: a CSV table, JSON and, where it can be, OpenQASM 3.
 
-    The files replace any answer that zeno wrote into the folder before. If one of your own files is in the
-    way, the export is refused and nothing changes.
+    The files replace, all at once, any answer that zeno wrote into the folder before. If a file of yours is
+    in the way, or one that you have edited, the export is refused and nothing changes.
 
     Args:
         system: The Hamiltonian, with the subspace to protect and the controls that protect it.
@@ -186,8 +186,8 @@ def export(
     with Progress("export"):
         subject = choose_subject(system, run, state, metric, observable)
         request = ExportRequest(system, run, subject, grid, time_unit)
-        check_writable(folder, request.names)
+        check_folder(folder, request.names)
         run.warn_of_unused(system)
-        record, texts = request.files()
+        record, texts = request.files({})
         write_answer(folder, texts)
     return record

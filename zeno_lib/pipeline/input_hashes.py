@@ -1,12 +1,12 @@
 """The content of input files, as hashes. Snakemake misses a file that is replaced by an older one."""
 
+import hashlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
 from zeno_lib._checks import InputError
-from zeno_lib._ownership import sha256
 
 # In a job's settings, and so in its result's `parameters`: the hash of each file, by path.
 HASHES = "sha256"
@@ -14,7 +14,8 @@ HASHES = "sha256"
 
 def _read_hash(path: str) -> str:
     try:
-        return sha256(Path(path))
+        with Path(path).open("rb") as stream:
+            return hashlib.file_digest(stream, "sha256").hexdigest()
     except OSError:
         return "unreadable"
 

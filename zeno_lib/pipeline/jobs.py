@@ -1,23 +1,22 @@
 """What every script of the workflow runs inside."""
 
 import gc
+import io
 import json
 import logging
 import os
 import sys
+import threading
 import time
 import traceback
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import groupby
 from logging import StreamHandler
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TextIO
+from typing import TYPE_CHECKING, Any, TextIO, cast
 
-from zeno_lib import _progress
+from zeno_lib import _files, _ownership, _progress
 from zeno_lib._checks import InputError
-from zeno_lib._files import check_writable, remove_drafts, remove_own, write_text
-from zeno_lib._ownership import LOG_HEADING
 from zeno_lib.pipeline import input_hashes
 
 if TYPE_CHECKING:
@@ -26,6 +25,22 @@ if TYPE_CHECKING:
 # Set while `zeno run` shows the jobs' progress and errors, which it reads from their logs.
 WATCHED = "ZENO_WATCHED"
 FAILED = "Error: "
+
+
+class _Log(io.TextIOBase):
+    """A file that grows, with its hash noted at every stage. So it is zeno's own wherever a job is killed."""
+
+    def __init__(self, path: Path) -> None:
+        self._path, self._content, self._lock = path, b"", threading.Lock()
+
+    def write(self, text: str) -> int:
+        added = text.encode("utf-8", "backslashreplace")
+        with self._lock, _files.naming(self._path):
+            _ownership.note(self._path, self._content + added)
+            with self._path.open("ab") as stream:
+                stream.write(added)
+            self._content += added
+        return len(text)
 
 
 def _cause(error: BaseException, log: TextIO) -> str:
@@ -42,18 +57,17 @@ def _cause(error: BaseException, log: TextIO) -> str:
 def _logged(path: str) -> Iterator[None]:
     """Warnings go to the terminal and to the log, whose last line says how the job ended."""
     start, watched = time.monotonic(), WATCHED in os.environ
-    with Path(path).open("w", encoding="utf-8") as log:
-        print(LOG_HEADING, file=log, flush=True)
-        logging.basicConfig(format="%(message)s", handlers=[StreamHandler(), StreamHandler(log)])
-        logging.captureWarnings(True)
-        _progress.destination.set(log if watched else None)
-        try:
-            yield
-        except (Exception, KeyboardInterrupt) as error:
-            line = FAILED + _cause(error, log)
-            print(line, file=log)
-            sys.exit(1 if watched else line)
-        print(f"Done in {time.monotonic() - start:.1f} s", file=log)
+    log = cast(TextIO, _Log(Path(path)))
+    logging.basicConfig(format="%(message)s", handlers=[StreamHandler(), StreamHandler(log)])
+    logging.captureWarnings(True)
+    _progress.destination.set(log if watched else None)
+    try:
+        yield
+    except (Exception, KeyboardInterrupt) as error:
+        line = FAILED + _cause(error, log)
+        print(line, file=log)
+        sys.exit(1 if watched else line)
+    print(f"Done in {time.monotonic() - start:.1f} s", file=log)
 
 
 def last_line(log: str) -> str:
@@ -69,10 +83,18 @@ def folder_files(job: "Snakemake") -> list[Path]:
     return [Path(job.output.flag).with_name(name) for name in job.params.get("writes", [])]
 
 
-def check_paths(paths: Iterable[str | Path]) -> None:
-    """Refuse to go on if any of these cannot be written, or holds a file of the user's."""
-    for folder, files in groupby(sorted(map(Path, paths)), lambda path: path.parent):
-        check_writable(folder, [file.name for file in files])
+def _write_flag(job: "Snakemake", written: list[Path]) -> None:
+    """The folder keeps, of zeno's files, only those that this job has written. The flag lists them."""
+    new = [path for path in folder_files(job) if path in written]
+    _files.remove_own(path for path in folder_files(job) if path not in new)
+    lines = (f"{_ownership.noted(path)[-1]}  {path.name}\n" for path in new)
+    _files.write_text(job.output.flag, "".join(lines))
+
+
+def read_flag(flag: Path) -> dict[Path, str]:
+    """The hash of each file that a job wrote beside its flag."""
+    lines = (line.split("  ") for line in flag.read_text(encoding="utf-8").splitlines())
+    return {flag.with_name(name): value for value, name in lines}
 
 
 @contextmanager
@@ -80,17 +102,17 @@ def job(snakemake: "Snakemake") -> Iterator[None]:
     """A script's whole body. Its imports belong inside, so that the limit on threads holds for them."""
     os.environ["NUMBA_NUM_THREADS"] = str(snakemake.threads)  # Snakemake limits only BLAS and OpenMP
     hashes = snakemake.params.get("settings", {}).get(input_hashes.HASHES, {})
+    written: list[Path] = []
+    _files.journal.set(written)
     with _logged(snakemake.log[0]):
-        # Snakemake removes a job's outputs before it starts and if it fails. These are ours to remove.
-        remove_own(folder_files(snakemake))
-        for path in [*snakemake.output, *folder_files(snakemake)]:
-            remove_drafts(Path(path))
         try:
             with input_hashes.unchanged(hashes):
                 yield
         except BaseException:
-            remove_own(folder_files(snakemake))
+            _files.remove_own(written)
             raise
+        if snakemake.output.get("flag"):
+            _write_flag(snakemake, written)
     gc.freeze()  # the process ends here, so there is no need to search it for garbage
 
 
@@ -99,4 +121,4 @@ def read_json(path: str | os.PathLike[str]) -> Any:
 
 
 def write_json(path: str | os.PathLike[str], value: object) -> None:
-    write_text(path, json.dumps(value, indent=1, ensure_ascii=False, allow_nan=False) + "\n")
+    _files.write_text(path, json.dumps(value, indent=1, ensure_ascii=False, allow_nan=False) + "\n")

@@ -3,12 +3,15 @@
 import re
 from pathlib import Path
 
-from zeno_lib._ownership import FOLDER_FLAG
-
 PACKAGE = Path(__file__).parents[1]
 # A checkout keeps workflow/ and config/ beside the package, and a wheel inside it.
 ROOT = PACKAGE if (PACKAGE / "workflow").is_dir() else PACKAGE.parent
 USER_FILE = "zeno.yaml"
+# The folders that the workflow writes into. Each has a ledger of what it wrote there.
+HOMES = ("data/results", "figures", "report", "logs")
+SET_ASIDE = "set-aside"
+# The file that stands for a folder of figures or schedules. It lists their hashes, as sha256sum does.
+FOLDER_FLAG = ".complete"
 
 RESULT = "data/results/{family}/{experiment}.nc"
 VERDICTS = "data/results/{family}/verdicts.json"
@@ -24,6 +27,7 @@ POINT_DIGITS = 16
 STUDY_FIGURES = "figures/studies/{study}"
 STUDY_FIGURE_NAMES = ("operations", "steps", "sweep", "timeline")
 STUDY_EXPORT = "report/studies/{study}"
+STUDY_SWEEP_TABLE = STUDY_EXPORT + "/sweep.csv"
 STUDY_PAGE = "report/studies/{study}.html"
 
 SEARCH_RESULT = "data/results/search/{search}.json"
@@ -50,6 +54,7 @@ OUTPUTS = (
     *(VERDICTS, REPORT, ALL_VERDICTS, *OVERVIEW, STUDY_POINT, STUDY_PAGE, SEARCH_RESULT, SEARCH_SUMMARY),
     *map(study_result, ("plan", "curves", "orders", "steps", "extrapolation", "sweep")),
     *map(flag, (FIGURES, STUDY_FIGURES, STUDY_EXPORT)),
+    STUDY_SWEEP_TABLE,
 )
 
 

@@ -1,10 +1,12 @@
 """All that the workflow does because Snakemake offers no option, hook or event for it. Each says why."""
 
+import asyncio
 import logging
 import os
 import shlex
 import sys
 from collections.abc import Callable, Collection, Sequence
+from functools import partial
 from logging.handlers import QueueHandler
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -18,6 +20,7 @@ from snakemake_interface_logger_plugins.common import LogEvent
 from zeno_lib._checks import InputError
 
 if TYPE_CHECKING:
+    from snakemake.jobs import Job
     from snakemake.workflow import Workflow
 
 # Older releases take one priority for all jobs of a rule.
@@ -48,25 +51,89 @@ def folder_targets(folders: Collection[str], arguments: Sequence[str]) -> dict[s
 
 
 class _Listener(logging.Handler):
-    def __init__(self, wanted: Callable[[logging.LogRecord], bool], action: Callable[[], None]) -> None:
+    def __init__(
+        self, wanted: Callable[[logging.LogRecord], bool], action: Callable[[logging.LogRecord], None]
+    ) -> None:
         super().__init__()
         self.addFilter(wanted)
         self._action = action
 
     def emit(self, record: logging.LogRecord) -> None:
-        self._action()
+        try:
+            self._action(record)
+        except (InputError, OSError) as error:
+            sys.exit(f"Error: {error}")
+
+
+def with_the_jobs_found(workflow: "Workflow", action: Callable[[], None]) -> None:
+    """Call `action` when the jobs are known, and it can still `redo` some.
+
+    Snakemake finds the jobs and settles which are due in one go. So that is done once in advance.
+    """
+
+    def look_ahead(_: logging.LogRecord) -> None:
+        asyncio.run(workflow.dag.init())
+        action()
+
+    logger.addHandler(_Listener(lambda record: record.msg == "Building DAG of jobs...", look_ahead))
+
+
+def has_record(workflow: "Workflow", job: "Job") -> bool:
+    """Without one, Snakemake takes a job's settings and code to be unchanged."""
+    return workflow.persistence.has_metadata(job)
+
+
+def _fed_the_jobs_after_it(workflow: "Workflow", job: "Job") -> bool:
+    """Whether their results came from the job's last recorded run, which a rerun would repeat."""
+    if not has_record(workflow, job):
+        return False
+    ended = max(workflow.persistence.metadata(path)["endtime"] for path in job.output)
+    results = (Path(path) for later in workflow.dag.depending[job] for path in later.output)
+    return all(path.stat().st_mtime >= ended for path in results if path.exists())
+
+
+def redo(workflow: "Workflow", lost: Collection["Job"]) -> None:
+    """As --forcerun does, but without making new targets.
+
+    The jobs after a forced one would run too. Where they hold what it will give again, the run stops short of
+    them, as with --until.
+    """
+    dag = workflow.dag
+    dag.forcefiles.update(path for job in lost for path in job.output)
+    repeated = {job for job in lost if _fed_the_jobs_after_it(workflow, job)}
+    if repeated and workflow.execution_settings is not None:
+        due = {*dag.needrun_jobs(), *repeated, *dag.bfs(dag.depending, *set(lost) - repeated)}
+        needed = set(dag.bfs(dag.dependencies, *(job for job in due if not job.is_norun)))
+        last = [job for job in needed if needed.isdisjoint(dag.depending[job])]
+        dag.untilfiles = {path for job in last for path in job.output}
+        dag.untilrules = {job.rule.name for job in last if not job.output}
+
+
+def runs_jobs(workflow: "Workflow") -> bool:
+    """A dry run and --touch announce their jobs as a real run does."""
+    return not (workflow.dryrun or workflow.touch)
 
 
 def before_jobs(action: Callable[[], None]) -> None:
-    """Call `action` when the jobs are known and none has started, and before the run is announced.
+    """Call `action` when the jobs are settled and none has started, and before the run is announced.
 
     `onstart` would not do: it is skipped in a module, in a dry run and with --no-hooks.
     """
-    logger.handlers.insert(0, _Listener(_announces_the_jobs, action))
+    logger.handlers.insert(0, _Listener(_reports(LogEvent.RUN_INFO), lambda _: action()))
 
 
-def _announces_the_jobs(record: logging.LogRecord) -> bool:
-    return getattr(record, "event", None) == LogEvent.RUN_INFO or says_nothing_to_do(record)
+def round_each_job(before: Callable[[int], None], after_failure: Callable[[int], None]) -> None:
+    """Each is given a job's number, just before Snakemake removes that job's files."""
+    for event, action in ((LogEvent.JOB_INFO, before), (LogEvent.JOB_ERROR, after_failure)):
+        logger.handlers.insert(0, _Listener(_reports(event), partial(_with_job_number, action)))
+
+
+def _with_job_number(action: Callable[[int], None], record: logging.LogRecord) -> None:
+    action(vars(record)["jobid"])
+
+
+def _reports(event: LogEvent) -> Callable[[logging.LogRecord], bool]:
+    return lambda record: getattr(record, "event", None) == event
 
 
 def says_nothing_to_do(record: logging.LogRecord) -> bool:
@@ -76,7 +143,12 @@ def says_nothing_to_do(record: logging.LogRecord) -> bool:
 
 def when_nothing_to_do(action: Callable[[], None]) -> None:
     """`onsuccess` is not called then."""
-    logger.addHandler(_Listener(says_nothing_to_do, action))
+    logger.addHandler(_Listener(says_nothing_to_do, lambda _: action()))
+
+
+def prefix(workflow: "Workflow") -> Path:
+    """The folder under which an importing workflow puts this one's files. Call it while the rules load."""
+    return Path(workflow.modifier.path_modifier.modify("file", "output")).parent
 
 
 def recorded_inputs(workflow: "Workflow", output: str) -> list[str]:

@@ -2,12 +2,14 @@
 
 import json
 import os
+import tempfile
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 import xarray as xr
 
 from zeno_lib._checks import InputError
-from zeno_lib._files import replacing
+from zeno_lib._files import naming, write_bytes
 from zeno_lib._version import __version__
 from zeno_lib.pipeline.input_hashes import HASHES
 
@@ -24,8 +26,11 @@ def save_result(dataset: xr.Dataset, path: str | os.PathLike[str], parameters: M
         "precision": str(parameters.get("precision", "auto")),
         "parameters": json.dumps(parameters, sort_keys=True),
     }
-    with replacing(path) as draft:
-        dataset.drop_encoding().assign_attrs(attributes | dataset.attrs).to_netcdf(draft, engine="netcdf4")
+    with naming(path), tempfile.TemporaryDirectory() as scratch:
+        file = Path(scratch, "result.nc")
+        dataset.drop_encoding().assign_attrs(attributes | dataset.attrs).to_netcdf(file, engine="netcdf4")
+        content = file.read_bytes()
+    write_bytes(path, content)
 
 
 def load_result(path: str | os.PathLike[str]) -> xr.Dataset:
@@ -58,6 +63,7 @@ def load_result(path: str | os.PathLike[str]) -> xr.Dataset:
 def made_with(dataset: xr.Dataset, settings: Mapping[str, object], only_files: bool = False) -> bool:
     """Whether a stored result records these settings, or at least the same content of their files."""
     recorded, expected = json.loads(dataset.attrs["parameters"]), json.loads(json.dumps(settings))
+    recorded.pop("sweep", None)  # a sweep adds its axes to the settings of its plans
     return recorded.get(HASHES) == expected.get(HASHES) if only_files else recorded == expected
 
 

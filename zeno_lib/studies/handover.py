@@ -6,10 +6,11 @@ from typing import Any, TypeAlias
 
 import xarray as xr
 
+from zeno_lib._answers import NO_SCHEDULE, NO_SCHEDULE_RECORD, check_folder, sealed, write_answer
 from zeno_lib._checks import InputError
-from zeno_lib._files import NO_SCHEDULE, check_writable, csv_text, write_answer
+from zeno_lib._files import csv_text
 from zeno_lib.evolution.run import Run
-from zeno_lib.exports.export import ExportRequest
+from zeno_lib.exports.export import FORMAT_VERSION, ExportRequest
 from zeno_lib.planning.advice import idle_is_best
 from zeno_lib.studies.inputs import StudyInputs
 from zeno_lib.studies.results import least
@@ -18,9 +19,9 @@ from zeno_lib.studies.results import least
 Row: TypeAlias = dict[str, Any]
 
 
-def rows(table: xr.Dataset) -> list[Row]:
+def rows(table: xr.Dataset, axes: Collection[str] = ("sequence", "steps")) -> list[Row]:
     """One for each cell, with its coordinates first."""
-    dimensions = [name for name in ("sequence", "steps") if name in table.dims]
+    dimensions = [name for name in axes if name in table.dims]
     columns = xr.broadcast(*(table[name] for name in [*dimensions, *table]))
     listed = {str(each.name): each.transpose(*dimensions).values.ravel().tolist() for each in columns}
     return [dict(zip(listed, cells, strict=True)) for cells in zip(*listed.values(), strict=True)]
@@ -30,7 +31,7 @@ def check(inputs: StudyInputs, asked: Collection[str], folder: str) -> None:
     """Refuse, before any work is done, a folder in which the answer could replace a file of the user's."""
     driven = any(inputs.run(name).field for name in inputs.sources)
     schedules = ["waveform.csv"] if driven else ["schedule.csv", "step.csv", "schedule.qasm"]
-    check_writable(folder, [*schedules, "schedule.json", NO_SCHEDULE, *(f"{name}.csv" for name in asked)])
+    check_folder(folder, [*schedules, NO_SCHEDULE, NO_SCHEDULE_RECORD, *(f"{name}.csv" for name in asked)])
 
 
 def _best_run(inputs: StudyInputs, tables: Mapping[str, xr.Dataset]) -> Run:
@@ -50,11 +51,13 @@ def write(
 ) -> dict[str, Any] | str:
     """Returns what schedule.json holds, or why there is no schedule. With no `folder`, writes nothing."""
     schedule: dict[str, Any] | str
+    texts = {f"{name}.csv": csv_text(rows(table)) for name, table in tables.items()}
     try:
         request = ExportRequest(inputs.system, _best_run(inputs, tables), inputs.subject(), grid, time_unit)
-        schedule, texts = request.files()
+        schedule, texts = request.files(texts)
     except InputError as error:
-        schedule, texts = str(error), {NO_SCHEDULE: f"{error}\n"}
+        schedule, record = str(error), {"format_version": FORMAT_VERSION}
+        _, texts = sealed(record, texts | {NO_SCHEDULE: f"{error}\n"}, NO_SCHEDULE_RECORD)
     if folder is not None:
-        write_answer(folder, {f"{name}.csv": csv_text(rows(table)) for name, table in tables.items()} | texts)
+        write_answer(folder, texts)
     return schedule

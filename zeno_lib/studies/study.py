@@ -7,6 +7,7 @@ import hashlib
 import itertools
 import json
 import math
+import os
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -23,6 +24,7 @@ from zeno_lib.pipeline import layout
 from zeno_lib.pipeline.config import Config, Section, of_flags, unknown_key
 from zeno_lib.pipeline.input_hashes import HASHES, file_hash
 from zeno_lib.pipeline.resources import Work
+from zeno_lib.pipeline.searches import requested
 from zeno_lib.pipeline.settings_text import KeyPath
 from zeno_lib.pipeline.study_keys import ASKED_BY, GROUPS, KEYS
 from zeno_lib.studies import files
@@ -41,10 +43,22 @@ SIZES = ("qubits", "dimension", "rank", "levels", "bath")
 
 
 class Study:
-    """One entry under `studies:`. A study that is `tracked` has its files followed by Snakemake."""
+    """One entry under `studies:`. A study that is `tracked` has its files followed by Snakemake.
 
-    def __init__(self, config: Config, name: str, tracked: bool = True) -> None:
+    It may use the winner of one of the `searches`, whose file the workflow makes first, under `prefix`.
+    """
+
+    def __init__(
+        self,
+        config: Config,
+        name: str,
+        tracked: bool = True,
+        searches: Mapping[str, Section] = {},
+        prefix: Path = Path(),
+    ) -> None:
         self.name, self._config, self._tracked = name, config, tracked
+        self._searches, self._prefix = searches, prefix
+        self._awaited: dict[str, str] = {}  # the search behind each of its own sequences that has one
         self.files: list[str] = []
         self.warnings: list[str] = []
         self._works: dict[tuple[tuple[str, float], ...], Work] = {}
@@ -67,7 +81,11 @@ class Study:
 
     def _located(self, keys: KeyPath, text: str) -> str:
         """A file's name becomes its path from the working directory. Other text stays."""
-        if (found := files.locate(text, self._folder(keys))) is None:
+        found = files.locate(text, self._folder(keys))
+        if keys[0] == "custom" and (search := self._search_behind(found[0] if found else text, keys)):
+            self._awaited[str(keys[1])] = search
+            found = str(self._prefix / layout.SEARCH_RESULT.format(search=search)), ""
+        if found is None:
             return self._not_files.setdefault(keys, text)
         path, suffix = found
         if self._tracked and (sign := PLACEHOLDER.search(path)):
@@ -76,6 +94,15 @@ class Study:
             )
         self.files = sorted({*self.files, path})
         return path + suffix
+
+    def _search_behind(self, text: str, keys: KeyPath) -> str | None:
+        """The search that writes the file of this name, if any."""
+        name = Path(text).stem
+        result = self._prefix / layout.SEARCH_RESULT.format(search=name)
+        meant = (
+            os.path.realpath(Path(home or "", text)) for home in (self._folder(keys), None, self._prefix)
+        )
+        return name if name in self._searches and os.path.realpath(result) in meant else None
 
     def hashes(self) -> Section:
         """The content of the files as it is now, for a job's settings. Empty if there are none."""
@@ -86,12 +113,13 @@ class Study:
         """The results that it asks for."""
         return [result for result, key in ASKED_BY.items() if self.settings.get(key)]
 
-    def is_current(self) -> bool:
-        """Whether the stored results are of the study as it is now. Snakemake needs its records to tell."""
-        from zeno_lib.pipeline.storage import load_result, made_with
-
-        paths = {result: layout.STUDY_RESULT.format(study=self.name, result=result) for result in self.asked}
-        return all(made_with(load_result(paths[each]), self.at({}, each) | self.hashes()) for each in paths)
+    def _checkable(self, point: Point) -> Section:
+        """Every key at this point, without the sequences that are still to be searched for."""
+        settings = self.at(point, None)
+        if self._awaited:
+            settings["custom"] = {k: v for k, v in settings["custom"].items() if k not in self._awaited}
+            settings["sequences"] = [k for k in settings.get("sequences", []) if k not in self._awaited]
+        return settings
 
     def at(self, point: Point, result: str | None = "plan") -> Section:
         """What a result depends on, or else every key, at a point of the sweep. The study itself is `{}`."""
@@ -128,7 +156,7 @@ class Study:
         if model not in self._works:
             from zeno_lib.studies.checks import checked, work_of
 
-            self._works[model] = work_of(checked(self.at(dict(model), None)))
+            self._works[model] = work_of(checked(self._checkable(dict(model))))
         work = self._works[model]
         return replace(
             work,
@@ -145,14 +173,15 @@ class Study:
         with Progress(f"checking {label}"):
             with self._blaming():
                 self._check_missing_file()
-                inputs = checks.checked(self.at({}, None))
+                self._check_awaited()
+                inputs = checks.checked(self._checkable({}))
             self._works[()], self.warnings = checks.work_of(inputs), list(inputs.warnings)
             for key, values in axes.items():
                 with self._blaming("sweep", key):
                     if key not in (known := [*SWEPT_KEYS, *checks.model_parameters(self.settings)]):
                         raise InputError(unknown_key(key, known))
                     for value in [] if key in SIZES else sorted({values[0], values[-1]}):
-                        checks.checked(self.at({key: value}, None) | {"grid": None})
+                        checks.checked(self._checkable({key: value}) | {"grid": None})
             with self._blaming("sweep"):
                 for point in self.points.values():
                     self.work(point)
@@ -168,6 +197,20 @@ class Study:
             key = {"model": "hamiltonian", "sequence": "sequences"}.get(key, key)
             named = not path and key in self.settings
             raise (self._refuse(cause, key) if named else self._refuse(error, *path)) from None
+
+    def _check_awaited(self) -> None:
+        """What can be told of a search's winner before the search has run."""
+        from zeno_lib.evolution.protocol import takes_fields
+
+        for name, search in self._awaited.items():
+            if name != search:
+                raise InputError(f"custom: expected the name of the search, {search!r}, found {name!r}")
+            finds_field, mode = "moments" in self._searches[search], self.settings["mode"]
+            if finds_field != takes_fields(mode):
+                kind = "field" if finds_field else "sequence"
+                raise InputError(
+                    f"custom: the search {search!r} finds a {kind}, which {mode} mode cannot use"
+                )
 
     def _check_missing_file(self) -> None:
         """The readers look for a near name in the working directory. Look beside the config first."""
@@ -191,8 +234,12 @@ def _name(point: Point) -> str:
     return hashlib.sha256(json.dumps(point, sort_keys=True).encode()).hexdigest()[: layout.POINT_DIGITS]
 
 
-def studies(config: Config) -> dict[str, Study]:
-    return {name: Study(config, name) for name, value in (config.values["studies"] or {}).items() if value}
+def studies(config: Config, prefix: Path = Path()) -> dict[str, Study]:
+    names, searches = (
+        [name for name, keys in (config.values["studies"] or {}).items() if keys],
+        requested(config),
+    )
+    return {name: Study(config, name, searches=searches, prefix=prefix) for name in names}
 
 
 def from_flags(flags: Mapping[str, object]) -> Study:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from zeno_lib._files import NO_SCHEDULE
+from zeno_lib._answers import NO_SCHEDULE, RECORD
 from zeno_lib._numbers import stated
 from zeno_lib.pipeline import layout
 from zeno_lib.pipeline.jobs import read_json
@@ -20,12 +20,9 @@ Schedule: TypeAlias = Mapping[str, Any]
 
 def read_schedule(folder: str | os.PathLike[str]) -> Schedule | str:
     """The exported record, or the reason why there is none."""
-    reason = Path(folder, NO_SCHEDULE)
-    return (
-        reason.read_text(encoding="utf-8").strip()
-        if reason.exists()
-        else read_json(Path(folder, "schedule.json"))
-    )
+    if Path(folder, RECORD).exists():
+        return read_json(Path(folder, RECORD))
+    return Path(folder, NO_SCHEDULE).read_text(encoding="utf-8").strip()
 
 
 def rounding(plan: "xr.Dataset | None", schedule: Schedule | str) -> str:
