@@ -96,7 +96,7 @@ def _sized(value: object, dimension: int | None, dims: tuple[int, ...]) -> Opera
             return matrix.astype(complex)
     except InputError:
         raise
-    except (TypeError, ValueError):
+    except (AttributeError, TypeError, ValueError):
         pass
     if symbols := getattr(value, "free_symbols", None):
         raise InputError(

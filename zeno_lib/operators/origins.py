@@ -32,6 +32,7 @@ def check_dims(name: str, found: tuple[int, ...], expected: tuple[int, ...]) -> 
 
 def library(value: object) -> str:
     """The package that defines a value's class, or one of its bases, among those that are read."""
-    packages = (kind.__module__.partition(".")[0] for kind in type(value).__mro__)
+    # The classes of Qiskit's fixed gates have None for a module.
+    packages = (str(kind.__module__).partition(".")[0] for kind in type(value).__mro__)
     known = ("qiskit", "qutip", "pennylane", "cirq", "openfermion", "quspin", "stim", "pandas")
     return next((package for package in packages if package in known), "")

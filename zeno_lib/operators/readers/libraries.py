@@ -12,6 +12,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple, SupportsComplex
 
 from zeno_lib._checks import InputError
+from zeno_lib._limits import MAX_DENSE_DIMENSION
 from zeno_lib.operators.origins import Origin, check_dims, library
 from zeno_lib.operators.pauli import PauliSum
 
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
     import quspin.operators
     import qutip
     import stim
-    from qiskit import quantum_info
+    from qiskit import circuit, quantum_info
 
 
 class Found(NamedTuple):
@@ -39,6 +40,8 @@ def convert(value: object) -> Found:
         parts = (part for item in value for part in (item[:2] if isinstance(item, list | tuple) else [item]))
         if any(library(part) == "qutip" for part in parts):
             raise InputError("expected one constant operator, found a list, as for a time-dependent one")
+    if isinstance(value, type):
+        raise InputError(f"expected an operator, found the class {value.__name__}; call it to make one")
     reader = _READERS.get(library(value))
     return reader(value) if reader else Found(value)
 
@@ -92,10 +95,36 @@ def _qiskit(value: quantum_info.SparsePauliOp | quantum_info.Pauli | quantum_inf
         # Not to_list, which turns coefficients into complex numbers before we can name a parameter.
         terms = zip(total.paulis.to_labels(), map(_coefficient, total.coeffs), strict=True)
         return Found(replace(PauliSum.from_labels(terms), from_qiskit=True))
-    if getattr(value, "is_parameterized", bool)():
-        raise InputError("the gate has an unbound parameter; assign it a value first")
-    dims = value.input_dims()[::-1] if hasattr(value, "input_dims") else ()
-    return Found(value.to_matrix() if hasattr(value, "to_matrix") else value, Origin(tuple(dims), "right"))
+    if _is_a(value, "Operation", "QuantumCircuit", "CNOTDihedral", "ScalarOp"):
+        value = _qiskit_operator(value)
+    if _is_a(value, "Operator"):
+        return Found(value.data, Origin(tuple(value.input_dims()[::-1]), "right"))
+    return Found(value, Origin((), "right"))
+
+
+def _qiskit_operator(value: circuit.Operation | circuit.QuantumCircuit) -> quantum_info.Operator:
+    """The matrix of a gate, an instruction, a circuit or a Clifford, as Qiskit forms it."""
+    from qiskit.exceptions import QiskitError
+    from qiskit.quantum_info import Operator
+
+    kind = "circuit" if _is_a(value, "QuantumCircuit") else "gate"
+    unbound = f"the {kind} has an unbound parameter; assign it a value first"
+    if getattr(value, "num_parameters", 0) or getattr(value, "is_parameterized", bool)():
+        raise InputError(unbound)
+    if 2 ** (value.num_qubits or 0) > MAX_DENSE_DIMENSION:
+        raise InputError(
+            f"the {kind} has {value.num_qubits} qubits, and a dense matrix may have "
+            f"{MAX_DENSE_DIMENSION:,} rows at most; give a Pauli or a SparsePauliOp"
+        )
+    try:
+        return Operator(value)
+    except TypeError:  # a parameter deeper within it
+        raise InputError(unbound) from None
+    except QiskitError as error:
+        raise InputError(
+            f"the {kind} has no matrix, as with a measurement, a reset or a gate without a definition; "
+            f"Qiskit says: {error.message}"
+        ) from None
 
 
 def _qutip_dims(value: qutip.Qobj) -> tuple[int, ...]:

@@ -17,9 +17,12 @@ import numpy as np
 from zeno_lib._checks import InputError, refuse, within_memory
 from zeno_lib._limits import MAX_FILE_BYTES
 from zeno_lib._progress import Progress
-from zeno_lib.operators.readers import hdf5, matlab, names, numpy_files, printouts
+from zeno_lib._types import ForeignOperator
+from zeno_lib.operators.origins import library
+from zeno_lib.operators.pauli import PauliSum
+from zeno_lib.operators.readers import hdf5, libraries, matlab, names, numpy_files, printouts
 from zeno_lib.operators.readers.archives import Archive, Content
-from zeno_lib.operators.readers.matrices import check_unpacked
+from zeno_lib.operators.readers.matrices import DenseMatrix, check_unpacked, dense
 from zeno_lib.operators.readers.printouts import Loaded
 from zeno_lib.operators.readers.syntax import located
 from zeno_lib.operators.readers.text import decode
@@ -47,15 +50,16 @@ _BINARY: tuple[tuple[bytes, str, Callable[[bytes], Content | Archive] | str], ..
 )
 
 
-def load_operator(source: str | os.PathLike[str]) -> Loaded:
-    """Read an operator from a file, or from a sum written as text.
+def load_operator(source: str | os.PathLike[str] | ForeignOperator) -> Loaded:
+    """Read an operator from a file, from a sum written as text, or from an object of Qiskit.
 
     The content of a file decides its format, and nothing in it is run. A label is a Kronecker product from
     left to right, and `Z0` acts on the leftmost factor. Whether the operator is Hermitian is not checked.
 
     Args:
         source: A sum such as `"Z0 Z1 - 0.5 X0"`, or the path of a file. `"file.npz:H"` chooses one of
-            several operators in an `.npz`, `.mat` or HDF5 file.
+            several operators in an `.npz`, `.mat` or HDF5 file. Qiskit's operators, gates and circuits are
+            taken too.
 
     Returns:
         An operator that `System` accepts, with a `shape` and a method `toarray()` that forms its matrix.
@@ -71,6 +75,9 @@ def load_operator(source: str | os.PathLike[str]) -> Loaded:
         >>> operator.toarray().real.diagonal()
         array([ 1., -1., -1.,  1.])
     """
+    if library(source) == "qiskit":
+        with within_memory("operator"), located("operator"):
+            return _of_qiskit(source)
     if not isinstance(source, str | os.PathLike):
         raise refuse("operator", "a file name or a Pauli sum", source)
     text = os.fsdecode(source)
@@ -83,6 +90,15 @@ def load_operator(source: str | os.PathLike[str]) -> Loaded:
             return printouts.read(re.sub(r"\r\n?", "\n", text), typed=True)
         content = _chosen(_contents(Path(os.path.expanduser(path))), name)  # noqa: PTH111 (pathlib's may raise)
         return printouts.read(decode(content)) if isinstance(content, bytes) else content
+
+
+def _of_qiskit(source: object) -> Loaded:
+    operator, origin = libraries.convert(source)
+    if isinstance(operator, PauliSum):
+        return operator
+    if not isinstance(operator, np.ndarray):
+        raise InputError(f"expected an operator, a gate or a circuit, found Qiskit's {type(source).__name__}")
+    return DenseMatrix(dense(operator).values, origin.dims, from_qiskit=True)
 
 
 def _chosen(data: bytes, name: str | None) -> Content:
