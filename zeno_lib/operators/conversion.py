@@ -14,7 +14,7 @@ from zeno_lib._limits import MAX_DENSE_DIMENSION, MAX_DIMENSION
 from zeno_lib.operators.entries import EntrySum
 from zeno_lib.operators.origins import Origin
 from zeno_lib.operators.pauli import PauliSum
-from zeno_lib.operators.readers import libraries
+from zeno_lib.operators.readers import libraries, sums
 from zeno_lib.operators.readers.matrices import DenseMatrix
 from zeno_lib.operators.readers.syntax import located
 
@@ -37,15 +37,8 @@ def operand(name: str, value: object, dimension: int | None = None, dims: tuple[
     if isinstance(value, Operand) and dimension is None:
         return value
     with within_memory(name), located(name):
-        if isinstance(value, str | os.PathLike):
-            from zeno_lib.operators.readers.load import load_operator
-
-            value = load_operator(value)
-        value, origin = libraries.convert(value)
-        if _holds_text(value):
-            from zeno_lib.operators.readers import nested
-
-            value = nested.read(value)
+        value, origin = read(value)
+        sums.check_letters(value)
         origin = value.origin if isinstance(value, PauliSum | DenseMatrix) and origin == Origin() else origin
         operator = _sized(value, dimension, dims)
         if not np.isfinite(entries(operator)).all():
@@ -55,6 +48,22 @@ def operand(name: str, value: object, dimension: int | None = None, dims: tuple[
                 f"expected dimension {dimension}, the size of the Hamiltonian, found {operator.shape[0]}"
             )
     return Operand(operator, origin)
+
+
+def read(value: object) -> libraries.Found:
+    """What a text, a file or a library's object holds, before it is given a size. It may be read again."""
+    if isinstance(value, libraries.Found):
+        return value
+    if isinstance(value, str | os.PathLike):
+        from zeno_lib.operators.readers.load import load_operator
+
+        value = load_operator(value)
+    value, origin = libraries.convert(value)
+    if _holds_text(value):
+        from zeno_lib.operators.readers import nested
+
+        value = nested.read(value)
+    return libraries.Found(value, origin)
 
 
 def entries(operator: Operator) -> np.ndarray:

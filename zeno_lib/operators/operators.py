@@ -106,7 +106,7 @@ def check_dense(dimension: int) -> None:
 def diagonal(operator: Operator) -> np.ndarray | None:
     """The diagonal of a Hermitian operator that has nothing else, or None."""
     if isinstance(operator, PauliSum):
-        return None if any(flip for flip, _, _ in operator.actions()) else operator.diagonal()
+        return None if any(flip and weight for flip, _, weight in operator.actions()) else operator.diagonal()
     values = operator.diagonal()
     return values.real if np.count_nonzero(entries(operator)) == np.count_nonzero(values) else None
 

@@ -11,6 +11,7 @@ from zeno_lib.operators.origins import Origin
 
 _FLIPS = str.maketrans("IXYZ", "0110")
 _SIGNS = str.maketrans("IXYZ", "0011")
+_LETTERS = str.maketrans("0123", "IZXY")
 
 
 def masks(label: str) -> tuple[int, int]:
@@ -20,6 +21,19 @@ def masks(label: str) -> tuple[int, int]:
 
 def commute(first: str, second: str) -> bool:
     return sum(a != b and "I" not in (a, b) for a, b in zip(first, second, strict=True)) % 2 == 0
+
+
+def times(first: tuple[int, int], second: tuple[int, int]) -> tuple[tuple[int, int], int]:
+    """The product of two strings as (flip, sign) of `PauliSum.actions`, and the ±1 that it gains."""
+    exchanges = (first[0] & second[1]).bit_count()
+    return (first[0] ^ second[0], first[1] ^ second[1]), -1 if exchanges % 2 else 1
+
+
+def labelled(flip: int, sign: int, weight: complex, qubits: int) -> tuple[str, complex]:
+    """The label and the coefficient of one of `PauliSum.actions`."""
+    digits = 2 * int(f"{flip:b}") + int(f"{sign:b}")  # in base ten, one for each qubit
+    label = str(digits).zfill(qubits).translate(_LETTERS)
+    return label, weight * (1, 1j, -1, -1j)[label.count("Y") % 4]
 
 
 def parity(indices: np.ndarray, mask: int) -> np.ndarray:
@@ -74,8 +88,8 @@ class PauliSum:
         listed = list(terms)
         qubits = 1 + max((max(letters) for letters, _ in listed if letters), default=0)
         check_qubits(qubits)
-        labelled = [("".join(map(letters.get, range(qubits), "I" * qubits)), c) for letters, c in listed]
-        return cls(cls.from_labels(labelled).terms, qubits, indexed=True)
+        labels = [("".join(map(letters.get, range(qubits), "I" * qubits)), c) for letters, c in listed]
+        return cls(cls.from_labels(labels).terms, qubits, indexed=True)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -102,11 +116,11 @@ class PauliSum:
     def square(self) -> dict[tuple[int, int], complex]:
         """The weights of the operator's square by (flip, sign), as in `actions`."""
         weights: dict[tuple[int, int], complex] = {}
-        actions = list(self.actions())
-        for flip, sign, weight in actions:
-            for next_flip, next_sign, next_weight in actions:
-                key, exchanges = (flip ^ next_flip, sign ^ next_sign), (flip & next_sign).bit_count()
-                weights[key] = weights.get(key, 0) + (-1) ** exchanges * weight * next_weight
+        actions = [((flip, sign), weight) for flip, sign, weight in self.actions()]
+        for first, weight in actions:
+            for second, next_weight in actions:
+                key, phase = times(first, second)
+                weights[key] = weights.get(key, 0) + phase * weight * next_weight
         return weights
 
     def diagonal(self) -> np.ndarray:

@@ -1,7 +1,8 @@
 """The one grammar for Pauli terms, typed inline or printed by OpenFermion, PennyLane, Cirq or Stim.
 
 sum     = term, { ("+" | "-" | line break), term }
-term    = [ sign ], factor, { [ "*" | "@" | "/" ], factor }
+term    = [ sign ], power, { [ "*" | "@" | "/" ], power }
+power   = factor, [ ("^" | "**"), whole number | superscript ]
 factor  = number | label | letter and index | "[", { letter and index }, "]" | "|i><j|" | "(", sum, ")"
 """
 
@@ -14,6 +15,7 @@ from zeno_lib._checks import InputError
 from zeno_lib._limits import MAX_NESTING
 from zeno_lib.operators.entries import EntrySum
 from zeno_lib.operators.pauli import PauliSum, check_qubits
+from zeno_lib.operators.readers.exponents import POWER, exponent, raised
 from zeno_lib.operators.readers.names import LADDER
 from zeno_lib.operators.readers.numerals import (
     LOST_POWER,
@@ -23,8 +25,9 @@ from zeno_lib.operators.readers.numerals import (
     is_shortened,
     number,
 )
+from zeno_lib.operators.readers.sums import total
 from zeno_lib.operators.readers.syntax import Line, remark
-from zeno_lib.operators.readers.terms import Term, check_expansion, indexed_letter, put, total
+from zeno_lib.operators.readers.terms import Power, Term, indexed_letter, put
 
 _LETTER = rf"(?:(?:qml|qp|cirq)\.)?(?:Identity|(?:Pauli)?[IXYZ])|[ixyz]|{LADDER}"
 # 0, _0, _{0}, [0], (0), (q(0)), (wires=[0]). A digit that goes on as a decimal is no index.
@@ -34,17 +37,21 @@ _INDEX = (
 )
 _INDEXED = re.compile(rf"({_LETTER})({_INDEX})")
 _PRODUCT = rf"(?:(?:{_LETTER})(?:{_INDEX})\s*+)"
+# A letter that has a power is a token of its own.
 _OPERATORS = (
-    rf"(?P<indexed>{_PRODUCT}++)|(?P<identity>(?:I|Identity)\((?:(?:wires=)?\[[\d, ]*+\])?\))"
+    rf"(?P<indexed>(?>(?:{_PRODUCT}(?!{POWER}))+)|{_PRODUCT})"
+    r"|(?P<identity>(?:I|Identity)\((?:(?:wires=)?\[[\d, ]*+\])?\))"
     rf"|(?P<label>(?:[IXYZixyz]++|[IXYZ_]++)(?!\w))|(?P<ladder>(?:{LADDER})(?![\w.]))"
     r"|(?P<bracket>\[[^\[\]]*+\])|(?P<entry>\|\s*+\d{1,32}\s*+>\s*+<\s*+\d{1,32}\s*+\|)"
 )
 _OPERATOR = re.compile(_OPERATORS)
-_STRING = re.compile(rf"[-+]*+\s*+(?![*@])(?:(?>{_OPERATORS})\s*+|[*@]\s*+(?=[^*@]))++")
+# Groups that capture within a possessive repeat can make `re` raise a SystemError.
+_UNNAMED = re.sub(r"\?P<\w+>", "?:", _OPERATORS)
+_STRING = re.compile(rf"[-+]*+\s*+(?![*@])(?:(?>{_UNNAMED})\s*+|[*@]\s*+(?=[^*@]))++")
 _BRACKET = re.compile(rf"\[\s*+{_PRODUCT}*+\]")
 # A token without a name is of the kind of its first character.
 _TOKEN = re.compile(
-    rf"(?=\S)(?:[-+*/@()]|(?P<lost>{LOST_POWER})|(?P<number>{REAL}(?:[jJ]|im?(?!\w))?)"
+    rf"(?=\S)(?:(?P<power>{POWER})|[-+*/@()]|(?P<lost>{LOST_POWER})|(?P<number>{REAL}(?:[jJ]|im?(?!\w))?)"
     rf"|{_OPERATORS}|\.\.\.|\w++|\S)"
 )
 _END = next(re.finditer("", ""))
@@ -138,15 +145,14 @@ class _Parser:
         while (signed := self.kind in ("+", "-")) or (self.new_line and self.kind != ")"):
             following = self.term(depth)
             # Without a sign the break could also be a product, unless both terms are complete.
-            if not signed and any(term.constant or not term.numbered for term in (terms[-1], following[0])):
+            if not (signed or (_is_complete(terms[-1], -1) and _is_complete(following[0], 0))):
                 self.line = following[0].line
                 raise InputError("expected + or - between this line and the one before")
             terms += following
-            check_expansion(len(terms), self.written)
         return terms
 
     def term(self, depth: int) -> list[Term]:
-        terms: list[Term] = []
+        factors: list[Term | Power] = []
         scale, numbered, doubtful, operation = 1 + 0j, False, False, "*"
         while operation or not (self.new_line or self.kind in ("", "+", "-", ")", "number")):
             while operation and self.kind in ("+", "-"):
@@ -154,49 +160,86 @@ class _Parser:
                 self.advance()
             line = self.line
             doubtful = doubtful or (self.kind == "number" and self.token[0][-1] == "i" and not depth)
-            factor = self.divisor(depth) if operation == "/" else self.factor(depth)
-            if isinstance(factor, list):
-                terms = self.product(terms, factor) if terms else factor
+            factor = self.divisor(depth) if operation == "/" else self.power(depth)
+            if isinstance(factor, Term) and factors and isinstance(factors[-1], Term):
+                factors[-1] = factors[-1].times(factor)
+            elif isinstance(factor, Term | Power):
+                factors.append(factor)
             else:
                 scale, numbered = scale / factor if operation == "/" else scale * factor, True
             if operation := self.kind if self.kind in ("*", "@", "/") else "":
                 self.advance()
-        if doubtful and not terms:
+        if doubtful and not factors:
             self.line = line
             raise InputError("a number that ends in i can be read two ways: write j for √−1, or *I")
+        terms = _product(factors) if factors else [Term(line)]
         for term in terms:
             term.coefficient, term.numbered = scale * term.coefficient, numbered or term.numbered
-        return terms or [Term(line, scale, numbered=True)]
-
-    def product(self, left: list[Term], right: list[Term]) -> list[Term]:
-        check_expansion(len(left) * len(right), self.written)
-        return [first.times(second) for first in left for second in right]
+        return terms
 
     def divisor(self, depth: int) -> complex:
-        divisor = self.factor(depth)
-        if isinstance(divisor, list):
+        divisor = self.power(depth)
+        if isinstance(divisor, Term | Power):
             raise InputError("expected a number to divide by, found an operator")
         if not divisor:
             raise InputError("division by zero")
         return divisor
 
-    def factor(self, depth: int) -> complex | list[Term]:
-        found: complex | list[Term]
+    def power(self, depth: int) -> complex | Term | Power:
+        kind, text = self.kind, self.token[0]
+        base = self.factor(depth)
+        if self.kind != "power" or self.new_line:
+            return base
+        # Z^1 may be Z on qubit 1, and in XZ^2 or 2j^2 the power may be of the last letter alone.
+        if kind not in ("(", "indexed") and not (kind == "number" and re.fullmatch(r"[\d.]++", text)):
+            raise InputError(
+                f"{reprlib.repr(text + self.token[0])} can be read two ways; put what has a power in "
+                "parentheses, and write a qubit's index as in Z1"
+            )
+        power = exponent(self.token, of_number=not isinstance(base, Term | Power))
+        self.advance()
+        if self.kind == "power":
+            raise InputError("a power of a power can be read two ways; add parentheses")
+        if isinstance(base, Term | Power):
+            return Power([base] if isinstance(base, Term) else base.terms, power)
+        return raised(base, power)
+
+    def factor(self, depth: int) -> complex | Term | Power:
+        found: complex | Term | Power
         if self.kind == "number":
             found = number(self.token[0])
         elif self.kind in _OPERATOR.groupindex:
-            found = [_operator(self.token, self.line)]
+            found = _operator(self.token, self.line)
         elif self.kind == "(":
             self.advance()
             terms = self.sum(depth + 1)
             if self.kind != ")":
                 raise self.unexpected("')'")
-            found = sum(term.coefficient for term in terms) if all(term.constant for term in terms) else terms
+            are_numbers = all(term.constant for term in terms)
+            found = sum(term.coefficient for term in terms) if are_numbers else Power(terms)
         else:
             raise self.unexpected("a number or Pauli letters (IXYZ)")
         self.written += 1
         self.advance()
         return found
+
+
+def _product(factors: list[Term | Power]) -> list[Term]:
+    """One term that holds the factors. A sum that stands alone gives its own terms."""
+    powers = tuple(Power([factor]) if isinstance(factor, Term) else factor for factor in factors)
+    if len(powers) == 1 == powers[0].exponent:
+        return powers[0].terms
+    return [Term(powers[0].terms[0].line, factors=powers)]
+
+
+def _is_complete(term: Term, end: int) -> bool:
+    """Whether a term has a coefficient and an operator. A product is judged by one `end` of its expansion."""
+    parts = [term]
+    for part in parts:
+        parts += [factor.terms[end] for factor in part.factors if factor.exponent == 1]
+    has_power = any(factor.exponent != 1 for part in parts for factor in part.factors)
+    has_operator = has_power or any(not (part.constant or part.factors) for part in parts)
+    return has_operator and any(part.numbered for part in parts)
 
 
 def _operator(match: re.Match[str], line: int) -> Term:
@@ -226,7 +269,7 @@ def _operator(match: re.Match[str], line: int) -> Term:
         [("I", index) for index in re.findall(r"\d+", text)] if kind == "identity" else _INDEXED.findall(text)
     )
     for name, index in factors:
-        put(letters, *_factor(name, index))
+        put(letters, *_factor(name.upper() if kind == "bracket" and len(name) == 1 else name, index))
     return Term(
         line, 1, "I" if kind == "identity" and not letters else "", letters, bracketed=kind == "bracket"
     )
@@ -234,6 +277,8 @@ def _operator(match: re.Match[str], line: int) -> Term:
 
 @lru_cache(maxsize=1024)
 def _factor(name: str, index: str) -> tuple[int, str]:
-    """The qubit, and one of IXYZ, or + or - for σ±."""
+    """The qubit, and one of IXYZ or xyz, or + or - for σ±."""
     last = "I" if name.endswith("Identity") else name[-1].upper()
-    return indexed_letter(re.sub(r"\D", "", index), "+" if last in "⁺₊P" else "-" if last in "⁻₋M" else last)
+    last = "+" if last in "⁺₊P" else "-" if last in "⁻₋M" else last
+    qubit, letter = indexed_letter(re.sub(r"\D", "", index), last)
+    return qubit, name if name in ("x", "y", "z") else letter

@@ -15,8 +15,9 @@ from zeno_lib.operators.pauli import PauliSum
 from zeno_lib.operators.readers import cells, inline
 from zeno_lib.operators.readers.matrices import DenseMatrix, check_shape, dense
 from zeno_lib.operators.readers.numerals import is_number, number
+from zeno_lib.operators.readers.sums import as_listed, total
 from zeno_lib.operators.readers.syntax import plain
-from zeno_lib.operators.readers.terms import Term, as_listed, indexed_letter, put, total
+from zeno_lib.operators.readers.terms import Term, indexed_letter, put
 
 _Result = TypeVar("_Result")
 _COEFFICIENT_KEY = re.compile(r"coef\w*|weights?|values?", re.IGNORECASE)
@@ -84,7 +85,7 @@ def _place(items: Items, index: int) -> str:
 def _check_keys(members: Items, terms: list[Term]) -> None:
     first: dict[object, int] = {}
     for index, term in enumerate(terms):
-        key = term.label or term.entry or tuple(sorted(term.letters.items()))
+        key = term.label or term.entry or tuple(sorted((i, p.upper()) for i, p in term.letters.items()))
         if first.setdefault(key, index) != index:
             advice = "add its coefficients or remove one"
             raise InputError(f"{_place(members, index)}: the key {key!r} appears twice; {advice}")

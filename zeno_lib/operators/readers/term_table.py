@@ -13,8 +13,9 @@ from zeno_lib.operators.readers.cells import Row, is_number
 from zeno_lib.operators.readers.inline import is_string
 from zeno_lib.operators.readers.names import LADDER
 from zeno_lib.operators.readers.numerals import number
+from zeno_lib.operators.readers.sums import as_listed, total
 from zeno_lib.operators.readers.syntax import HEAD, Line, located, remark
-from zeno_lib.operators.readers.terms import Term, as_listed, total
+from zeno_lib.operators.readers.terms import Term
 
 _REAL_AND_IMAGINARY = re.compile(
     r"(?<![a-z])re(?:al)?(?![a-z]).*(?<![a-z])im(?:ag|aginary)?(?![a-z])", re.IGNORECASE
