@@ -185,7 +185,8 @@ GROUPS: dict[str, dict[str, Key]] = {
         "penalty": Key(
             OPERATOR,
             "OPERATOR",
-            "what the field multiplies in control mode: 0 on P, and a whole number on each other level",
+            "what the field multiplies in control mode: 0 on P, and a whole number on each other level, "
+            "in Pauli letters or in bits, such as '(x0 + x1 + x2 - 1)^2'",
             file_at=(),
         ),
         "backward": Key(SWITCH, "", "whether evolution under -H is allowed", True),

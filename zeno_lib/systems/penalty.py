@@ -67,7 +67,7 @@ def _diagonalised(operator: operators.Operator) -> Diagonal:
     return Diagonal(whole, basis)
 
 
-def _checks(operator: operators.Operator) -> list[PauliSum] | None:
+def as_checks(operator: operators.Operator) -> list[PauliSum] | None:
     """The strings Sⱼ, with their signs, if it is Σ wⱼ(1 − Sⱼ)/2 with whole wⱼ > 0 and the Sⱼ commute."""
     if not isinstance(operator, PauliSum):
         return None
@@ -84,11 +84,11 @@ def _same(first: subspace.Subspace, second: subspace.Subspace) -> bool:
     return bool(np.abs(first.project(probe) - second.project(probe)).max() < operators.COARSE_ROUNDING)
 
 
-def read_penalty(value: object, space: Space, stated: subspace.Subspace | None) -> Penalty:
+def as_penalty(operator: operators.Operator, space: Space, stated: subspace.Subspace | None) -> Penalty:
     """Check a penalty and find its kernel. A subspace that is `stated` as well must be that kernel."""
-    operator = operators.hermitian("penalty", space.operator("penalty", value))
+    operator = operators.hermitian("penalty", operator)
     generator: Generator
-    if checks := _checks(operator):
+    if checks := as_checks(operator):
         assert isinstance(operator, PauliSum)
         generator, kernel = CommutingStrings(operator), subspace.from_stabilizers(checks, space)
     else:

@@ -19,7 +19,7 @@ from zeno_lib.systems import averaging, subspace
 from zeno_lib.systems.blocks import Blocks
 from zeno_lib.systems.generators import Generator, Projection
 from zeno_lib.systems.kicks import read_kick
-from zeno_lib.systems.penalty import read_penalty
+from zeno_lib.systems.penalty_readings import read_penalty
 from zeno_lib.systems.pulses import Pulses
 from zeno_lib.systems.space import Space
 from zeno_lib.systems.subspace import Subspace
@@ -55,7 +55,8 @@ class System:
         pulses: The unitaries that the laboratory can apply, in place of R. They must commute up to a phase,
             and have at most 64 products that differ by more than a phase.
         penalty: A Hermitian operator with whole eigenvalues from 0 up, such as the number of violated
-            checks. P is its kernel, and control mode drives H + φ(t) × `penalty`.
+            checks. P is its kernel, and control mode drives H + φ(t) × `penalty`. It may be written in the
+            bits of `constraints`, as in `"(x0 + x1 + x2 - 1)^2"`.
 
     Attributes:
         dimension: The number of levels.
