@@ -18,6 +18,7 @@ from zeno_lib.pipeline.snakemake_workarounds import says_nothing_to_do
 
 SILENT_JOB = "the job ended without saying why"
 SILENT_GROUP = "a group of jobs was rejected or ended, and none of them says why"
+NO_CLUSTER_LOG = "the scheduler's messages; `zeno run -n` lists the time and memory that each job asks for"
 
 
 def _cause(job: dict[str, Any]) -> str:
@@ -41,7 +42,8 @@ class LogHandler(LogHandlerBase):
         self._progress, self._clock = Progress("jobs"), ExitStack()
 
     def emit(self, record: logging.LogRecord) -> None:
-        details = vars(record)
+        # Older releases pass the details of a group's error as an argument.
+        details = vars(record) | (record.args if isinstance(record.args, dict) else {})
         if self._follow(details.get("event"), details):
             return
         if says_nothing_to_do(record):
@@ -87,7 +89,7 @@ class LogHandler(LogHandlerBase):
         for job in members:
             self._job_ended(job, _cause(job))
         if not any(map(_cause, members)):
-            where = ", ".join(map(str, cluster_logs)) or "your scheduler's messages, and its limits"
+            where = ", ".join(map(str, cluster_logs)) or NO_CLUSTER_LOG
             self._error(f"Error: {SILENT_GROUP} (see {where})")
 
     def _error(self, line: str) -> None:

@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING
 from snakemake.logging import logger
 
 from zeno_lib import _answers, _files, _ownership
+from zeno_lib._checks import InputError
 from zeno_lib.pipeline import jobs, layout
 from zeno_lib.pipeline import snakemake_workarounds as workarounds
 
@@ -40,7 +41,10 @@ def _has_other_settings(job: "Job") -> bool:
     from zeno_lib.pipeline.storage import load_result, made_with
 
     results = [path for path in job.output if path.endswith(".nc")]
-    return not all(made_with(load_result(path), job.params.settings) for path in results)
+    try:
+        return not all(made_with(load_result(path), job.params.settings) for path in results)
+    except InputError:
+        return True
 
 
 def _may_be_of_earlier_release(path: Path) -> bool:

@@ -75,7 +75,7 @@ def with_the_jobs_found(workflow: "Workflow", action: Callable[[], None]) -> Non
         asyncio.run(workflow.dag.init())
         action()
 
-    logger.addHandler(_Listener(lambda record: record.msg == "Building DAG of jobs...", look_ahead))
+    logger.handlers.insert(0, _Listener(lambda record: record.msg == "Building DAG of jobs...", look_ahead))
 
 
 def has_record(workflow: "Workflow", job: "Job") -> bool:

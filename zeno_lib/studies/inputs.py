@@ -88,6 +88,8 @@ def _custom(name: str, value: list[str] | dict[str, Any] | str, mode: str) -> So
     section, home = ("fields", field_catalogue) if takes_fields(mode) else ("sequences", catalogue)
     try:
         entries = catalogue.read_entries(Path(value), section)
+        if not entries:
+            raise InputError(f"custom: {value}: holds no {section}, as after a search without a winner")
         entry = entries[choice(f"{value}: {section}", name, entries)]
         with located(f"custom: {value}"):
             if takes_fields(mode) or ("order" in entry and "pulses" not in entry):  # as the search writes one

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from zeno_lib._checks import InputError
+from zeno_lib._checks import InputError, refuse
 from zeno_lib._types import OperatorLike
 from zeno_lib.evolution.metrics.diamond import Pencil
 from zeno_lib.operators import operators
@@ -151,6 +151,8 @@ def diamond_distance(unitaries: Iterable[OperatorLike], target: OperatorLike) ->
         '2e-12'
     """
     ideal = operators.unitary("target", target)
+    if not np.iterable(unitaries):
+        raise refuse("unitaries", "a list of 1 to 4 matrices", unitaries)
     deviations = []
     for unitary in unitaries:
         relative = ideal.conj().T @ operators.unitary("unitaries", unitary, len(ideal))
