@@ -14,16 +14,11 @@ from snakemake_interface_logger_plugins.common import LogEvent
 
 from zeno_lib._progress import Progress
 from zeno_lib.pipeline.jobs import FAILED, last_line
-from zeno_lib.pipeline.snakemake_workarounds import says_nothing_to_do
+from zeno_lib.pipeline.snakemake_workarounds import says_group_failed, says_nothing_to_do
 
 SILENT_JOB = "the job ended without saying why"
-SILENT_GROUP = "a group of jobs was rejected or ended, and none of them says why"
-NO_CLUSTER_LOG = "the scheduler's messages; `zeno run -n` lists the time and memory that each job asks for"
-
-
-def _cause(job: dict[str, Any]) -> str:
-    """What a job that failed has said in its own log, if anything."""
-    return last_line(job["log"][0]).partition(FAILED)[2] if job["log"] else ""
+GROUP_FAILED = "Error: a group of cluster jobs failed. If none of them gives a cause below, see {}"
+NO_CLUSTER_LOG = "the scheduler's messages and limits; `zeno run -n` lists what each job asks for"
 
 
 class LogHandler(LogHandlerBase):
@@ -42,11 +37,14 @@ class LogHandler(LogHandlerBase):
         self._progress, self._clock = Progress("jobs"), ExitStack()
 
     def emit(self, record: logging.LogRecord) -> None:
-        # Older releases pass the details of a group's error as an argument.
-        details = vars(record) | (record.args if isinstance(record.args, dict) else {})
+        details = vars(record)
         if self._follow(details.get("event"), details):
             return
-        if says_nothing_to_do(record):
+        if says_group_failed(record):
+            self._error(
+                GROUP_FAILED.format(", ".join(map(str, details.get("aux_logs", []))) or NO_CLUSTER_LOG)
+            )
+        elif says_nothing_to_do(record):
             self._clock.close()
             self._show(self.format(record))
         elif record.levelno >= logging.WARNING and not self._repeats_a_failure(record):
@@ -70,27 +68,19 @@ class LogHandler(LogHandlerBase):
         elif event == LogEvent.JOB_FINISHED:
             self._logs.pop(details["job_id"], None)
             self._progress.advance()
-        elif event == LogEvent.GROUP_ERROR:
-            self._group_failed(details["job_error_info"], details["aux_logs"])
         elif event == LogEvent.JOB_ERROR and details["log"]:
-            if not details["indent"]:  # or it is of a group
-                self._job_ended(details, _cause(details) or details["rule_msg"] or SILENT_JOB)
+            self._job_ended(details)
         else:
             return False
         return True
 
-    def _job_ended(self, job: dict[str, Any], cause: str) -> None:
+    def _job_ended(self, job: dict[str, Any]) -> None:
+        """Snakemake blames every job of a group, which it indents. Only those with a cause are named."""
         self._logs.pop(job["jobid"], None)
-        if cause:
-            self._error(f"Error in rule {job['rule_name']}: {cause} (see {', '.join(job['log'])})")
-
-    def _group_failed(self, members: list[dict[str, Any]], cluster_logs: list[str]) -> None:
-        """Snakemake blames every job of the group. Only those that failed themselves are named."""
-        for job in members:
-            self._job_ended(job, _cause(job))
-        if not any(map(_cause, members)):
-            where = ", ".join(map(str, cluster_logs)) or NO_CLUSTER_LOG
-            self._error(f"Error: {SILENT_GROUP} (see {where})")
+        cause = last_line(job["log"][0]).partition(FAILED)[2] or job["rule_msg"]
+        if cause or not job["indent"]:
+            logs = ", ".join(map(str, job["log"]))
+            self._error(f"Error in rule {job['rule_name']}: {cause or SILENT_JOB} (see {logs})")
 
     def _error(self, line: str) -> None:
         """Each line is shown once, however often the job is tried."""

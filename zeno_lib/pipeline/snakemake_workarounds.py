@@ -141,6 +141,11 @@ def says_nothing_to_do(record: logging.LogRecord) -> bool:
     return record.msg == NOTHING_TO_BE_DONE_MSG
 
 
+def says_group_failed(record: logging.LogRecord) -> bool:
+    """Older releases do not attach their event for this."""
+    return str(record.msg).startswith("Error in group ")
+
+
 def when_nothing_to_do(action: Callable[[], None]) -> None:
     """`onsuccess` is not called then."""
     logger.addHandler(_Listener(says_nothing_to_do, lambda _: action()))
