@@ -13,9 +13,7 @@ from qiskit.quantum_info import Clifford, Operator, Pauli, SparsePauliOp, random
 import zeno_lib as zeno
 from zeno_lib.exports import synthesis
 
-pytestmark = pytest.mark.filterwarnings(
-    "ignore:.*may be Qiskit", "ignore::scipy.sparse.SparseEfficiencyWarning"
-)
+pytestmark = pytest.mark.filterwarnings("ignore:.*may be Qiskit")
 
 TERMS = {"ZZI": 1, "XII": 0.4, "IYZ": 0.3, "IIY": 0.2, "XIX": 0.5, "IZI": 0.1, "III": 0.7}
 H = matrix(TERMS)

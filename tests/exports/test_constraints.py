@@ -11,7 +11,7 @@ from qiskit.quantum_info import SparsePauliOp
 from qiskit_aer import AerSimulator
 
 import zeno_lib as zeno
-from zeno_lib.exports import arithmetic, gates, transpiling
+from zeno_lib.exports import arithmetic, gates, guards, transpiling
 from zeno_lib.exports.constructions import Diagonal
 
 BASIS = ["rz", "sx", "x", "cx"]
@@ -158,6 +158,6 @@ def test_large_weights_take_wide_registers():
 def test_a_diagonal_gate_goes_between_barriers_even_if_it_is_a_clifford_gate(states):
     inside = np.isin(range(8), states)
     part = transpiling.packed("reflection", Diagonal(inside, [0, 1, 2], 3).reflection(False))
-    gates = transpile(transpiling.guarded(part), basis_gates=BASIS, optimization_level=3)
+    gates = transpile(guards.guarded(part), basis_gates=BASIS, optimization_level=3)
     (reflection,) = kraus_operators(gates, np.eye(8), False)
     assert reflection == pytest.approx(np.diag(2.0 * inside - 1), abs=1e-12)

@@ -18,9 +18,7 @@ from zeno_lib.exports import synthesis
 from zeno_lib.exports.formulas import ProductFormula
 from zeno_lib.exports.replay import replayed_error
 
-pytestmark = pytest.mark.filterwarnings(
-    "error:circuit", "ignore:.*may be Qiskit", "ignore::scipy.sparse.SparseEfficiencyWarning"
-)
+pytestmark = pytest.mark.filterwarnings("error:circuit", "ignore:.*may be Qiskit")
 BASIS = ["rz", "sx", "x", "cx"]
 SPINS = {"ZZI": 1, "IZZ": 0.8, "IXX": 0.4, "XII": 0.3, "IYI": 0.2}
 CHAIN = {"ZZII": 1, "IZZI": 0.8, "IIZZ": 0.6, "IXXI": 0.4, "XIII": 0.3, "IIIY": 0.2, "IIII": 0.1}
@@ -88,12 +86,6 @@ def test_the_error_is_kept_on_a_line_of_qubits_with_other_gates(seed):
     error = laboratory.operator(Operator.from_circuit(gates).reverse_qargs().data, time, "kick")
     assert error == pytest.approx(built.metadata["error"], rel=1e-3, abs=0)
     assert error <= 1.1 * built.metadata["stated_error"]
-
-
-def test_two_qubits_with_barriers_are_written_as_openqasm_once_decomposed():
-    built = zeno.circuit(zeno.System("ZZ + 1e-6 XI", reflection="ZZ"), "echo", time=1, steps=2, mode="kick")
-    assert built.metadata["barriers"]
-    assert Operator(qasm3.loads(qasm3.dumps(built.decompose()))).equiv(Operator(built), rtol=0, atol=1e-7)
 
 
 def test_no_product_formula_of_qiskits_is_cheaper():

@@ -15,6 +15,8 @@ from zeno_lib.evolution.protocol import Kind
 from zeno_lib.evolution.run import Event, Run
 from zeno_lib.exports import gates, pulses, transpiling
 from zeno_lib.exports.constructions import Construction
+from zeno_lib.exports.guards import guarded
+from zeno_lib.exports.run_circuit import RunCircuit
 from zeno_lib.exports.synthesis import Synthesis
 from zeno_lib.sequences.group import Move
 from zeno_lib.systems.system import System
@@ -57,7 +59,7 @@ class Assembly:
     def _joined(self, parts: Mapping[tuple[Event, bool], QuantumCircuit]) -> QuantumCircuit:
         run = self._run
         first_coin = max(part.num_qubits - controlled for (_, controlled), part in parts.items())
-        built = QuantumCircuit(QuantumRegister(self._qubits, "q"), name=run.source.name)
+        built = RunCircuit(QuantumRegister(self._qubits, "q"), name=run.source.name)
         built.global_phase = -pulses.stray_phase(self._system, run)
         if ancillas := first_coin - self._qubits + len(self._coins):
             built.add_register(AncillaRegister(ancillas, "ancilla"))
@@ -90,10 +92,12 @@ class Assembly:
         if not math.isnan(error) and size <= MAX_TESTED_GATES and built.num_qubits <= MAX_TESTED_QUBITS:
             slip = transpiling.disturbance(built, self._qubits)
             # For a machine that must route qubits, Qiskit forms an evolution from other blocks than these.
-            slip += transpiling.BLOCK_LOSS * counts["evolution"] if self._qubits > 2 else 0
+            slip += (
+                transpiling.BLOCK_LOSS * counts["evolution"] if self._qubits > transpiling.BLOCK_QUBITS else 0
+            )
             barriers = error + probe.metric.moved(error, slip) > synthesis.goal
         if barriers:
-            built = self._joined({key: transpiling.guarded(part) for key, part in parts.items()})
+            built = self._joined({key: guarded(part) for key, part in parts.items()})
         if caveat:
             warnings.warn(f"circuit: {caveat}", stacklevel=3)
         built.metadata = {

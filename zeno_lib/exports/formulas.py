@@ -5,10 +5,10 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from qiskit import QuantumCircuit, synthesis
-from qiskit.circuit.library import HamiltonianGate, PauliEvolutionGate
 from qiskit.quantum_info import Operator, SparsePauliOp
 
-from zeno_lib.exports.transpiling import holding, lowered
+from zeno_lib.exports.evolutions import HamiltonianGate, PauliEvolutionGate
+from zeno_lib.exports.transpiling import as_definition, holding, lowered
 
 
 @lru_cache(4096)
@@ -46,9 +46,10 @@ class MatrixExponential(synthesis.MatrixExponential):
     """Qiskit's, in a form that QPY and OpenQASM can store. QPY loads it as Qiskit's own, by its name."""
 
     settings: ClassVar[dict[str, Any]] = {}
+    preserve_order = True  # Qiskit 2.1 reads this of every synthesis
 
     def synthesize(self, evolution: PauliEvolutionGate) -> QuantumCircuit:
-        return lowered(super().synthesize(evolution))
+        return as_definition(super().synthesize(evolution))
 
 
 class WholeMatrix(NamedTuple):
