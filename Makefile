@@ -5,7 +5,12 @@ ARGS ?=
 BIN := $(CURDIR)/.venv/bin
 INSTALL := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
 RUN := PATH="$(BIN):$$PATH"
-MINIMUM_TESTS := tests/workflow/test_surroundings.py tests/workflow/test_launcher.py tests/release/test_interface.py
+MINIMUM_TESTS := tests/workflow/test_surroundings.py tests/workflow/test_launcher.py tests/release/test_interface.py \
+	tests/exports tests/operators/test_libraries.py tests/systems/test_space.py tests/systems/test_subspace.py \
+	tests/systems/test_systems.py tests/test_invariance.py \
+	'tests/test_docs.py::test_examples[docs/exports.md]' tests/test_docs.py::test_docstrings
+MINIMUM_TOOLS := 'pytest>=8' 'pytest-xdist>=3.5' 'mpmath>=1.3' 'nbclient>=0.10' 'qutip>=5.0.4' \
+	'qiskit-aer>=0.17' 'qiskit-qasm3-import>=0.5.1'
 
 .PHONY: all test coverage lint docs test-wheel test-minimum test-peers test-cluster bench clean
 
@@ -36,7 +41,7 @@ test-wheel: .venv/dev.stamp
 test-minimum: .venv/dev.stamp
 	$(RUN) uv venv --quiet --clear --python "$(BIN)/python" .venv/minimum
 	$(RUN) uv pip install --quiet --native-tls --compile-bytecode --python .venv/minimum \
-		--resolution lowest-direct --editable . --requirements pyproject.toml --extra cluster 'pytest>=8' 'pytest-xdist>=3.5' 'mpmath>=1.3'
+		--resolution lowest-direct --editable . --requirements pyproject.toml --extra cluster --extra qiskit $(MINIMUM_TOOLS)
 	.venv/minimum/bin/pytest --numprocesses 2 $(MINIMUM_TESTS)
 
 # The libraries whose operators are read. They need an older pandas, and so an environment of their own.
