@@ -6,6 +6,7 @@ BIN := $(CURDIR)/.venv/bin
 INSTALL := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
 RUN := PATH="$(BIN):$$PATH"
 MINIMUM_TESTS := tests/workflow/test_surroundings.py tests/workflow/test_launcher.py tests/release/test_interface.py \
+	tests/workflow/test_changes.py tests/operators/test_gates.py \
 	tests/exports tests/operators/test_libraries.py tests/systems/test_space.py tests/systems/test_subspace.py \
 	tests/systems/test_systems.py tests/test_invariance.py \
 	'tests/test_docs.py::test_examples[docs/exports.md]' tests/test_docs.py::test_docstrings
