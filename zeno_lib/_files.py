@@ -36,7 +36,7 @@ def refuse_to_replace(paths: Collection[Path]) -> None:
         first, *others = paths
         more = f". The same goes for {len(others):,} more, such as {others[0]}" if others else ""
         raise InputError(
-            f"{first}: zeno would replace this file, but did not write it or finds it edited; "
+            f"{first}: zeno would replace this file, but cannot prove that it wrote it as it is now; "
             f"move it, or use another folder{more}"
         )
 

@@ -37,8 +37,8 @@ CLAIMS = {
 }
 REPORT = {layout.REPORT, layout.ALL_VERDICTS, *layout.OVERVIEW}
 RESULTS = {path for family in families().values() for path in family.results.values()}
-DONE = """    print(f"Done in {time.monotonic() - start:.1f} s", file=log)"""
-LIST_MODULES = """    print(*(name for name in sys.modules if name.startswith("zeno_lib")), file=log)"""
+DONE = """        print(f"Done in {time.monotonic() - start:.1f} s", file=log)"""
+LIST_MODULES = """        print(*(name for name in sys.modules if name.startswith("zeno_lib")), file=log)"""
 
 
 @pytest.fixture(scope="module")

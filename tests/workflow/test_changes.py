@@ -62,6 +62,23 @@ def test_a_sequence_file_counts_too_even_without_snakemake_s_records(project):
     assert not any("/s/" in path for path in project.rewritten(before))
 
 
+def test_results_from_a_backup_are_not_taken_for_those_of_the_present_settings(project, finished):
+    tighter = [f"{FOLDER}.html", "--config", "studies={first: {tolerance: 1e-5}}"]
+    project.run(*tighter)
+    shutil.copytree(finished / "data", project / "data", dirs_exist_ok=True)
+    assert {PLAN, FOLDER, f"{FOLDER}.html"} <= project.pending(*tighter)
+    project.run(*tighter, "--touch")
+    assert PLAN in project.pending(*tighter)
+    assert PLAN not in project.pending(*tighter, "--rerun-triggers", "mtime")
+
+
+def test_a_title_or_a_grid_counts_without_snakemake_s_records(project):
+    shutil.rmtree(project / ".snakemake")
+    assert not project.pending("studies")
+    pending = project.pending("studies", "--config", "studies={first: {grid: 0.01}, s: {title: b}}")
+    assert {FOLDER, "report/studies/s.html"} <= pending and not any(path.endswith(".nc") for path in pending)
+
+
 def test_an_interrupted_job_costs_only_that_job(project, finished):
     """The tolerance is changed, its plan is interrupted, and the tolerance is changed back."""
     stalling = "with job(snakemake):\n    pass\n"

@@ -82,6 +82,13 @@ def test_each_failed_job_gets_one_line(fresh):
     assert "Traceback" in (fresh / "logs/studies/bug/plan.log").read_text()
 
 
+def test_a_job_that_cannot_write_even_its_log_says_why(fresh):
+    limit = "    import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (1, 1))\n"
+    fresh.edit(SCRIPT, START, START + limit + "    import pathlib; pathlib.Path('f').write_text('12')\n")
+    output = fresh.zeno(PLAN, fails=True)
+    assert "Error: [Errno 27] File too large" in output and "Traceback" not in output
+
+
 def test_a_folder_that_cannot_be_written_gets_one_line(fresh):
     """Even root cannot write into a file."""
     (line,) = fresh.zeno("--directory", "zeno.yaml", fails=True).splitlines()

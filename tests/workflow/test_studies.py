@@ -143,6 +143,8 @@ def test_a_study_uses_the_winner_of_a_search_in_the_same_config(fresh):
     }
     assert outcomes["short4"]["difference_from_shipped"] < 1e-9 and outcomes["mine"]["winner"]
     assert not fresh.pending("studies", "search")
+    (fresh / SEARCHED["custom"]["mine"]).unlink()
+    assert fresh.pending("studies") == {SEARCHED["custom"]["mine"]}
     other = ["--config", "search={new: {mine: {starts: 21}}}"]
     assert "data/results/studies/a/plan.nc" in fresh.pending("studies", *other)
 

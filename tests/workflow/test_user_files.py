@@ -79,6 +79,7 @@ def test_what_is_missing_or_was_replaced_is_made_again_and_nothing_else(project)
     assert {FOLDER, "report/studies/s", "data/results/studies/s/curves.nc"} <= project.pending("studies")
     output = project.zeno("studies")
     assert "Running 4 jobs" in output and "first: Use " in output and "not up to date" not in output
+    assert "s/curves.nc is missing or not as the workflow left it" in output
     assert not any(path.endswith(("plan.nc", "sweep.nc", "s.html")) for path in project.rewritten(written))
     now = contents(project)
     assert {n: now[n] for n in project.written()} == {n: before[n] for n in written}
@@ -144,6 +145,17 @@ def test_clean_after_an_earlier_release(project, monkeypatch, capsys, notes):
     clean()
     assert mine.items() <= contents(project).items() and "holds no hash of" in capsys.readouterr().out
     assert (project / PLAN).exists() == (project / PAGE).exists() == (not notes)
+
+
+def test_clean_is_refused_during_a_run_that_imports_the_workflow(tmp_path, monkeypatch):
+    for folder in (".snakemake/locks", "inner", "other"):
+        (tmp_path / folder).mkdir(parents=True)
+    (tmp_path / ".snakemake/locks/0.output.lock").write_text(f"inner/{PLAN}\n")
+    monkeypatch.chdir(tmp_path / "other")
+    clean()
+    monkeypatch.chdir(tmp_path / "inner")
+    with pytest.raises(zeno.InputError, match="a run has locked this folder"):
+        clean()
 
 
 def test_clean_is_refused_during_a_run(project, monkeypatch):

@@ -11,7 +11,7 @@ if (CHECKOUT / "zeno_lib").is_dir():
 # HDF5's locks fail on NFS. None is needed: a file has one writer, and appears only when it is whole.
 os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
 
-from zeno_lib._answers import ANSWER_FILES
+from zeno_lib._answers import ANSWER_FILES, TABLES
 from zeno_lib._checks import InputError
 from zeno_lib._files import check_writable
 from zeno_lib.paper import summary as paper_summary
@@ -148,6 +148,11 @@ def study_paths(study, results):
 
 def study_tables(wildcards):
     return study_paths(STUDIES[wildcards.study], STUDIES[wildcards.study].asked)
+
+
+def answer_files(wildcards):
+    unasked = set(TABLES) - {f"{result}.csv" for result in STUDIES[wildcards.study].asked}
+    return [name for name in ANSWER_FILES if name not in unasked]
 
 
 def points_of(study):

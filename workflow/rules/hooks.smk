@@ -27,6 +27,8 @@ def leftovers(made):
 
 
 def print_summary():
+    if not workarounds.runs_jobs(workflow):
+        return
     workarounds.wait_for_logger()
     made = {str(path) for job in CUSTODY.asked for path in job.output}
     if getattr(sys.stdout, "errors", None) in ("strict", "surrogateescape"):  # it may lack Greek letters

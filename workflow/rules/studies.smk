@@ -146,7 +146,7 @@ rule export_schedule:
         options=lambda wildcards: {
             key: STUDIES[wildcards.study].settings.get(key) for key in ("grid", "time_unit")
         },
-        writes=ANSWER_FILES,
+        writes=answer_files,
         code=code("export_schedule"),
     script:
         "../scripts/export_schedule.py"

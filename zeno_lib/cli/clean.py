@@ -9,9 +9,18 @@ from zeno_lib import _files, _ownership
 from zeno_lib._checks import InputError
 from zeno_lib._numbers import counted
 from zeno_lib._ownership import LEDGER, OLD_NOTES
-from zeno_lib.pipeline import layout
+from zeno_lib.pipeline import layout, stamps
 
-LOCKS = Path(".snakemake/locks")
+
+def _is_in_use() -> bool:
+    """Whether a run has locked a file here. One that imports the workflow with a prefix starts further up."""
+    here = Path.cwd()
+    return any(
+        folder == here or (folder / name).is_relative_to(here)
+        for folder in [here, *here.parents]
+        for lock in folder.glob(".snakemake/locks/*.lock")
+        for name in lock.read_text(errors="replace").split("\n")
+    )
 
 
 def _in_ledger(home: Path) -> Iterator[Path]:
@@ -40,6 +49,7 @@ def _remove(path: Path) -> bool:
     if not os.path.lexists(path):
         _files.remove_old_note(path)
         _ownership.note_of(path).unlink(missing_ok=True)
+        stamps.stamp_of(path).unlink(missing_ok=True)
     return proved
 
 
@@ -51,7 +61,7 @@ def _others(home: Path) -> list[Path]:
 
 def clean() -> None:
     """Folders go only if they are left empty."""
-    if any(LOCKS.glob("*.lock")):
+    if _is_in_use():
         raise InputError(
             "a run has locked this folder, so nothing is removed. "
             "Wait for it to end; if it was killed, run `zeno run --unlock` first"

@@ -4,6 +4,7 @@ import argparse
 import gc
 import os
 import re
+import shutil
 import sys
 from pathlib import Path
 from typing import NoReturn
@@ -91,6 +92,8 @@ def run(arguments: list[str]) -> NoReturn:
     try:
         parser, options = parse_args(sys.argv[1:])
         check_writable(Path(options.directory or "", ".snakemake").absolute())
+        if Path(options.directory or "").is_dir() and not shutil.disk_usage(options.directory or ".").free:
+            raise InputError("the disk that holds this folder is full")
         if FULL_OUTPUT not in arguments and _wants_brief_output(options):
             LoggerPluginRegistry().register_plugin("zeno", progress_logger)
             options.logger, os.environ[WATCHED] = ["zeno"], "1"

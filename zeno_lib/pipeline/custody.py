@@ -16,8 +16,7 @@ from typing import TYPE_CHECKING
 from snakemake.logging import logger
 
 from zeno_lib import _answers, _files, _ownership
-from zeno_lib._checks import InputError
-from zeno_lib.pipeline import jobs, layout
+from zeno_lib.pipeline import jobs, layout, stamps
 from zeno_lib.pipeline import snakemake_workarounds as workarounds
 
 if TYPE_CHECKING:
@@ -28,23 +27,13 @@ if TYPE_CHECKING:
 MARKS = re.compile(rb'zeno_lib|Made by zeno|Matplotlib|"format_version"|"findings"|\A\Z')
 
 
-def _is_as_written(path: Path) -> bool:
-    """Whether this is the last thing that the workflow wrote there. A flag answers for its folder too."""
-    if _ownership.noted(path)[-1:] != [_ownership.hash_of(path)]:
-        return False
-    listed = jobs.read_flag(path) if path.name == layout.FOLDER_FLAG else {}
-    return all(_ownership.hash_of(file) == value for file, value in listed.items())
-
-
-def _has_other_settings(job: "Job") -> bool:
-    """What a stored result says of itself, for when Snakemake has no record of its job."""
-    from zeno_lib.pipeline.storage import load_result, made_with
-
-    results = [path for path in job.output if path.endswith(".nc")]
-    try:
-        return not all(made_with(load_result(path), job.params.settings) for path in results)
-    except InputError:
-        return True
+def _not_as_written(job: "Job") -> list[Path]:
+    """Its files that are not the last thing which the workflow wrote there. A flag lists further ones."""
+    expected = {path: "".join(_ownership.noted(path)[-1:]) for path in map(Path, job.output)}
+    for flag in [path for path in expected if path.name == layout.FOLDER_FLAG]:
+        if _ownership.hash_of(flag) == expected[flag]:
+            expected |= jobs.read_flag(flag)
+    return [path for path, value in expected.items() if _ownership.hash_of(path) != value]
 
 
 def _may_be_of_earlier_release(path: Path) -> bool:
@@ -67,6 +56,7 @@ class Custody:
     def __init__(self, workflow: "Workflow", rules: str, prefix: Path) -> None:
         self._workflow, self._rules, self._prefix = workflow, rules, prefix
         self._numbered: dict[int, Job] = {}
+        self._lost: dict[Job, list[Path]] = {}
         # Every job that the targets need, whether or not it has to run.
         self.asked: list[Job] = []
 
@@ -74,15 +64,13 @@ class Custody:
         return [job for job in found if str(job.rule.basedir) == self._rules and job.output]
 
     def redo_lost_jobs(self) -> None:
-        """A job is done again if one of its files is missing, or is not what the job wrote."""
+        """A job is done again if a file of it is missing, is not what it wrote, or is of other settings."""
         self.asked = list(self._workflow.dag.jobs)
         resting = [job for job in self._ours(self.asked) if not self._workflow.dag.needrun(job)]
-        workarounds.redo(self._workflow, [job for job in resting if self._is_lost(job)])
-
-    def _is_lost(self, job: "Job") -> bool:
-        if not all(_is_as_written(Path(path)) for path in job.output):
-            return True
-        return not workarounds.has_record(self._workflow, job) and _has_other_settings(job)
+        follows = workarounds.follows_settings(self._workflow)
+        stale = {job for job in resting if follows and not stamps.is_current(job)}
+        self._lost = {job: files for job in resting if (files := _not_as_written(job))}
+        workarounds.redo(self._workflow, stale, self._lost.keys() - stale)
 
     def check_outputs(self) -> None:
         """Refuse if any output is not zeno's own."""
@@ -96,6 +84,9 @@ class Custody:
             _files.check_writable(folder)
         found = _files.foreign(paths)
         _files.refuse_to_replace([path for path in found if not _may_be_of_earlier_release(path)])
+        if lost := sorted(path for files in self._lost.values() for path in files):
+            others = f", and so are {len(lost) - 1:,} more" if lost[1:] else ""
+            logger.warning(f"{lost[0]} is missing or not as the workflow left it{others}")
         if workarounds.runs_jobs(self._workflow):
             self._set_aside(found, "which zeno holds no hash of")
 

@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, Any, TextIO, cast
 
 from zeno_lib import _files, _ownership, _progress
 from zeno_lib._checks import InputError
-from zeno_lib.pipeline import input_hashes
+from zeno_lib.pipeline import input_hashes, stamps
 
 if TYPE_CHECKING:
     from snakemake.script import Snakemake
@@ -47,6 +47,8 @@ def _cause(error: BaseException, log: TextIO) -> str:
     """One line. An error that zeno does not expect leaves its traceback in the log."""
     if isinstance(error, MemoryError):
         return "out of memory; use a smaller system, or give the job more"
+    if isinstance(error, KeyboardInterrupt):
+        return "interrupted"
     if isinstance(error, InputError | OSError):
         return str(error)
     traceback.print_exception(error, file=log)
@@ -63,11 +65,14 @@ def _logged(path: str) -> Iterator[None]:
     _progress.destination.set(log if watched else None)
     try:
         yield
+        print(f"Done in {time.monotonic() - start:.1f} s", file=log)
     except (Exception, KeyboardInterrupt) as error:
-        line = FAILED + _cause(error, log)
-        print(line, file=log)
+        try:
+            line = FAILED + _cause(error, log)
+            log.write(f"{line}\n")
+        except OSError as failure:  # the log cannot be written either
+            sys.exit(FAILED + str(error if isinstance(error, OSError) else failure))
         sys.exit(1 if watched else line)
-    print(f"Done in {time.monotonic() - start:.1f} s", file=log)
 
 
 def last_line(log: str) -> str:
@@ -113,6 +118,7 @@ def job(snakemake: "Snakemake") -> Iterator[None]:
             raise
         if snakemake.output.get("flag"):
             _write_flag(snakemake, written)
+        stamps.write(snakemake)
     gc.freeze()  # the process ends here, so there is no need to search it for garbage
 
 

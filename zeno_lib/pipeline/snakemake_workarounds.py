@@ -5,7 +5,7 @@ import logging
 import os
 import shlex
 import sys
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Sequence, Set
 from functools import partial
 from logging.handlers import QueueHandler
 from pathlib import Path
@@ -15,6 +15,7 @@ from snakemake.common import NOTHING_TO_BE_DONE_MSG
 from snakemake.io import IOFile
 from snakemake.logging import logger
 from snakemake.rules import Rule
+from snakemake.settings.enums import RerunTrigger
 from snakemake_interface_logger_plugins.common import LogEvent
 
 from zeno_lib._checks import InputError
@@ -78,31 +79,31 @@ def with_the_jobs_found(workflow: "Workflow", action: Callable[[], None]) -> Non
     logger.handlers.insert(0, _Listener(lambda record: record.msg == "Building DAG of jobs...", look_ahead))
 
 
-def has_record(workflow: "Workflow", job: "Job") -> bool:
-    """Without one, Snakemake takes a job's settings and code to be unchanged."""
-    return workflow.persistence.has_metadata(job)
+def follows_settings(workflow: "Workflow") -> bool:
+    """`--rerun-triggers` can say that a change of settings is no reason to run a job."""
+    return RerunTrigger.PARAMS in workflow.rerun_triggers
 
 
 def _fed_the_jobs_after_it(workflow: "Workflow", job: "Job") -> bool:
     """Whether their results came from the job's last recorded run, which a rerun would repeat."""
-    if not has_record(workflow, job):
+    if not workflow.persistence.has_metadata(job):
         return False
     ended = max(workflow.persistence.metadata(path)["endtime"] for path in job.output)
     results = (Path(path) for later in workflow.dag.depending[job] for path in later.output)
     return all(path.stat().st_mtime >= ended for path in results if path.exists())
 
 
-def redo(workflow: "Workflow", lost: Collection["Job"]) -> None:
+def redo(workflow: "Workflow", stale: Set["Job"], lost: Set["Job"]) -> None:
     """As --forcerun does, but without making new targets.
 
-    The jobs after a forced one would run too. Where they hold what it will give again, the run stops short of
-    them, as with --until.
+    The jobs after a forced one would run too. But a job whose files are merely `lost` will give them again.
+    So the run stops short of the jobs after it, as with --until.
     """
     dag = workflow.dag
-    dag.forcefiles.update(path for job in lost for path in job.output)
+    dag.forcefiles.update(path for job in stale | lost for path in job.output)
     repeated = {job for job in lost if _fed_the_jobs_after_it(workflow, job)}
     if repeated and workflow.execution_settings is not None:
-        due = {*dag.needrun_jobs(), *repeated, *dag.bfs(dag.depending, *set(lost) - repeated)}
+        due = {*dag.needrun_jobs(), *repeated, *dag.bfs(dag.depending, *(stale | lost) - repeated)}
         needed = set(dag.bfs(dag.dependencies, *(job for job in due if not job.is_norun)))
         last = [job for job in needed if needed.isdisjoint(dag.depending[job])]
         dag.untilfiles = {path for job in last for path in job.output}

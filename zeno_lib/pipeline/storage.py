@@ -63,7 +63,6 @@ def load_result(path: str | os.PathLike[str]) -> xr.Dataset:
 def made_with(dataset: xr.Dataset, settings: Mapping[str, object], only_files: bool = False) -> bool:
     """Whether a stored result records these settings, or at least the same content of their files."""
     recorded, expected = json.loads(dataset.attrs["parameters"]), json.loads(json.dumps(settings))
-    recorded.pop("sweep", None)  # a sweep adds its axes to the settings of its plans
     return recorded.get(HASHES) == expected.get(HASHES) if only_files else recorded == expected
 
 

@@ -18,6 +18,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from zeno_lib._checks import InputError
 from zeno_lib._limits import MAX_SWEEP_POINTS
+from zeno_lib._ownership import noted
 from zeno_lib._progress import Progress
 from zeno_lib.operators.readers.names import looks_like_path, near_name
 from zeno_lib.pipeline import layout
@@ -106,7 +107,12 @@ class Study:
 
     def hashes(self) -> Section:
         """The content of the files as it is now, for a job's settings. Empty if there are none."""
-        return {HASHES: {path: file_hash(path) for path in self.files}} if self.files else {}
+        return {HASHES: {path: self._hash(path) for path in self.files}} if self.files else {}
+
+    def _hash(self, path: str) -> str:
+        """A search whose file is missing will give the same again."""
+        last = [] if Path(path).exists() else noted(Path(path))[-1:]
+        return last[0] if last else file_hash(path)
 
     @property
     def asked(self) -> list[str]:
