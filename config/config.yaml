@@ -67,4 +67,8 @@ search:  # runs only when asked for: snakemake --cores 2 search
   repeat: all
   new: {}
 
+fewest:  # runs only when asked for, and needs Giac: snakemake --cores 2 fewest
+  max_reflections: 10  # 9 leaves out the one case that is slow
+  primes: [536870909, 536870879, 536870869]
+
 studies: {}

@@ -17,7 +17,7 @@ from zeno_lib._files import check_writable
 from zeno_lib.paper import summary as paper_summary
 from zeno_lib.paper.family import families
 from zeno_lib.pipeline import config as configuration
-from zeno_lib.pipeline import layout, resources as needs, searches
+from zeno_lib.pipeline import fewest, layout, resources as needs, searches
 from zeno_lib.pipeline import snakemake_workarounds as workarounds
 from zeno_lib.pipeline.code_digests import digest
 from zeno_lib.studies.study import studies as read_studies
@@ -40,6 +40,7 @@ def load_config():
 try:
     CONFIG = load_config()
     SEARCHES = searches.requested(CONFIG)
+    BASES = fewest.requested(CONFIG)
     STUDIES = read_studies(CONFIG, PREFIX)
     if workflow.is_main_process:
         check_writable(Path(".snakemake").absolute())
@@ -69,6 +70,7 @@ wildcard_constraints:
     family=one_of(FAMILIES),
     study=one_of(STUDIES),
     search=one_of(SEARCHES),
+    basis=one_of(BASES),
     experiment=r"\w+",
     point="[0-9a-f]+",
 
@@ -140,6 +142,10 @@ def gather_needs(wildcards):
 
 def search_needs(wildcards):
     return needs.for_search(SEARCHES[wildcards.search])
+
+
+def basis_needs(wildcards):
+    return needs.for_basis(BASES[wildcards.basis]["reflections"])
 
 
 def study_paths(study, results):

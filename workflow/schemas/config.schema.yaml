@@ -114,6 +114,12 @@ properties:
             mode: *text
             structure: *text
             tuning: {type: object, additionalProperties: *number}
+  fewest:
+    <<: *section
+    required: [max_reflections, primes]
+    properties:
+      max_reflections: {type: integer, minimum: 0, maximum: 10, description: a whole number from 0 to 10}
+      primes: {<<: *list, items: {type: integer, minimum: 1000000, maximum: 2147483647, description: "a prime from 1,000,000 to 2,147,483,647"}}
   studies:  # the keys of each are declared in zeno_lib/pipeline/study_keys.py
     type: [object, "null"]
     propertyNames: *name

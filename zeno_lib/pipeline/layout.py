@@ -32,6 +32,8 @@ STUDY_PAGE = "report/studies/{study}.html"
 
 SEARCH_RESULT = "data/results/search/{search}.json"
 SEARCH_SUMMARY = "report/search.json"
+FEWEST_RESULT = "data/results/fewest/{basis}.json"
+FEWEST_SUMMARY = "report/fewest.json"
 
 
 def study_result(result: str) -> str:
@@ -54,7 +56,7 @@ OUTPUTS = (
     *(VERDICTS, REPORT, ALL_VERDICTS, *OVERVIEW, STUDY_POINT, STUDY_PAGE, SEARCH_RESULT, SEARCH_SUMMARY),
     *map(study_result, ("plan", "curves", "orders", "steps", "extrapolation", "sweep")),
     *map(flag, (FIGURES, STUDY_FIGURES, STUDY_EXPORT)),
-    STUDY_SWEEP_TABLE,
+    *(STUDY_SWEEP_TABLE, FEWEST_RESULT, FEWEST_SUMMARY),
 )
 
 

@@ -151,3 +151,8 @@ def for_search(settings: Mapping[str, Any]) -> Needs:
     descents = settings.get("starts", 200) + settings.get("hops", 0)
     unknowns = settings.get("reflections", 0) + settings.get("harmonics", 0) + 1
     return Needs(minutes=10 + descents * unknowns / (200 if settings.get("tuning") else 5000), small=False)
+
+
+def for_basis(reflections: int) -> Needs:
+    """A Gröbner basis takes seconds with 9 reflections, and a hundred times longer with one more."""
+    return Needs(minutes=5) if reflections <= 9 else Needs(8000, 240, small=False)

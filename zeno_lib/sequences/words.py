@@ -29,7 +29,7 @@ def projector_word(word: str, start: str = "P") -> str:
 
 
 class Expansion:
-    """The coefficients of some words. Works on floats, and on object arrays of balls.
+    """The coefficients of some words. Works on floats, and on object arrays of balls or polynomials.
 
     `signs` are those of b in the segments, repeated as often as needed.
     """
@@ -52,7 +52,7 @@ class Expansion:
         """The coefficients, and their derivatives along each column of `directions`."""
         table = np.zeros((len(self._parents), 1 + directions.shape[1]), durations.dtype)
         table[0, 0] = 1
-        for duration, direction, sign in zip(durations, directions, itertools.cycle(self._signs)):
+        for duration, direction, sign in zip(durations[:, None], directions, itertools.cycle(self._signs)):
             weights = np.array([0, 1, sign])  # of no letter, a and b
             table = self._advance(table, weights * duration)
             table[:, 1:] += table[self._parents, :1] * np.outer(weights, direction)[self._last_letters]
