@@ -13,7 +13,7 @@ MINIMUM_TESTS := tests/workflow/test_surroundings.py tests/workflow/test_launche
 MINIMUM_TOOLS := 'pytest>=8' 'pytest-xdist>=3.5' 'mpmath>=1.3' 'nbclient>=0.10' 'qutip>=5.0.4' \
 	'qiskit-aer>=0.17' 'qiskit-qasm3-import>=0.5.1'
 
-.PHONY: all test coverage lint docs test-wheel test-minimum test-peers test-cluster bench clean
+.PHONY: all test coverage lint docs test-wheel test-minimum test-peers test-giac test-cluster bench clean
 
 all: .venv/run.stamp
 	@$(RUN) zeno run $(ARGS) $(if $(CORES),--cores $(CORES))
@@ -50,6 +50,9 @@ test-peers: .venv/dev.stamp
 	$(RUN) uv venv --quiet --allow-existing --python "$(BIN)/python" .venv/peers
 	$(RUN) uv pip install --quiet --native-tls --python .venv/peers --constraint constraints-peers.txt --group peers --editable .
 	.venv/peers/bin/pytest -m peers tests/operators/test_peers.py
+
+test-giac: .venv/dev.stamp
+	$(RUN) pytest -m giac tests/discovery/test_giac.py
 
 test-cluster: .venv/dev.stamp
 	$(RUN) bash tests/cluster/with-slurm.sh pytest -m cluster

@@ -68,7 +68,7 @@ search:  # runs only when asked for: snakemake --cores 2 search
   new: {}
 
 fewest:  # runs only when asked for, and needs Giac: snakemake --cores 2 fewest
-  max_reflections: 10  # 9 leaves out the one case that is slow
-  primes: [536870909, 536870879, 536870869]
+  max_reflections: 9  # 10 adds the one slow case, which is a job for a cluster
+  primes: [536870909, 536870879, 536870869]  # each case is computed modulo each of these
 
 studies: {}

@@ -1,4 +1,4 @@
-"""A counterexample to each of the paper's four statements that docs/claims.md corrects."""
+"""A counterexample to each of four statements of the paper that docs/claims.md corrects."""
 
 import numpy as np
 from scipy.linalg import expm

@@ -19,6 +19,7 @@ from checkout import ROOT, Checkout
 from nbclient import NotebookClient
 
 import zeno_lib as zeno
+from zeno_lib.paper.family import families
 from zeno_lib.pipeline import config, searches
 from zeno_lib.studies.study import studies
 from zeno_lib.systems.models import MODELS
@@ -77,6 +78,13 @@ def test_the_tutorial(tmp_path):
 def test_the_command_in_the_configuration_page(tmp_path):
     ((_, command),) = blocks("config/README.md", "sh")
     assert "data/results/udd/errors.nc" in Checkout(tmp_path).pending(*shlex.split(command)[1:])
+
+
+def test_the_map_of_the_paper_names_each_figure_of_each_family():
+    rows = re.findall(r"^\| Sec\. .*? \| `(\w+)` \| (.*)", PAGES["docs/claims.md"], re.MULTILINE)
+    ours = ("comparison", "beyond")
+    expected = {name: set(family.figures) for name, family in families().items() if name not in ours}
+    assert {name: set(re.findall(r"`(\w+)`", figures)) for name, figures in rows} == expected
 
 
 def test_docstrings():

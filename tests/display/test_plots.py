@@ -9,6 +9,7 @@ from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
 import zeno_lib as zeno
+from zeno_lib.display import looks
 
 SYSTEM = zeno.System("ZZ + 0.3 XI + 0.4 XX", reflection="ZZ")
 NAMES = ["standard", "echo", "suzuki4"]
@@ -91,6 +92,22 @@ def test_a_sequence_keeps_its_colour_in_a_figure_and_with_a_list_across_figures(
     assert len({line.get_color() for line in right.lines}) == 3
     block = zeno.plot_sequence("echo", colours=NAMES, ax=Figure().add_subplot()).collections[0]
     assert to_hex(block.get_facecolor()[0]) == to_hex(lines(ax)["echo"].get_color())
+
+
+def test_each_name_of_the_catalogue_has_a_look_that_no_other_has():
+    assert {*zeno.sequence_names(), *zeno.field_names()} <= set(looks.OWN)
+    assert len({tuple(look.values()) for look in looks.OWN.values()}) == len(looks.OWN)
+
+
+def test_a_name_of_the_catalogue_keeps_its_colour_without_a_list_and_others_avoid_it(ax, sweeps):
+    alone = lines(zeno.plot_errors(sweeps[2], ax=Figure().add_subplot()))["suzuki4 (−H)"]
+    drawn = lines(zeno.plot_errors({"mine": sweeps[0], "suzuki4": sweeps[2]}, ax=ax))
+    assert drawn["suzuki4 (−H)"].get_color() == alone.get_color() != drawn["mine"].get_color()
+
+
+def test_a_list_hands_out_the_palette_in_its_order(ax, sweeps):
+    zeno.plot_errors(sweeps, colours=NAMES[::-1], ax=ax)
+    assert [to_hex(line.get_color()) for line in ax.lines] == ["#009e73", "#d55e00", "#0072b2"]
 
 
 def test_labels_stay_text_and_no_setting_changes(sweeps):

@@ -11,12 +11,13 @@ from zeno_lib.evolution.run import Run
 from zeno_lib.paper import tables
 from zeno_lib.paper.beyond.controls import experiments as controls
 from zeno_lib.paper.compact import claims as compact
+from zeno_lib.paper.compact import experiments as short
 from zeno_lib.paper.declaration import Finding, judge, verdict
 from zeno_lib.paper.evidence import bounded, exponents, smaller, vanishes
 from zeno_lib.paper.projective import claims as projective
 from zeno_lib.paper.projective import experiments
 from zeno_lib.paper.udd import claims as udd
-from zeno_lib.sequences import catalogue
+from zeno_lib.pipeline.fewest import recorded
 from zeno_lib.theory.fit import fit
 
 SETTINGS = {"seed": 0, "precision": "auto", "time": 1, "coupling": 0.1, "trials": 100, "orders": [4]}
@@ -138,14 +139,44 @@ def test_no_finding_confirms_nothing():
     assert verdict([]) == verdict([Finding("", "", "", None)]) == "inconclusive"
 
 
-def test_a_failed_search_refutes_nothing():
-    from zeno_lib.paper.compact.experiments import general
+def compact_verdicts():
+    data = {"general": short.general(SETTINGS), "fewest": short.fewest(SETTINGS)}
+    records = [judge(CLAIMS[f"compact.{name}"], data) for name in data]
+    return [record["verdict"] for record in records], [record["findings"] for record in records]
 
-    record = judge(CLAIMS["compact.general"], {"general": general(SETTINGS)})
-    assert [finding["verdict"] for finding in record["findings"]] == 4 * ["confirmed"] + 2 * ["inconclusive"]
-    assert (
-        catalogue.not_found() and "13 conditions on 10 unknowns; no root in" in record["findings"][4]["note"]
-    )
+
+def test_the_record_refutes_the_paper_s_count_and_gives_the_fewest_reflections():
+    verdicts, (general, fewest) = compact_verdicts()
+    assert verdicts == ["refuted", "confirmed"]
+    assert [finding["verdict"] for finding in general] == [*4 * ["confirmed"], "refuted", "inconclusive"]
+    assert [finding["value"] for finding in fewest] == [1, 3, 4, 7, 11, *6 * [5]]
+    assert "modulo 536870909" in general[4]["note"] and "(short5)" in str(fewest[5:7])
+
+
+@pytest.mark.parametrize(
+    ("change", "note"),
+    [
+        (lambda cases: [*cases[1:], cases[0] | {"polynomials": "0"}], "the record is of other polynomials"),
+        (lambda cases: [*cases[1:], cases[0] | {"solutions": None, "real": None}], "there are solutions"),
+        (lambda cases: [], "not computed"),
+    ],
+)
+def test_a_record_that_is_stale_or_not_unanimous_decides_nothing(monkeypatch, change, note):
+    monkeypatch.setattr(short, "recorded", lambda *c: change(recorded(*c)) if c[0] == 6 else recorded(*c))
+    verdicts, (general, fewest) = compact_verdicts()
+    assert verdicts == ["inconclusive", "inconclusive"]
+    assert note in general[4]["note"] and note in fewest[4]["note"]
+
+
+def test_a_stale_list_of_solutions_confirms_nothing(monkeypatch):
+    stale = [case | {"polynomials": "0"} for case in recorded(5, 7)]
+    monkeypatch.setattr(short, "recorded", lambda *case: stale if case == (5, 7) else recorded(*case))
+    assert outcome("compact.fewest", fewest=short.fewest(SETTINGS)) == "inconclusive"
+
+
+def test_a_wrong_count_of_reflections_is_refuted(monkeypatch):
+    monkeypatch.setitem(compact.FEWEST, 4, 5)
+    assert outcome("compact.fewest", fewest=short.fewest(SETTINGS)) == "refuted"
 
 
 def two_terms(power, crossover):
@@ -166,7 +197,9 @@ def two_terms(power, crossover):
         (5, 1e-4, "confirmed"),
         (4, 1e-4, "refuted"),
         (6, 1e-4, "refuted"),
-        (4.9, 1e-4, "inconclusive"),
+        (4.6, 1e-4, "confirmed"),
+        (4.4, 1e-4, "refuted"),
+        (5.6, 1e-4, "refuted"),
         (5, 0.5, "inconclusive"),
         (5, 100, "inconclusive"),
     ],

@@ -87,6 +87,11 @@ def test_the_overview_draws_each_fit_once():
     assert sorted(tuple(xy) for line in lines for xy in line.get_xydata()) == sorted(p[:2] for p in points)
 
 
+def test_a_rounded_slope_is_not_drawn_as_faster():
+    rounded = record("udd.a", findings=[slope(7, 6.94) | {"rounded": 7}, slope(6, 5.98) | {"rounded": 6}])
+    assert [point.kind for point in overview.fitted([rounded])] == ["rounded", "paper"]
+
+
 @pytest.fixture
 def page(tmp_path, monkeypatch):
     def write(verdicts, names):

@@ -1,5 +1,6 @@
 """The default run, once, and then what it left and what a change makes it repeat."""
 
+import importlib
 import json
 import re
 from importlib.util import find_spec
@@ -10,7 +11,9 @@ import pytest
 from checkout import Checkout
 
 import zeno_lib as zeno
+from zeno_lib.display import looks
 from zeno_lib.paper.beyond.controls import claims as controls
+from zeno_lib.paper.comparison.figures import errors_at
 from zeno_lib.paper.declaration import judge
 from zeno_lib.paper.family import families
 from zeno_lib.paper.verify import verify
@@ -23,8 +26,7 @@ NOT_CONFIRMED = {
     "compact.third-order-unprojected": "refuted",
     "udd.as-printed": "refuted",
     "randomized.mixing-lemma": "refuted",
-    "compact.general": "inconclusive",
-    "udd.figure-slopes": "inconclusive",
+    "compact.general": "refuted",
 }
 CLAIMS = {
     "projective": "standard-bound standard-success uneven-spacing echo-bound echo-success suzuki-order "
@@ -76,10 +78,39 @@ def test_each_wrong_statement_has_a_counterexample_and_a_replacement(done):
         assert done.verdicts[done.verdicts[name]["instead"]]["verdict"] == "confirmed"
 
 
-def test_the_first_figure_misses_only_its_last_slope(done):
+def drawn(done, family, figure):
+    data = {name: zeno.load_result(done / path) for name, path in families()[family].results.items()}
+    return getattr(importlib.import_module(f"zeno_lib.paper.{family}.figures"), figure)(data)
+
+
+def test_the_first_figure_s_legend_has_the_slopes_of_its_claim(done):
     findings = done.verdicts["udd.figure-slopes"]["findings"]
-    (missed,) = (finding for finding in findings if finding["verdict"] != "confirmed")
-    assert len(findings) == 10 and (missed["expected"], missed["value"]) == (7, pytest.approx(6.94, abs=0.01))
+    slopes = [finding["value"] for finding in findings if "long" in finding["case"]]
+    assert len(findings) == 10 and slopes == pytest.approx([2, 3, 4, 4.99, 5.98, 6.94], abs=0.01)
+    labels = [text.get_text() for text in drawn(done, "udd", "errors").legends[0].get_texts()]
+    assert labels[:6] == [f"k = {k}: slope {slope:.2f}" for k, slope in enumerate(slopes, 1)]
+
+
+def test_a_sequence_has_one_colour_in_all_figures_and_shares_it_with_no_curve_beside_it(done):
+    seen = set()
+    for family, figure in ((name, f) for name, each in families().items() for f in each.figures):
+        for ax in drawn(done, family, figure).axes:
+            labels = {str(line.get_label()).replace("k = ", "udd"): line.get_color() for line in ax.lines}
+            colours = {re.split(r"[:(]|, (?!second)", label)[0].strip(): c for label, c in labels.items()}
+            named = {name: colour for name, colour in colours.items() if name in looks.OWN}
+            assert named == {name: looks.OWN[name]["color"] for name in named}, (family, figure)
+            same = {"udd2", "suzuki2"} <= set(named)  # two names of one sequence
+            assert len(set(named.values())) == len(named) - same, (family, figure)
+            seen |= set(named)
+    assert {"standard", "suzuki4", "compact4", "udd6", "sine", "tuned6", "weak4"} <= seen
+
+
+def test_the_comparison_reads_a_curve_between_its_points_and_not_beyond(done):
+    table = zeno.load_result(done / "data/results/comparison/operations.nc").sel(sequence=["echo", "suzuki8"])
+    system = zeno.model("random", dimension=8, rank=4, seed=int(table.system_seed))
+    echo, suzuki8 = errors_at(table, [100, 1000, 10_000])
+    assert echo[:2] == pytest.approx(zeno.sweep(system, "echo", time=10, steps=[50, 500]).error, rel=0.01)
+    assert np.isnan([echo[2], suzuki8[0]]).all()
 
 
 @pytest.mark.parametrize(
@@ -95,7 +126,8 @@ def test_the_errors_of_other_sequences_refute_a_claim_for_the_controls(done, exp
 
 def test_the_run_ends_with_the_tally_and_the_path(done):
     ending = "\n".join(done.output.splitlines()[-6:])
-    assert "4 refuted, 2 inconclusive" in ending and str(done / layout.REPORT) in ending
+    assert "5 refuted, 0 inconclusive" in ending and str(done / layout.REPORT) in ending
+    assert "Read from a shipped record, which the target `fewest` recomputes" in ending
 
 
 def test_digests_cover_the_modules_that_each_job_loaded(done):
@@ -130,8 +162,8 @@ def test_the_report_is_one_offline_page_whose_links_lead_somewhere(done):
     assert "\\" not in re.sub(r' aria-label="[^"]*"', "", page.partition("<body>")[2])
 
 
-def test_the_search_is_opt_in(done):
-    assert not any("search" in path for path in done.written())
+def test_the_search_and_the_algebra_are_opt_in(done):
+    assert not any(re.search("search|/fewest/|fewest.json", path) for path in done.written())
 
 
 def test_every_figure_is_there_twice(done):
@@ -165,7 +197,7 @@ def test_a_second_run_does_nothing_though_a_comment_or_the_spelling_of_a_number_
     before = project.written()
     project.edit("zeno_lib/theory/magnus.py", '"""', '"""Reworded. ')
     output = project.run("--config", "udd={coupling: 1e-4, beta: 1.0}")
-    assert "Nothing to be done" in output and "4 refuted, 2 inconclusive" in output
+    assert "Nothing to be done" in output and "5 refuted, 0 inconclusive" in output
     assert not project.rewritten(before)
 
 

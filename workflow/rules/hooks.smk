@@ -11,6 +11,7 @@ def findings(made):
         made, {name: each.asked for name, each in STUDIES.items()}, asked_for_studies
     )
     yield from searches.lines(made)
+    yield from fewest.lines(made)
     yield from paper_summary.lines(made)
 
 

@@ -19,7 +19,7 @@ Value = TypeVar("Value", arb, fmpq_mpoly)
 
 def durations(sums: Iterable[Value]) -> list[Value]:
     """The durations that have these partial sums."""
-    values = list(sums)
+    values: list[Value] = list(sums)
     return [value - earlier for value, earlier in zip(values, [0, 0, *values], strict=False)]
 
 

@@ -8,7 +8,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from zeno_lib._checks import InputError, choice, refuse
-from zeno_lib.display import marks
+from zeno_lib.display import looks, marks
 from zeno_lib.display.style import as_axes, logarithmic
 from zeno_lib.evolution.metrics import metric_words
 from zeno_lib.evolution.protocol import takes_fields
@@ -30,14 +30,14 @@ def plot_errors(
 
     A sweep is a curve. A plan is its tolerance, and one point for each of its first eight rows; choose others
     with `plan.sel(sequence=[...])`. Hollow points have fewer than six good digits, and an error of zero is
-    not drawn. A sequence has one colour and one marker throughout a figure.
+    not drawn. A sequence of the catalogue has one colour and one marker in all figures.
 
     Args:
         results: What `sweep` or `plan` returns, or the plan, steps or curves that a study stored. Several may
             be given as a list, or as a dictionary from the label of each sweep to the sweep.
         against: The horizontal axis: `"operations"`, `"steps"` or `"elapsed"`.
-        colours: Names of sequences, in the order in which they take their colours. Give several figures the
-            same list, and each sequence looks the same in all of them.
+        colours: Names of sequences, in the order in which they take the palette's colours in place of
+            their own. Give several figures the same list, and your own sequences look the same in all.
         legend: Whether to add a legend to the axes.
         ax: The axes to draw in. By default a new figure is made with pyplot.
 
@@ -53,15 +53,17 @@ def plot_errors(
         >>> [text.get_text() for text in ax.get_legend().get_texts()]
         ['standard', 'suzuki4 (−H)']
     """
-    tables, order = list(_tables(results, choice("against", against, AXES))), list(colours)
+    tables = list(_tables(results, choice("against", against, AXES)))
     rows = [row for table in tables for row in _rows(table)]
     curves = [row["sequence"].item() for row in rows if row.error.ndim]
     if len(set(curves)) < len(curves):
         raise InputError("results: two sweeps have one name; give a dictionary with a label for each")
     ax = as_axes(ax, height=3.6)
+    looks.assign(ax, colours, own=False)
+    looks.assign(ax, [row["sequence"].item() for row in rows])
     for place, row in enumerate(rows):
         name = row["sequence"].item()
-        style, label = marks.look_of(name, ax, order), marks.sequence_label(row)
+        style, label = looks.look_of(name, ax), marks.sequence_label(row)
         # Where curves coincide, the first stays on top.
         style |= {"markersize": 3.5 if row.error.ndim else 6, "zorder": 2 - place / len(rows) / 10}
         if not row.error.ndim:  # a row of a plan is a curve of one point

@@ -1,39 +1,21 @@
 """What the figures are drawn with: curves that show which points are resolved, and ratios to a bound."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any, NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from zeno_lib.display.style import PALETTE, legend_entries, logarithmic
+from zeno_lib.display.looks import Style, assign, look
+from zeno_lib.display.style import legend_entries, logarithmic
 
-# Keywords of Matplotlib's `plot`, which it leaves untyped.
-Style = dict[str, Any]
-
-MARKERS = "os^Dv<>P"
 # The characters of a sequence's name that a figure has room for.
 NAME_SHOWN = 40
 GUIDE: Style = {"color": "0.35", "linestyle": "--", "linewidth": 0.8}
 STEPS, LENGTH, ERROR = "steps N", "step length Δt", "error ε"
 OPERATIONS = "operations (reflections + measurements)"
-# The sequences that each figure shows.
-_NAMES: WeakKeyDictionary[object, list[str]] = WeakKeyDictionary()
-
-
-def look(index: int) -> Style:
-    """Colour and marker. Past the palette's end the pairs shift, so that 64 curves differ."""
-    return {"color": PALETTE[index % 8], "marker": MARKERS[(index + index // 8) % 8]}
-
-
-def look_of(name: str, ax: Axes, first: Iterable[str]) -> Style:
-    """That of a sequence. Names take theirs in the order in which a figure meets them, `first` included."""
-    figure = ax.figure.figure  # the whole one, if the axes are in a subfigure
-    _NAMES[figure] = names = list(dict.fromkeys([*_NAMES.get(figure, ()), *first, name]))
-    return look(names.index(name))
 
 
 def axes_legend(ax: Axes) -> None:
@@ -77,12 +59,15 @@ def curves(
     each: str = "sequence",
     of: str = "error",
     label: Callable[[xr.Dataset], str] = sequence_label,
+    family: str = "",
     **style: Any,
 ) -> None:
-    """One curve for `each` label of a dimension."""
+    """One curve for `each` label of a dimension. With a `family` such as "udd", they number its sequences."""
+    names = [f"{family}{name}" for name in data[each].values] if family or each == "sequence" else []
+    looks = assign(ax, names)
     for index in range(data.sizes[each]):
         row = data.isel({each: index})
-        curve(ax, row[along], row, label(row), of, **look(index) | style)
+        curve(ax, row[along], row, label(row), of, **(looks[names[index]] if names else look(index)) | style)
 
 
 class Generic(NamedTuple):
@@ -101,10 +86,12 @@ def system_label(row: xr.Dataset) -> str:
     return f"random, {sizes[0]} levels, rank {sizes[1]}" if kind == "random" else "two qubits"
 
 
-def cloud(ax: Axes, x: xr.DataArray, y: xr.DataArray, resolved: xr.DataArray, label: str, index: int) -> None:
+def cloud(
+    ax: Axes, x: xr.DataArray, y: xr.DataArray, resolved: xr.DataArray, label: str, style: Style
+) -> None:
     """Many seeded cases, as small dots."""
     row = xr.Dataset({"error": y, "resolved": resolved})
-    curve(ax, x, row, label, **look(index), linestyle="none", markersize=1.8, markeredgewidth=0.3)
+    curve(ax, x, row, label, **style, linestyle="none", markersize=1.8, markeredgewidth=0.3)
 
 
 def ceiling(ax: Axes, x: str, y: str) -> None:

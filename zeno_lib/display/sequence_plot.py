@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 
 from zeno_lib._checks import integer, refuse
 from zeno_lib._types import SequenceLike
-from zeno_lib.display import marks
+from zeno_lib.display import looks, marks
 from zeno_lib.display.style import as_axes
 from zeno_lib.evolution.protocol import as_source
 from zeno_lib.evolution.run import Run
@@ -70,7 +70,8 @@ def plot_sequence(
     )
     ax = as_axes(ax, height=1.7)
     name = record["sequence"]
-    style = {"color": marks.look_of(name, ax, colours)["color"]}
+    looks.assign(ax, colours, own=False)
+    style = {"color": looks.look_of(name, ax)["color"]}
     if "waveform" in record:
         period = record["scheduled_time"] / record["steps"]
         _waveform(ax, record["waveform"], period, count, style)
@@ -118,7 +119,7 @@ def _as_written(sequence: Sequence, steps: int) -> Iterator[Event]:
             yield {"step": 1, "event": "pulse", "start": end, "duration": 0, "sign": 1, "pulse": pulse}
 
 
-def _waveform(ax: Axes, rows: list[Event], period: float, count: int, style: marks.Style) -> None:
+def _waveform(ax: Axes, rows: list[Event], period: float, count: int, style: looks.Style) -> None:
     starts = np.add.outer(period * np.arange(count), [row["start"] for row in rows]).ravel()
     amplitudes = np.tile([row["amplitude"] for row in rows], count)
     times, values = [0, *starts, count * period], [0, *amplitudes, 0]
@@ -132,7 +133,7 @@ def _row_name(event: Event) -> str:
     return "reflection" if event["event"] == "reflect" else "measurement"
 
 
-def _events(ax: Axes, events: list[Event], style: marks.Style) -> None:
+def _events(ax: Axes, events: list[Event], style: looks.Style) -> None:
     evolution = [event for event in events if event["event"] == "evolve"]
     ticks = {}
     for sign, name, look in ((-1, "−H", {"hatch": "/////", "facecolor": "none"}), (1, "H", {"alpha": 0.45})):

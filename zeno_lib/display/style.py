@@ -49,15 +49,26 @@ def render(draw: Callable[[Shown], Figure], data: Shown, folder: str | os.PathLi
 
 
 def panels(
-    *titles: str, height: float = 2.7, columns: int | None = None, wide: bool = False
+    *titles: str,
+    height: float = 2.7,
+    columns: int | None = None,
+    wide: bool = False,
+    row_heights: tuple[float, ...] | None = None,
 ) -> tuple[Figure, list[Axes]]:
-    """Lettered panels across the page. A single one fills a column, unless it is to be `wide`."""
+    """Lettered panels across the page. A single one fills a column, unless it is to be `wide`.
+
+    With `row_heights`, the rows share the height in these ratios, and each has margins of its own.
+    """
     across = columns or len(titles)
     rows = math.ceil(len(titles) / across)
     figure = Figure(
         figsize=(PAGE if wide or len(titles) > 1 else COLUMN, height * rows), layout="constrained"
     )
-    axes = [figure.add_subplot(rows, across, place + 1) for place in range(len(titles))]
+    if row_heights:
+        parts = figure.subfigures(rows, height_ratios=row_heights, squeeze=False)
+        axes = [ax for part in parts.flat for ax in part.subplots(1, across)]
+    else:
+        axes = [figure.add_subplot(rows, across, place + 1) for place in range(len(titles))]
     for letter, ax, title in zip("abcdefgh", axes, titles, strict=False):
         ax.set_title(f"({letter}) {title}" if len(titles) > 1 else title)
     return figure, axes

@@ -8,6 +8,8 @@ from typing import TypedDict, cast
 import xarray as xr
 
 CONFIRMED, REFUTED, INCONCLUSIVE = VERDICTS = ("confirmed", "refuted", "inconclusive")
+# The standing of a claim that rests on the shipped record of Gröbner bases.
+COMPUTED = "computed"
 
 Number = float | list[float] | None
 
@@ -23,6 +25,7 @@ class FindingRecord(TypedDict, total=False):
     expected: float
     value: float
     window: list[float]
+    rounded: int
 
 
 class Record(TypedDict, total=False):

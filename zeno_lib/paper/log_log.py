@@ -7,11 +7,11 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from zeno_lib.display import marks
+from zeno_lib.display import looks, marks
 from zeno_lib.display.style import logarithmic, panels
 
 # For a curve that is set beside another of its colour.
-DOTTED: marks.Style = {"linestyle": ":", "markersize": 2}
+DOTTED: looks.Style = {"linestyle": ":", "markersize": 2}
 
 Curves = Callable[[Axes], None]
 

@@ -5,18 +5,19 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
-from zeno_lib.display import marks
+from zeno_lib.display import looks, marks
 from zeno_lib.display.style import legend, panels
 from zeno_lib.paper.declaration import CONFIRMED, FindingRecord, Record
 from zeno_lib.paper.evidence import TOLERANCE
 from zeno_lib.paper.summary import by_origin
 
 # An exponent that agrees is drawn by who claims it, and any other by how it differs. Small lies on large.
-LOOKS: dict[str, marks.Style] = {
+LOOKS: dict[str, looks.Style] = {
     "paper": {"label": "the paper's", "color": "C0", "marker": "o", "markersize": 6.5},
     "correction": {"label": "our corrections", "color": "C4", "marker": "s", "markersize": 3.4},
     "beyond": {"label": "beyond the paper", "color": "C6", "marker": "+", "markersize": 4.5},
     "faster": {"label": "faster than an upper bound", "color": "C2", "marker": "D", "markersize": 4.5},
+    "rounded": {"label": "the paper's “≈”, rounded", "color": "C5", "marker": "v", "markersize": 5},
     "refuted": {"label": "refuted", "color": "C1", "marker": "X", "markersize": 6.5},
     "inconclusive": {"label": "inconclusive", "color": "C7", "marker": "^", "markersize": 5},
 }
@@ -31,7 +32,9 @@ class Exponent(NamedTuple):
 def _kind(finding: FindingRecord, origin: str) -> str:
     if finding["verdict"] != CONFIRMED:
         return str(finding["verdict"])
-    return origin if abs(finding["value"] - finding["expected"]) <= TOLERANCE else "faster"
+    if abs(finding["value"] - finding["expected"]) <= TOLERANCE:
+        return origin
+    return "rounded" if "rounded" in finding else "faster"
 
 
 def fitted(verdicts: Sequence[Record]) -> list[Exponent]:
@@ -50,7 +53,7 @@ def exponents(points: Sequence[Exponent]) -> Figure:
     for kind, look in LOOKS.items():
         if own := [point for point in points if point.kind == kind]:
             predicted = [point.predicted for point in own]
-            style: marks.Style = {"linestyle": "none", **look}
+            style: looks.Style = {"linestyle": "none", **look}
             left.plot(predicted, [point.measured for point in own], **style)
             right.plot(predicted, [point.measured - point.predicted for point in own], **style)
     left.axline((0, 0), slope=1, zorder=1, **marks.GUIDE)

@@ -57,7 +57,8 @@ def _shown(record: Record, verdicts: Sequence[Record]) -> Record:
 def _overview_caption(points: Sequence[overview.Exponent]) -> Caption:
     kinds = Counter(point.kind for point in points)
     agreeing = sum(kinds[origin] for origin in summary.ORIGINS)
-    others = {"faster": "Faster than an upper bound", REFUTED: "Refuted", INCONCLUSIVE: "Inconclusive"}
+    others = {"faster": "Faster than an upper bound", "rounded": "Right when rounded, as the paper has it"}
+    others |= {REFUTED: "Refuted", INCONCLUSIVE: "Inconclusive"}
     rest = "".join(f"{words}: {kinds[kind]:,}. " for kind, words in others.items() if kinds[kind])
     return Caption(
         "Measured exponents against their predictions",

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from pathlib import Path
 
-from zeno_lib.paper.declaration import CONFIRMED, VERDICTS, Record
+from zeno_lib.paper.declaration import COMPUTED, CONFIRMED, VERDICTS, Record
 from zeno_lib.paper.family import NAMES
 from zeno_lib.pipeline import layout
 from zeno_lib.pipeline.jobs import read_json
@@ -69,5 +69,7 @@ def lines(targets: Collection[str]) -> Iterator[str]:
     for name, records in by_origin(verdicts).items():
         if records:
             yield f"{ORIGINS[name]}: {tally(records)}"
+    if read := [record["id"] for record in verdicts if record["standing"] == COMPUTED]:
+        yield f"Read from a shipped record, which the target `fewest` recomputes: {_listed(read)}"
     if layout.REPORT in targets:
         yield f"Report: {Path(layout.REPORT).absolute()}"

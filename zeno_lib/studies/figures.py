@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from zeno_lib._numbers import counted
-from zeno_lib.display import marks
+from zeno_lib.display import looks, marks
 from zeno_lib.display.error_plot import cost_words, metric_noun, plot_errors
 from zeno_lib.display.sequence_plot import plot_sequence
 from zeno_lib.display.style import Data, legend, panels, render
@@ -21,11 +22,17 @@ STEPS_DRAWN = 2
 
 
 class Drawn(NamedTuple):
-    """The results, cut down to the sequences that are drawn. Those take their colours in this order."""
+    """The results, cut down to the sequences that are drawn. `names` lists them, for their colours."""
 
     data: Data
     schedule: Schedule
-    colours: list[str]
+    names: list[str]
+
+    def panels(self, *titles: str, height: float, columns: int | None = None) -> tuple[Figure, list[Axes]]:
+        """In which the user's own sequences look as they do in the study's other figures."""
+        figure, axes = panels(*titles, height=height, columns=columns, wide=True)
+        looks.assign(axes[0], self.names)
+        return figure, axes
 
 
 def _title(table: xr.Dataset) -> str:
@@ -36,11 +43,11 @@ def _title(table: xr.Dataset) -> str:
 def operations(drawn: Drawn) -> Figure:
     """The curves around the recommendation. With noise, also without it, and doing nothing."""
     plan, table = drawn.data["plan"], drawn.data["curves"]
-    figure, (ax,) = panels(_title(plan), height=3.8, wide=True)
-    plot_errors(table.assign_attrs(plan.attrs), colours=drawn.colours, legend=False, ax=ax)
+    figure, (ax,) = drawn.panels(_title(plan), height=3.8)
+    plot_errors(table.assign_attrs(plan.attrs), legend=False, ax=ax)
     if "noiseless_error" in table:
         for name in table.sequence.values:
-            row, colour = table.sel(sequence=name), marks.look_of(name, ax, drawn.colours)["color"]
+            row, colour = table.sel(sequence=name), looks.look_of(name, ax)["color"]
             ax.plot(row.operations, row.noiseless_error, ":", color=colour, linewidth=1)
         ax.plot([], [], ":", color="0.35", linewidth=1, label="without noise")
         ax.axhline(plan.idle_error, label="doing nothing", color="0.35", linestyle="-.", linewidth=0.8)
@@ -57,12 +64,12 @@ def operations(drawn: Drawn) -> Figure:
 def steps(drawn: Drawn) -> Figure:
     """The best few at the stated steps, and ⟨O⟩ beside its error."""
     table = drawn.data["steps"]
-    figure, axes = panels(_title(table), *["Expectation value"] * ("value" in table), height=3.2, wide=True)
+    figure, axes = drawn.panels(_title(table), *["Expectation value"] * ("value" in table), height=3.2)
     legible = table.assign(resolved=table.uncertainty < table.error / 100)
-    plot_errors(legible, "steps", colours=drawn.colours, legend=False, ax=axes[0])
+    plot_errors(legible, "steps", legend=False, ax=axes[0])
     if "value" in table:
         for name, values in zip(table.sequence.values, table.value, strict=True):
-            axes[1].plot(table.steps, values, **marks.look_of(name, axes[1], drawn.colours))
+            axes[1].plot(table.steps, values, **looks.look_of(name, axes[1]))
         axes[1].set(xscale="log", xlabel=marks.STEPS, ylabel="⟨O⟩")
     legend(figure, 3)
     return figure
@@ -72,8 +79,8 @@ def timeline(drawn: Drawn) -> Figure:
     """The start of the exported run."""
     schedule = drawn.schedule
     count = min(STEPS_DRAWN, schedule["events"][-1]["step"]) if "events" in schedule else 1
-    figure, (ax,) = panels("", height=2, wide=True)
-    plot_sequence(schedule, steps=count, colours=drawn.colours, ax=ax)
+    figure, (ax,) = drawn.panels("", height=2)
+    plot_sequence(schedule, steps=count, ax=ax)
     whole = counted(schedule["steps"], "step" if "events" in schedule else "period")
     ax.set_title(f"{schedule['sequence'][: marks.NAME_SHOWN]}: {count} of {whole}")
     return figure
@@ -84,15 +91,15 @@ def sweep(drawn: Drawn) -> Figure:
     table = drawn.data["sweep"]
     swept, possible = [str(name) for name in table.cheapest.dims], table.cheapest != ""
     shown = ([name for name in swept if name != "seed" and table.sizes[name] > 1] or swept)[:MAX_AXES]
-    figure, axes = panels(
-        *(f"Cost against {name}" for name in shown), columns=min(2, len(shown)), height=3.2, wide=True
+    figure, axes = drawn.panels(
+        *(f"Cost against {name}" for name in shown), columns=min(2, len(shown)), height=3.2
     )
     for ax, axis in zip(axes, shown, strict=True):
         others = [other for other in swept if other != axis]
         logs = _log_costs(table).where(possible, 0).sum(others, skipna=False) / possible.sum(others)
         for name in table.sequence.values:
             label = marks.sequence_label(table.sel(sequence=name))
-            look = marks.look_of(name, ax, drawn.colours)
+            look = looks.look_of(name, ax)
             ax.plot(table[axis], np.exp(logs.sel(sequence=name)), label=label, **look)
         wide = 0 < 10 * table[axis].min() < table[axis].max() and axis != "seed"
         ax.set(xscale="log" if wide else "linear", xlabel=axis)
@@ -122,7 +129,7 @@ def _best_few(data: Data) -> Data:
 def render_study(data: Data, schedule: Schedule | str, folder: str | os.PathLike[str]) -> None:
     """`schedule` is the exported record, or the reason why there is none."""
     few, figures = _best_few(data), {"curves": operations, "steps": steps, "sweep": sweep}
-    colours = [name for result in figures if result in few for name in few[result].sequence.values.tolist()]
-    drawn = Drawn(few, {} if isinstance(schedule, str) else schedule, colours)
+    names = [name for result in figures if result in few for name in few[result].sequence.values.tolist()]
+    drawn = Drawn(few, {} if isinstance(schedule, str) else schedule, names)
     for draw in [figures[result] for result in figures if result in few] + [timeline] * bool(drawn.schedule):
         render(draw, drawn, folder)

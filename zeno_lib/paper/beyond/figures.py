@@ -1,14 +1,19 @@
 """Figures for what this project adds to the paper."""
 
 import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from zeno_lib.display import marks
+from zeno_lib.display import looks, marks
 from zeno_lib.display.style import Data, logarithmic, panels, power
 from zeno_lib.paper.beyond.claims import mean_operations
 from zeno_lib.paper.beyond.controls.figures import lifted, penalties, weak  # noqa: F401
 from zeno_lib.paper.captions import Caption
 from zeno_lib.theory.fit import fit
+
+# The largest ratio of costs that the race shows in its place. Larger ones would crowd the rest together.
+OFF_SCALE = 16
 
 
 @Caption(
@@ -29,7 +34,7 @@ def orders(data: Data) -> Figure:
             table.order.sel(mode=mode),
             slopes,
             label=mode,
-            **marks.look(index),
+            **looks.look(index),
             linestyle="none",
             markersize=8 - 2.5 * index,
         )
@@ -39,29 +44,41 @@ def orders(data: Data) -> Figure:
     own = measured.sequence.isin(data["certificates"].sequence).values
     for index, (chosen, label) in enumerate(((~own, "known sequences"), (own, "found by this project")), 3):
         part = measured.isel(sequence=chosen)
-        right.plot(part.order, part.reflections, label=label, **marks.look(index), linestyle="none")
+        right.plot(part.order, part.reflections, label=label, **looks.look(index), linestyle="none")
     right.set(yscale="log", xlabel="order", ylabel="reflections a step")
     return figure
 
 
+def _ratios(ax: Axes, costs: xr.DataArray) -> None:
+    """Each cost over the least published one. A ratio that is off the scale is written at its edge."""
+    ratios = costs / costs.isel(sequence=~costs.searched.values).min("sequence")
+    for index, tolerance in enumerate(ratios.tolerance.values):
+        values, style = ratios.isel(tolerance=index).values, looks.look(index)
+        places = np.arange(len(values)) + 0.7 * ((index + 0.5) / ratios.sizes["tolerance"] - 0.5)
+        shown = np.where(values <= OFF_SCALE, values, np.nan)
+        ax.plot(shown, places, label=f"error {power(tolerance)}", **style, linestyle="none")
+    for place, values in enumerate(ratios.transpose("sequence", ...).values):
+        if beyond := " and ".join(f"{value:,.0f}" for value in values if value > OFF_SCALE):
+            ax.text(OFF_SCALE, place, f"{beyond} →", ha="right", va="center", fontsize=6.5)
+    ax.axvline(1, label="best published", zorder=1, **marks.GUIDE)
+    ax.set(xscale="log", xlim=(min(0.6, 0.9 * float(ratios.min())), 1.1 * OFF_SCALE))
+
+
 @Caption(
     "Operations to reach an error",
-    "Geometric means over each kind of system; further left is cheaper. Bold names were found here, and "
-    "win where they lie left of the dashed line of their colour. They were tuned on systems like those of "
-    "(a), and can lose on spin chains.",
+    r"The operations at $t \|H\| = 10$, over those of the best published sequence for that error. Both are "
+    "geometric means over each kind of system. Bold names were found here, and win left of the dashed line. "
+    "They were tuned on systems like those of (a), and can lose on spin chains. Ratios that are off the "
+    "scale are written at its edge.",
 )
 def race(data: Data) -> Figure:
     kinds = {"random": "Random, 8 levels", "ising": "Ising chains", "heisenberg": "Heisenberg chains"}
-    figure, axes = panels(*kinds.values(), height=4.2)
+    figure, axes = panels(*kinds.values(), height=4.8)
     names = mean_operations(data["race"], "random").prod("tolerance").to_series().sort_values().index
     for ax, kind in zip(axes, kinds, strict=True):
         costs = mean_operations(data["race"], kind).sel(sequence=list(names))
-        for index, tolerance in enumerate(costs.tolerance.values):
-            row = costs.isel(tolerance=index)
-            style = marks.look(index)
-            ax.plot(row, range(len(names)), label=f"error {power(tolerance)}", **style, linestyle="none")
-            ax.axvline(float(row[~row.searched].min()), **marks.GUIDE | {"color": style["color"]})
-        ax.set(xscale="log", xlabel="operations at t‖H‖ = 10", ylim=(len(names) - 0.5, -0.5))
+        _ratios(ax, costs)
+        ax.set(xlabel="relative cost", ylim=(len(names) - 0.5, -0.5))
         ax.set_yticks(
             range(len(names)),
             [marks.sequence_label(costs.sel(sequence=n).to_dataset(name="_")) for n in names],
@@ -69,7 +86,6 @@ def race(data: Data) -> Figure:
         ax.tick_params(labelleft=ax is axes[0])
     for label, searched in zip(axes[0].get_yticklabels(), costs.searched.values, strict=True):
         label.set_fontweight("bold" if searched else "normal")
-    axes[0].plot([], [], label="best published", **marks.GUIDE)
     return figure
 
 
@@ -87,7 +103,7 @@ def forward(data: Data) -> Figure:
     left.plot(terms.measured, places, "k+", label="measured coefficient")
     left.set_yticks(places, terms.sequence.values)
     left.set(xscale="log", xlabel="minus the coefficient of PHQHQHP")
-    right.plot(least.reflections, least.found, label="least found", **marks.look(1), linestyle="none")
+    right.plot(least.reflections, least.found, label="least found", **looks.look(1), linestyle="none")
     right.plot(least.reflections, 1 / (12 * least.reflections**2), label="1/(12n²)", **marks.GUIDE)
     right.set(yscale="log", xlabel="reflections n", ylabel="∫G²")
     return figure
@@ -108,7 +124,7 @@ def extrapolation(data: Data) -> Figure:
         (("single", "one run"), ("combined", "extrapolated")), sums.sizes["runs"]
     ):
         right.plot(
-            depths.tolerance, depths[key], label=label, **marks.look(index), linestyle="none", alpha=0.6
+            depths.tolerance, depths[key], label=label, **looks.look(index), linestyle="none", alpha=0.6
         )
     logarithmic(right, "tolerance", "reflections in the deepest run")
     right.invert_xaxis()
@@ -124,10 +140,10 @@ def fields(data: Data) -> Figure:
     table = data["smooth"]
     figure, (left, right) = panels("Waveforms", "One period at weak coupling", height=2.9)
     for index, name in enumerate(table.sequence.values):
-        style = {"color": marks.look(index)["color"], "linestyle": ["-", "--", ":", "-."][index % 4]}
+        style = looks.look_of(name, left) | {"linestyle": ["-", "--", ":", "-."][index % 4]}
         row = table.sel(sequence=name)
-        left.plot(row.fraction, row.waveform, **style)
-        marks.curve(right, row.length, row, name, **marks.look(index) | style)
+        left.plot(row.fraction, row.waveform, color=style["color"], linestyle=style["linestyle"])
+        marks.curve(right, row.length, row, name, **style)
     left.set(xlabel="t / T", ylabel="T φ(t)")
     logarithmic(right, "period T", marks.ERROR)
     return figure

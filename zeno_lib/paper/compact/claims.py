@@ -1,13 +1,24 @@
 """What the paper says of short sequences (Sec. III, Appendix C)."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import xarray as xr
 
-from zeno_lib.paper.declaration import CONFIRMED, INCONCLUSIVE, REFUTED, Claim, Finding
+from zeno_lib.paper.declaration import COMPUTED, CONFIRMED, INCONCLUSIVE, REFUTED, Claim, Finding
 from zeno_lib.paper.evidence import cases, equal, exponents, vanishes
 
 ROUNDING = 1e-14
+# What `compact.fewest` states: the reflections that each order needs.
+FEWEST = {2: 1, 3: 3, 4: 4, 5: 7, 6: 11}
+NO_ROOT = ("no solution", "none real")
+STALE = "the record is of other polynomials, and must be recomputed"
+FROM_THE_RECORD = (
+    "A Gröbner basis {1} modulo a prime rules out every solution except those with that prime in a "
+    "denominator, so it is strong evidence and not a proof. The bases are read from a record that zeno "
+    "ships, once the hash of their polynomials is checked. To recompute them, install Giac and run the "
+    "workflow's target “fewest”."
+)
 
 
 def _one_step(data: xr.Dataset, name: str, mode: str, power: int) -> Iterator[Finding]:
@@ -56,18 +67,67 @@ def _counts(data: xr.Dataset) -> Iterator[Finding]:
         )
 
 
+def _on_record(row: xr.Dataset) -> str:
+    """Results of earlier releases have no record."""
+    return row.record.item() if "record" in row else "absent"
+
+
+def _evidence(row: xr.Dataset) -> str:
+    where = f"modulo {row.primes.item()}" if row.get("primes") else "over the rationals"
+    return {
+        "absent": "not computed",
+        "stale": STALE,
+        "no solution": f"the basis is {{1}} {where}",
+        "none real": "no solution is real",
+        "solvable": f"there are solutions {where}",
+    }[_on_record(row)]
+
+
 def _general(data: xr.Dataset) -> Iterator[Finding]:
-    """An example confirms one m. No search can refute it, and no list of examples reaches every m."""
+    """An example confirms one m, and polynomials without a root refute it."""
     for case, row in cases(data, "order"):
-        wanted, found = int(row.m) + 1, int(row.order) > int(row.m)
         note = f"{int(row.conditions)} conditions on {int(row.unknowns)} unknowns"
-        if not found and row.failed_starts:
-            note += f"; no root in {int(row.failed_starts):,} starts"
-        elif not found:
-            note += "; not searched"
-        measured = f"order {int(row.order)} ({row.example.item()})" if found else "none known"
+        if row.order > row.m:
+            measured, outcome = f"order {int(row.order)} ({row.example.item()})", CONFIRMED
+        else:
+            measured, outcome = (
+                ("none", REFUTED) if _on_record(row) in NO_ROOT else ("none known", INCONCLUSIVE)
+            )
+            note += f"; {_evidence(row)}"
         numbers = {"conditions": int(row.conditions), "unknowns": int(row.unknowns)}
-        yield Finding(case, f"order {wanted}", measured, CONFIRMED if found else INCONCLUSIVE, note, numbers)
+        yield Finding(case, f"order {int(row.m) + 1}", measured, outcome, note, numbers)
+
+
+def _no_root(data: xr.Dataset) -> str:
+    row = next(row for _, row in cases(data, "order") if _on_record(row) in NO_ROOT)
+    return (
+        f"For m = {int(row.m)}, the {int(row.conditions)} conditions on the {int(row.unknowns)} durations "
+        f"have no common root. {row.program.item().capitalize()} finds that {_evidence(row)}."
+    )
+
+
+def _fewest(data: xr.Dataset) -> Iterator[Finding]:
+    """A duration may be zero, so what n reflections cannot do, fewer cannot."""
+    for wanted, least in FEWEST.items():
+        row = data.sel(order=wanted)
+        count, outcome = int(row.reflections), INCONCLUSIVE
+        if _on_record(row) in NO_ROOT:
+            outcome = CONFIRMED if count == least else REFUTED
+        measured, note = f"{count} ({row.example.item()})", f"with {count - 1}, {_evidence(row)}"
+        numbers = {"expected": least, "value": count}
+        yield Finding(f"order {wanted}, fewest reflections", str(least), measured, outcome, note, numbers)
+
+
+def _solutions(data: xr.Dataset) -> Iterator[Finding]:
+    """Each beside its reverse, which has the same elapsed time."""
+    if data.solution_record == "stale":
+        yield Finding("real solutions with 7 reflections", "", "unknown", INCONCLUSIVE, STALE)
+        return
+    for _, row in cases(data.sortby("solution_elapsed"), "solution_order"):
+        name = f" ({row.solution_name.item()})" if row.solution_name else ""
+        durations = ", ".join(f"{value:.6f}" for value in row.duration.values).replace("-", "−")
+        found = equal(f"real solution with 7 reflections{name}, its order", row.solution_order, 5)
+        yield replace(found, note=f"elapsed time {float(row.solution_elapsed):.3f}; durations {durations}")
 
 
 CLAIMS = [
@@ -161,9 +221,23 @@ CLAIMS = [
         ("general",),
         "counts",
         _general,
-        remark=r"From $m = 5$ on the independent conditions outnumber the unknowns, so a solution would be a "
-        r"coincidence. That and a failed search are evidence against the claim; only a proof would refute "
-        r"it.",
+        remark=FROM_THE_RECORD,
+        instead="compact.fewest",
+        example=_no_root,
+        standing=COMPUTED,
         title="Order m + 1 from 2m − 1 reflections",
+    ),
+    Claim(
+        "compact.fewest",
+        "Sec. III, corrected",
+        r"With a measurement after each step, orders 2 to 6 need 1, 3, 4, 7 and 11 reflections. So $2m - 1$ "
+        r"give order $m + 1$ up to $m = 4$, and $m = 5$ takes two more.",
+        ("fewest",),
+        "counts",
+        lambda data: [*_fewest(data), *_solutions(data)],
+        remark="Order 5 with 7 reflections has finitely many solutions. The table lists all that are real, "
+        f"each beside its reverse. {FROM_THE_RECORD}",
+        standing=COMPUTED,
+        title="The fewest reflections for each order",
     ),
 ]

@@ -6,15 +6,23 @@ from math import factorial
 import numpy as np
 import xarray as xr
 
+from zeno_lib.discovery.polynomials import digest, polynomials
 from zeno_lib.paper import tables
 from zeno_lib.paper.tables import Row, Settings, column
+from zeno_lib.pipeline.fewest import recorded
 from zeno_lib.sequences import catalogue
 from zeno_lib.sequences.conditions import conditions
+from zeno_lib.sequences.sequence import Sequence
 from zeno_lib.sequences.words import all_words
 from zeno_lib.systems.system import EPS
 from zeno_lib.theory.order import order
 
 SEQUENCES = ("echo", "compact3", "compact4", "compact3x2")
+RECORD = {
+    "record": "what the shipped Groebner bases say: absent, stale, no solution, none real or solvable",
+    "primes": "the primes modulo which they were computed; empty for the rationals",
+    "program": "what computed them",
+}
 
 
 def convergence(settings: Settings) -> xr.Dataset:
@@ -62,10 +70,28 @@ def expansion(settings: Settings) -> xr.Dataset:
     return tables.table(row, long_names, system=systems, trial=range(len(draws)), power=range(4))
 
 
+def _record(wanted: int, reflections: int) -> Row:
+    """The shipped Gröbner bases of one case. They count only if they are of today's polynomials."""
+    cases = recorded(wanted, reflections)
+    if not cases:
+        says = "absent"
+    elif {case["polynomials"] for case in cases} != {digest(polynomials(wanted, reflections))}:
+        says = "stale"
+    elif all(case["real"] == [] for case in cases):
+        says = "none real" if any(case["solutions"] for case in cases) else "no solution"
+    else:
+        says = "solvable"
+    return {
+        "record": says,
+        "primes": ", ".join(str(case["prime"]) for case in cases if case["prime"]),
+        "program": ", ".join(sorted({case["program"] for case in cases})),
+    }
+
+
 def general(settings: Settings) -> xr.Dataset:
     """For each m, what is known of order m + 1 with 2m − 1 reflections."""
     solved = ["echo", *catalogue.COMPACT, *catalogue.searched()]
-    failed = catalogue.not_found().values()
+    failed = catalogue.not_found().values()  # no verdict rests on them, but releases have their column
 
     def row(m: int) -> Row:
         names = [name for name in solved if catalogue.sequence(name).reflections == 2 * m - 1]
@@ -79,7 +105,7 @@ def general(settings: Settings) -> xr.Dataset:
             "conditions": len(conditions(m + 1, "projective")),
             "equations": sum(word.count("b") % 2 == 0 for n in range(1, m + 2) for word in all_words(n)),
             "failed_starts": sum(s["starts"] for s in searches if s["settings"]["structure"] == "general"),
-        }
+        } | _record(m + 1, 2 * m - 1)
 
     long_names = {
         "m": "the sequence has 2m durations",
@@ -90,4 +116,47 @@ def general(settings: Settings) -> xr.Dataset:
         "equations": "products of up to m + 1 factors H that start and end in P",
         "failed_starts": "starts of the stored searches, with no symmetry imposed, that found no root",
     }
-    return tables.table(row, long_names, m=range(1, 7))
+    return tables.table(row, long_names | RECORD, m=range(1, 7))
+
+
+def _solutions(wanted: int, reflections: int) -> xr.Dataset:
+    """Every real solution on record, with the order that the algebra gives to its decimals."""
+    found = [Sequence(np.array(each, float)) for each in recorded(wanted, reflections)[0]["real"] or []]
+    known = [catalogue.sequence(name) for name in catalogue.searched()]
+
+    def row(solution: int) -> Row:
+        own = found[solution].durations
+        same = (s.name for s in known if s.reflections == reflections and np.allclose(s.durations, own))
+        return {
+            "solution_name": next(same, ""),
+            "solution_order": int(order(found[solution])),
+            "solution_elapsed": np.abs(own).sum(),
+        }
+
+    long_names = {
+        "solution": f"real solution for order {wanted} with {reflections} reflections",
+        "solution_name": "its name in the catalogue",
+        "solution_order": "its order, from the algebra",
+        "solution_elapsed": "its elapsed time, over the length of the step",
+    }
+    return tables.table(row, long_names, solution=range(len(found))).assign(
+        solution_record=column((), _record(wanted, reflections)["record"], RECORD["record"]),
+        duration=column(("solution", "segment"), [each.durations for each in found], "its durations"),
+        segment=column("segment", range(reflections + 1), "place in the step"),
+    )
+
+
+def fewest(settings: Settings) -> xr.Dataset:
+    """For each order, the shortest sequence of the catalogue, and the record for one reflection fewer."""
+    names = ["echo", *catalogue.solved()]
+    by_length = sorted(map(catalogue.sequence, names), key=lambda each: each.reflections)
+
+    def row(wanted: int) -> Row:
+        best = next(each for each in by_length if order(each) >= wanted)
+        return {"example": best.name, "reflections": best.reflections} | _record(wanted, best.reflections - 1)
+
+    long_names = {
+        "example": "the shortest sequence of the catalogue that has this order",
+        "reflections": "its reflections; the record is for one fewer",
+    }
+    return tables.table(row, long_names | RECORD, order=range(2, 7)).merge(_solutions(5, 7))

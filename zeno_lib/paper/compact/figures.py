@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from zeno_lib.display import marks
+from zeno_lib.display import looks, marks
 from zeno_lib.display.style import Data, panels
 from zeno_lib.paper.captions import Caption
 from zeno_lib.paper.log_log import Panel, curves, log_log
@@ -30,24 +30,28 @@ def convergence(data: Data) -> Figure:
 
 
 @Caption(
-    "Conditions against unknowns",
-    "Far fewer conditions are independent than the paper counts. They still outnumber the durations from "
-    "$m = 5$ on, which is where the known solutions end.",
-    columns=2,
+    "How many reflections an order needs",
+    "(a) Far fewer conditions are independent than the paper counts. They still outnumber the durations from "
+    "$m = 5$ on. (b) Order $m + 1$ takes at most the paper's $2m - 1$ reflections up to order 5, and two "
+    "more at order 6. The lower limits from order 4 on are computed modulo primes, which would miss a "
+    "solution with those primes in its denominators.",
+    columns=3,
 )
 def counts(data: Data) -> Figure:
-    rows = data["general"]
-    figure, (ax,) = panels("Order m + 1 from 2m − 1 reflections", height=3.1)
+    rows, least = data["general"], data["fewest"]
+    figure, (left, right) = panels("Conditions on 2m durations", "Reflections for an order", height=3.1)
     labels = {
         "equations": "the paper's equations",
         "conditions": "independent conditions",
         "unknowns": "durations",
     }
     for index, (name, label) in enumerate(labels.items()):
-        ax.plot(rows.m, rows[name], label=label, **marks.look(index))
-    solved = rows.isel(m=(rows.order > rows.m).values)
-    ax.plot(
-        solved.m, solved.unknowns, "k*", markersize=9, markerfacecolor="none", label="a solution is known"
-    )
-    ax.set(yscale="log", xlabel="m", ylabel="count")
+        left.plot(rows.m, rows[name], label=label, **looks.look(index))
+    left.set(yscale="log", xlabel="m", ylabel="count")
+    right.plot(least.order, 2 * (least.order - 1) - 1, label="the paper's 2m − 1", **marks.GUIDE)
+    right.plot(least.order, least.reflections, "k*", markersize=8, label="fewest reflections")
+    for name, *place in zip(least.example.values, least.order.values, least.reflections.values, strict=True):
+        right.annotate(name, (place[0], place[1]), (4, -9), textcoords="offset points")
+    right.set(xlabel="order m + 1", ylabel="reflections a step", xticks=least.order, yticks=least.reflections)
+    right.margins(0.2, 0.1)
     return figure

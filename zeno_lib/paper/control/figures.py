@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from zeno_lib.display import marks
+from zeno_lib.display import looks, marks
 from zeno_lib.display.marks import ERROR
 from zeno_lib.display.style import Data, logarithmic, panels
 from zeno_lib.paper.captions import Caption
@@ -25,7 +25,7 @@ def convergence(data: Data) -> Figure:
     logarithmic(left, "periods N", ERROR)
     for index, (root, label) in enumerate(((False, "α is not a root of J₀"), (True, "α is a root")), 3):
         part = scan.isel(amplitude=scan.root.values == root)
-        marks.curve(right, part.amplitude, part, label, **marks.look(index), linestyle="none")
+        marks.curve(right, part.amplitude, part, label, **looks.look(index), linestyle="none")
     right.set(yscale="log", xlabel="amplitude α", ylabel=ERROR)
     return figure
 
@@ -40,10 +40,11 @@ def magnus(data: Data) -> Figure:
     rows, system = marks.generic(data["magnus"])
     rows = rows.assign(error=np.maximum(rows["size"], 1e-20), resolved=rows["size"] > rows.uncertainty)
     figure, (ax,) = panels(f"Magnus terms: {system}", height=3.1)
-    for index in range(rows.sizes["sequence"]):
+    styles = looks.assign(ax, rows.sequence.values)
+    for index, name in enumerate(rows.sequence.values):
         row = rows.isel(sequence=index)
         beside = row.term + 0.2 * (index - 1)  # so that equal terms do not hide each other
-        marks.curve(ax, beside, row, marks.sequence_label(row), **marks.look(index), linestyle="none")
+        marks.curve(ax, beside, row, marks.sequence_label(row), **styles[name], linestyle="none")
     ax.set(yscale="log", xlabel="term n", ylabel="‖Ωₙ‖ / ‖H‖ at T‖H‖ = 1", xticks=rows.term.values)
     return figure
 

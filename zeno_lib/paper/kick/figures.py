@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from zeno_lib.display import marks
+from zeno_lib.display import looks, marks
 from zeno_lib.display.marks import ERROR, STEPS
 from zeno_lib.display.style import Data, logarithmic, panels
 from zeno_lib.paper.captions import Caption
@@ -32,7 +32,8 @@ def convergence(data: Data) -> Figure:
 def bounds(data: Data) -> Figure:
     figure, axes = panels("Any kick, Eq. (19)", "Reflections, Eq. (20)")
     for ax, rows in zip(axes, (data["general"], data["reflections"]), strict=True):
-        marks.cloud(ax, rows.time * rows.norm, rows.error / rows.bound, rows.resolved, "a random system", 0)
+        ratio = rows.error / rows.bound
+        marks.cloud(ax, rows.time * rows.norm, ratio, rows.resolved, "a random system", looks.look(0))
         marks.ceiling(ax, "t‖H‖", "error over its bound")
     return figure
 
@@ -46,18 +47,17 @@ def commutator(data: Data) -> Figure:
     qubit, trials = data["qubit"], data["reflections"]
     figure, (left, right) = panels(qubit.attrs["system"], "Random systems", height=3)
     for parity, name in enumerate(("even", "odd")):
-        label = f"as printed: N kicks, N {name}"
+        label, style = f"as printed: N kicks, N {name}", looks.look(parity)
         rows = qubit.isel(steps=qubit.steps.values % 2 == parity)
-        marks.curve(left, rows.steps, rows, label, **marks.look(parity), linestyle="none")
+        marks.curve(left, rows.steps, rows, label, **style, linestyle="none")
         rows = trials.isel(trial=trials.steps.values % 2 == parity)
-        marks.cloud(right, rows.steps, rows.error / rows.commutator_bound, rows.resolved, "", parity)
+        marks.cloud(right, rows.steps, rows.error / rows.commutator_bound, rows.resolved, "", style)
     marks.curve(
-        left, qubit.steps, qubit, "as derived: 2N kicks", "paired_error", **marks.look(2), linestyle="none"
+        left, qubit.steps, qubit, "as derived: 2N kicks", "paired_error", **looks.look(2), linestyle="none"
     )
     left.plot(qubit.steps, qubit.commutator_bound, label="bound", **marks.GUIDE)
     logarithmic(left, "N", ERROR)
-    marks.cloud(
-        right, trials.steps, trials.paired_error / trials.commutator_bound, trials.paired_resolved, "", 2
-    )
+    ratio = trials.paired_error / trials.commutator_bound
+    marks.cloud(right, trials.steps, ratio, trials.paired_resolved, "", looks.look(2))
     marks.ceiling(right, "N", "error over the bound of Eq. (21)")
     return figure

@@ -5,7 +5,7 @@ from functools import partial
 import xarray as xr
 from matplotlib.figure import Figure
 
-from zeno_lib.display import marks
+from zeno_lib.display import looks, marks
 from zeno_lib.display.marks import ERROR, STEPS
 from zeno_lib.display.style import Data, panels
 from zeno_lib.paper.captions import Caption
@@ -44,9 +44,9 @@ def bounds(data: Data) -> Figure:
         "ε / (N × one step's error)": table.error / (table.steps * table.step_error),
     }
     for ax, (words, ratio) in zip(axes, ratios.items(), strict=True):
-        for index, name in enumerate(table.sequence.values):
-            own = {"sequence": name}
-            marks.cloud(ax, table.time * table.norm, ratio.sel(own), table.resolved.sel(own), name, index)
+        for name in table.sequence.values:
+            own, style = {"sequence": name}, looks.look_of(name, ax)
+            marks.cloud(ax, table.time * table.norm, ratio.sel(own), table.resolved.sel(own), name, style)
         marks.ceiling(ax, "t‖H‖", words)
     return figure
 
@@ -67,7 +67,7 @@ def _scan_label(row: xr.Dataset) -> str:
 
 
 def _scans(rows: xr.Dataset, of: str) -> list[Curves]:
-    scan = partial(curves, along="alpha", each="order", of=of, label=_scan_label)
+    scan = partial(curves, along="alpha", each="order", family="suzuki", of=of, label=_scan_label)
     return scan(rows.sel(scan="commutator")) + scan(rows.sel(scan="all of H"), linestyle=":")
 
 

@@ -6,7 +6,7 @@ from functools import partial
 import xarray as xr
 from matplotlib.figure import Figure
 
-from zeno_lib.display import marks
+from zeno_lib.display import looks, marks
 from zeno_lib.display.marks import LENGTH
 from zeno_lib.display.style import Data, panels
 from zeno_lib.paper.captions import Caption
@@ -76,9 +76,10 @@ def mixing(data: Data) -> Figure:
     trials, turns = (
         data[name].assign(resolved=lambda d: d.resolved & d.mean_resolved) for name in ("mixing", "rotations")
     )
-    marks.cloud(ax, trials.mean_error, trials.error / trials.mean_error, trials.resolved, "random systems", 0)
+    ratio = trials.error / trials.mean_error
+    marks.cloud(ax, trials.mean_error, ratio, trials.resolved, "random systems", looks.look(0))
     turns = turns.assign(error=turns.error / turns.mean_error)
-    marks.curve(ax, turns.mean_error, turns, "exp(±iθX)", **marks.look(1), markersize=2.5)
+    marks.curve(ax, turns.mean_error, turns, "exp(±iθX)", **looks.look(1), markersize=2.5)
     ax.axhline(2, label="as printed: 2", **marks.GUIDE)
     ax.axhline(4, label="corrected: 4", color="0.35", linestyle=":")
     ax.set(xscale="log", xlabel="δ = ‖mean unitary − ideal‖", ylabel="diamond norm / δ", ylim=(0, 4.4))

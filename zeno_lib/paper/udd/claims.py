@@ -5,13 +5,9 @@ from dataclasses import replace
 
 import xarray as xr
 
-from zeno_lib.paper.declaration import INCONCLUSIVE, REFUTED, Claim, Finding
+from zeno_lib.paper.declaration import CONFIRMED, INCONCLUSIVE, REFUTED, Claim, Finding
 from zeno_lib.paper.evidence import cases, equal, exponents, family, order_of, remark, vanishes
-
-# A term rules the error where it is this many times the other.
-DOMINANCE = 10
-# The paper's slopes are "≈", so only one that is nearer to another whole number refutes them.
-ROUGHLY = 0.5
+from zeno_lib.paper.udd.terms import DOMINANCE, ruled
 
 
 def _weak_power(row: xr.Dataset) -> int:
@@ -37,25 +33,25 @@ def _order(weak: xr.Dataset, errors: xr.Dataset) -> Iterator[Finding]:
         yield remark(f"{case}, lengths in the figure at which that part is the larger", where)
 
 
-def _slope_where(row: xr.Dataset, term: str, other: str, power: int) -> Finding:
-    """The slope of the whole error, over the lengths at which its part that is `term` in J rules."""
-    rest = row[f"{other}_error"] + row[f"{other}_uncertainty"]
-    rules = row.resolved & row[f"{term}_resolved"] & (row[f"{term}_error"] >= DOMINANCE * rest)
-    (finding,) = exponents(row.assign(resolved=rules), "fraction", power, x="length")
-    finding = replace(finding, case=f"k = {int(row.k)}, where the part {term} in J rules")
-    if finding.verdict == INCONCLUSIVE and "value" not in finding.numbers:
-        return replace(finding, note=f"no fit: it rules at {int(rules.sum())} of the {rules.size} lengths")
-    slope = finding.numbers.get("value")
-    if finding.verdict == REFUTED and isinstance(slope, float) and abs(slope - power) < ROUGHLY:
-        return replace(finding, verdict=INCONCLUSIVE)
+def _rounded_slope(curve: xr.Dataset, branch: str, power: int) -> Finding:
+    """The paper gives these slopes with "≈", so each is judged as its nearest whole number."""
+    row = ruled(curve, branch)
+    (finding,) = exponents(row, "fraction", power, x="length")
+    finding = replace(finding, case=f"k = {int(row.k)}, {branch} steps", predicted=f"≈ {power}")
+    if isinstance(slope := finding.numbers.get("value"), float):
+        numbers = {**finding.numbers, "rounded": round(slope)}
+        return replace(finding, verdict=CONFIRMED if round(slope) == power else REFUTED, numbers=numbers)
+    if finding.verdict == INCONCLUSIVE:
+        note = f"no fit: its term rules at {int(row.resolved.sum())} of the {row.resolved.size} lengths"
+        return replace(finding, note=note)
     return finding
 
 
 def _figure_slopes(branches: xr.Dataset) -> Iterator[Finding]:
     for _, row in cases(branches, "error", "branch", "fraction"):
-        yield _slope_where(row.sel(branch="long"), "odd", "even", int(row.k) + 1)
+        yield _rounded_slope(row, "long", int(row.k) + 1)
         if row.k >= 3:
-            yield _slope_where(row.sel(branch="short"), "even", "odd", 3)
+            yield _rounded_slope(row, "short", 3)
 
 
 def _crossover(data: xr.Dataset) -> Iterator[Finding]:
@@ -113,16 +109,16 @@ CLAIMS = [
     Claim(
         "udd.figure-slopes",
         "Sec. IV A, Fig. 1",
-        r"In the paper's Fig. 1 the slope is near $k + 1$ at long steps and, for $k \geq 3$, is 3 at short "
-        "ones.",
+        r"In the paper's Fig. 1 the slope is $\approx k + 1$ at long steps and, for $k \geq 3$, is 3 at "
+        "short ones.",
         ("branches",),
         "errors",
         _figure_slopes,
         remark="The whole error is fitted, with a closing $R$ for odd $k$. Each curve is sampled on both "
         r"sides of the paper's crossover $(J / \beta^{k-1})^{1/(k-2)}$: up to $\beta \Delta t = 1$, and down "
-        "by three decades. Each slope belongs to one term, so the usual rule is applied to the lengths at "
-        f"which that term is {DOMINANCE} times the other or more. The paper's slopes are approximate, so a "
-        f"miss refutes them only from {ROUGHLY} on.",
+        "by three decades. Each slope belongs to one term, so it is fitted over the lengths at "
+        f"which that term is {DOMINANCE} times the other or more. The paper's slopes are approximate, so "
+        "each is judged as its nearest whole number. The exact law is tested by udd.order.",
         title="The slopes of the paper's Fig. 1",
     ),
     Claim(

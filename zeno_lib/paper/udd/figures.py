@@ -8,11 +8,12 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from zeno_lib.display import marks
+from zeno_lib.display import looks, marks
 from zeno_lib.display.marks import ERROR, LENGTH
 from zeno_lib.display.style import Data, logarithmic, panels
 from zeno_lib.paper.captions import Caption
 from zeno_lib.paper.log_log import DOTTED, Curves, Panel, curves, log_log
+from zeno_lib.paper.udd.terms import ruled
 from zeno_lib.theory.fit import fit
 
 
@@ -21,47 +22,47 @@ def _k(row: xr.Dataset) -> str:
 
 
 def _each_k(data: xr.Dataset, of: str) -> list[Curves]:
-    return curves(data, "length", each="k", of=of, label=_k, markersize=2.5)
+    return curves(data, "length", each="k", family="udd", of=of, label=_k, markersize=2.5)
 
 
-def _fitted_line(ax: Axes, row: xr.Dataset, part: str, style: marks.Style) -> str:
-    """Draw the power law of the `part` of the error that is odd or even in J. Returns words for its slope."""
-    found = fit(row.length.values, row[f"{part}_error"].values, row[f"{part}_resolved"].values)
+def _fitted_line(ax: Axes, row: xr.Dataset, ends: np.ndarray, style: looks.Style) -> str:
+    """Draw the power law that `udd.figure-slopes` fits to a branch. Returns words for its slope."""
+    found = fit(row.length.values, row.error.values, row.resolved.values)
     if found is None:
         return "no slope"
-    ax.plot(row.length, np.exp(found.intercept) * row.length**found.slope, **marks.GUIDE | style)
+    ax.plot(ends, np.exp(found.intercept) * ends**found.slope, **marks.GUIDE | style)
     return f"slope {found.slope:.2f}"
 
 
 @Caption(
     "Error of one Uhrig step",
     r"(a) As in the paper, which has $\beta = 1$ and $J = 10^{-4}$. Odd $k$ is closed by $R$. Dashed lines "
-    "are fitted to the part of the error that is odd in $J$, and the dotted line to the even part at the "
-    "largest $k$. (b) Our addition: the slope between neighbouring points, sampled on both sides of each "
-    r"crossover. It rises from 3 to $k + 1$, at a longer step for each larger $k \geq 3$.",
+    "are fitted at long steps, and the dotted line at short steps for the largest $k$. (b) Our addition: the "
+    "slope between neighbouring points, sampled on both sides of each crossover. It rises from 3 towards "
+    r"$k + 1$, at a longer step for each larger $k \geq 3$.",
     paper=1,
     columns=4,
-    key="lines: the part odd in J for each k, and the even part",
 )
 def errors(data: Data) -> Figure:
     table = data["errors"].sortby("length")
     settings = json.loads(table.attrs["parameters"])
     title = f"Two qubits, β = {settings['beta']:g}, J = {settings['coupling']:g}"
-    figure, (left, right) = panels(title, "Local slope of the whole error", height=3.5)
-    marks.curves(left, table, "length", "k", label=lambda _: "", linestyle="none", markersize=3)
+    figure, (left, right) = panels(title, "Local slope", height=3.4)
+    marks.curves(left, table, "length", "k", label=lambda _: "", family="udd", linestyle="none", markersize=3)
     logarithmic(left, LENGTH, ERROR)
     left.set_ylim(left.get_ylim())
-    for index in range(table.sizes["k"]):
-        row, look = table.isel(k=index), marks.look(index)
-        slope = _fitted_line(left, row, "odd", {"color": look["color"]})
-        left.plot([], [], label=f"{_k(row)}: {slope}", **marks.GUIDE | look)
-        sampled = data["branches"].isel(k=index)
+    ends = table.length.values[[0, -1]]
+    for k in table.k.values:
+        sampled, look = data["branches"].sel(k=k), looks.look_of(f"udd{k}", left)
+        slope = _fitted_line(left, ruled(sampled, "long"), ends, {"color": look["color"]})
+        left.plot([], [], label=f"{_k(sampled)}: {slope}", **marks.GUIDE | look)
         lengths, sizes = np.log(sampled.length.values), np.log(sampled.error.where(sampled.resolved).values)
         middles = np.exp(lengths[:, 1:] + lengths[:, :-1]) ** 0.5
         right.plot(middles.T, (np.diff(sizes) / np.diff(lengths)).T, markersize=2, **look)
-    dotted: marks.Style = {"color": "black", "linestyle": ":"}
-    slope = _fitted_line(left, table.isel(k=int(np.argmax(table.k.values))), "even", dotted)
-    left.plot([], [], label=f"even: {slope}", **dotted)
+    if (last := table.k.values.max()) >= 3:
+        dotted: looks.Style = {"color": "black", "linestyle": ":"}
+        slope = _fitted_line(left, ruled(data["branches"].sel(k=last), "short"), ends, dotted)
+        left.plot([], [], label=f"short steps: {slope}", **dotted)
     right.set(xscale="log", xlabel=LENGTH, ylabel="d log ε / d log Δt")
     return figure
 
@@ -95,7 +96,7 @@ def weak(data: Data) -> Figure:
     for ax, (regime, variable) in zip(axes, product(regimes, symbols), strict=True):
         for name in data[regime].sequence.values:
             row = marks.generic(data[regime]).rows.sel(variable=variable, sequence=name)
-            style = marks.look_of(name, ax, ()) | ({} if name.startswith("udd") else DOTTED)
+            style = looks.look_of(name, ax) | ({} if name.startswith("udd") else DOTTED)
             marks.curve(ax, row.factor, row, marks.sequence_label(row), **style)
         logarithmic(ax, f"factor on {symbols[variable]}", ERROR)
     return figure
@@ -112,7 +113,7 @@ def crossover(data: Data) -> Figure:
         rows = data["crossover"].sel(variable=variable)
         for k in rows.k.values:
             row = rows.sel(k=k)
-            marks.curve(ax, row.predicted, row, _k(row), **marks.look(k - 1))
+            marks.curve(ax, row.predicted, row, _k(row), **looks.look_of(f"udd{k}", ax))
         ends = [float(rows.predicted.min()), float(rows.predicted.max())]
         ax.plot(ends, ends, label="equality", **marks.GUIDE)
         logarithmic(ax, "the paper's scale for Δt", "Δt at which the terms cross")

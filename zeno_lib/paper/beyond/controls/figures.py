@@ -5,34 +5,31 @@ from functools import partial
 import xarray as xr
 from matplotlib.figure import Figure
 
-from zeno_lib.display import marks
+from zeno_lib.display import looks, marks
 from zeno_lib.display.marks import ERROR, STEPS
-from zeno_lib.display.style import Data, logarithmic, panels
+from zeno_lib.display.style import SUPERSCRIPTS, Data, logarithmic, panels
 from zeno_lib.paper.captions import Caption
 from zeno_lib.paper.log_log import DOTTED, Curves, Panel, curves, log_log
 
 
-def _with_order(row: xr.Dataset) -> str:
-    return f"{row.sequence.item()}, order {int(row.order)}"
+def _with_slope(row: xr.Dataset) -> str:
+    return f"{row.sequence.item()}: N{f'-{int(row.order)}'.translate(SUPERSCRIPTS)}"
 
 
 @Caption(
-    "Sequences keep their order with several pulses",
-    r"Kick mode on random systems, at $t \|H\| = 10$. Each curve ends with the slope that its sequence has "
-    "with one reflection. (a) The pulses are X and Y on a qubit. (b) The one pulse has period three.",
+    "Sequences keep their order with other pulses",
+    r"Random Hamiltonians at $t \|H\| = 10$, with no measurement. Each reflection of a sequence is replaced "
+    "by a round of the pulses named above the panel. The error then falls as it does with the reflection. "
+    "In (a), the echo becomes the usual XY4. Without measurements, compact4 has order 3.",
+    key="sequence: how its error should fall",
 )
 def lifted(data: Data) -> Figure:
-    return log_log(
-        Panel("Four frames", STEPS, ERROR, curves(data["lifted"].isel(system=0), "steps", label=_with_order)),
-        Panel(
-            "A clock of three",
-            STEPS,
-            ERROR,
-            curves(data["lifted"].isel(system=1), "steps", label=_with_order),
-        ),
-        share_y=True,
-        height=3,
-    )
+    titles = ("Pulses X and Y on one of two qubits", "One pulse U with U³ = 1, on six levels")
+    shown = [
+        Panel(title, STEPS, ERROR, curves(data["lifted"].isel(system=index), "steps", label=_with_slope))
+        for index, title in enumerate(titles)
+    ]
+    return log_log(*shown, share_y=True, height=3)
 
 
 @Caption(
@@ -49,7 +46,7 @@ def weak(data: Data) -> Figure:
     panes = [(ax, data["weak"].isel(regime=i).sel(variable="length"), "value") for i, ax in enumerate(scans)]
     for ax, table, along in [*panes, (right, data["budgets"], "coupling")]:
         for name in table.sequence.values:
-            row, style = table.sel(sequence=name), marks.look_of(name.removesuffix("_mirror"), ax, ())
+            row, style = table.sel(sequence=name), looks.look_of(name.removesuffix("_mirror"), ax)
             if name.endswith("_mirror"):
                 marks.curve(ax, row[along], row, **style | DOTTED)
             else:
