@@ -1,4 +1,4 @@
-"""Draws docs/images/timelines.png. The other picture there is a figure of the workflow."""
+"""Draws docs/images/timelines.png. The other pictures there are figures of the workflow."""
 
 from pathlib import Path
 
