@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from checkout import Checkout
+from matplotlib.image import imread
 
 import zeno_lib as zeno
 from zeno_lib.display import looks
@@ -164,6 +165,11 @@ def test_the_report_is_one_offline_page_whose_links_lead_somewhere(done):
 
 def test_the_search_and_the_algebra_are_opt_in(done):
     assert not any(re.search("search|/fewest/|fewest.json", path) for path in done.written())
+
+
+def test_nothing_is_cut_off_at_the_side_of_a_figure(done):
+    pictures = [done / "report/exponents.png", *done.glob("figures/*/*.png")]
+    assert [path.name for path in pictures if imread(path)[:, [0, -1]].min() < 0.8] == []
 
 
 def test_every_figure_is_there_twice(done):

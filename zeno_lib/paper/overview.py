@@ -65,5 +65,5 @@ def exponents(points: Sequence[Exponent]) -> Figure:
     right.set_yticks(ticks, [f"{tick:g}".replace("-", "−") for tick in ticks])
     right.set(xlabel="predicted exponent", ylabel="measured − predicted", ylim=(-reach, reach))
     right.minorticks_off()
-    legend(figure)
+    legend(figure, columns=4)
     return figure
