@@ -169,3 +169,12 @@ def test_a_missing_or_failing_program_proves_nothing(tmp_path, monkeypatch, prog
         (tmp_path / "giac").chmod(0o755)
     with pytest.raises(zeno.InputError, match=message):
         giac.basis(polynomials(3, 2), 0)
+
+
+@pytest.mark.parametrize(("rank", "power"), [(1, 6), (3, 4)])
+def test_a_single_state_needs_fewer_reflections_than_any_subspace(rank, power):
+    times = [0.2100575114, 0.6171671106, -0.1417026069, -0.1191886627, 1.6662242988, 0.0020215521]
+    six = zeno.Sequence([*times, 1 - sum(times)])
+    system = zeno.model("random", dimension=6, rank=rank, seed=1)
+    long, short = (zeno.sweep(system, six, time=t, steps=[1]).error.item() for t in (0.04, 0.02))
+    assert np.log2(long / short) == pytest.approx(power, abs=0.1)

@@ -101,8 +101,8 @@ def _general(data: xr.Dataset) -> Iterator[Finding]:
 def _no_root(data: xr.Dataset) -> str:
     row = next(row for _, row in cases(data, "order") if _on_record(row) in NO_ROOT)
     return (
-        f"For m = {int(row.m)}, the {int(row.conditions)} conditions on the {int(row.unknowns)} durations "
-        f"have no common root. {row.program.item().capitalize()} finds that {_evidence(row)}."
+        f"For m = {int(row.m)}, {row.program.item().capitalize()} finds no common root of the "
+        f"{int(row.conditions)} conditions on the {int(row.unknowns)} durations: {_evidence(row)}."
     )
 
 
@@ -111,7 +111,7 @@ def _fewest(data: xr.Dataset) -> Iterator[Finding]:
     for wanted, least in FEWEST.items():
         row = data.sel(order=wanted)
         count, outcome = int(row.reflections), INCONCLUSIVE
-        if _on_record(row) in NO_ROOT:
+        if count < least or _on_record(row) in NO_ROOT:
             outcome = CONFIRMED if count == least else REFUTED
         measured, note = f"{count} ({row.example.item()})", f"with {count - 1}, {_evidence(row)}"
         numbers = {"expected": least, "value": count}
@@ -230,13 +230,13 @@ CLAIMS = [
     Claim(
         "compact.fewest",
         "Sec. III, corrected",
-        r"With a measurement after each step, orders 2 to 6 need 1, 3, 4, 7 and 11 reflections. So $2m - 1$ "
-        r"give order $m + 1$ up to $m = 4$, and $m = 5$ takes two more.",
+        r"To hold for every $H$ and $P$, with a measurement after each step, orders 2 to 6 need 1, 3, 4, 7 "
+        r"and 11 reflections. So $2m - 1$ give order $m + 1$ up to $m = 4$, and $m = 5$ takes two more.",
         ("fewest",),
         "counts",
         lambda data: [*_fewest(data), *_solutions(data)],
         remark="Order 5 with 7 reflections has finitely many solutions. The table lists all that are real, "
-        f"each beside its reverse. {FROM_THE_RECORD}",
+        f"each beside its reverse. That none is missing rests on a probabilistic check by Giac. {FROM_THE_RECORD}",
         standing=COMPUTED,
         title="The fewest reflections for each order",
     ),

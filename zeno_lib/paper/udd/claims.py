@@ -33,25 +33,30 @@ def _order(weak: xr.Dataset, errors: xr.Dataset) -> Iterator[Finding]:
         yield remark(f"{case}, lengths in the figure at which that part is the larger", where)
 
 
-def _rounded_slope(curve: xr.Dataset, branch: str, power: int) -> Finding:
-    """The paper gives these slopes with "≈", so each is judged as its nearest whole number."""
+def _slope(curve: xr.Dataset, branch: str, power: int) -> Finding:
     row = ruled(curve, branch)
     (finding,) = exponents(row, "fraction", power, x="length")
-    finding = replace(finding, case=f"k = {int(row.k)}, {branch} steps", predicted=f"≈ {power}")
-    if isinstance(slope := finding.numbers.get("value"), float):
-        numbers = {**finding.numbers, "rounded": round(slope)}
-        return replace(finding, verdict=CONFIRMED if round(slope) == power else REFUTED, numbers=numbers)
-    if finding.verdict == INCONCLUSIVE:
+    finding = replace(finding, case=f"k = {int(row.k)}, {branch} steps")
+    if finding.verdict == INCONCLUSIVE and "value" not in finding.numbers:
         note = f"no fit: its term rules at {int(row.resolved.sum())} of the {row.resolved.size} lengths"
         return replace(finding, note=note)
     return finding
 
 
+def _rounded(finding: Finding, power: int) -> Finding:
+    """The paper gives the slope with "≈", so it is judged as its nearest whole number."""
+    if isinstance(slope := finding.numbers.get("value"), float):
+        numbers = {**finding.numbers, "rounded": round(slope)}
+        finding = replace(finding, verdict=CONFIRMED if round(slope) == power else REFUTED, numbers=numbers)
+    return replace(finding, predicted=f"≈ {power}")
+
+
 def _figure_slopes(branches: xr.Dataset) -> Iterator[Finding]:
     for _, row in cases(branches, "error", "branch", "fraction"):
-        yield _rounded_slope(row, "long", int(row.k) + 1)
+        power = int(row.k) + 1
+        yield _rounded(_slope(row, "long", power), power)
         if row.k >= 3:
-            yield _rounded_slope(row, "short", 3)
+            yield _slope(row, "short", 3)
 
 
 def _crossover(data: xr.Dataset) -> Iterator[Finding]:
@@ -117,8 +122,8 @@ CLAIMS = [
         remark="The whole error is fitted, with a closing $R$ for odd $k$. Each curve is sampled on both "
         r"sides of the paper's crossover $(J / \beta^{k-1})^{1/(k-2)}$: up to $\beta \Delta t = 1$, and down "
         "by three decades. Each slope belongs to one term, so it is fitted over the lengths at "
-        f"which that term is {DOMINANCE} times the other or more. The paper's slopes are approximate, so "
-        "each is judged as its nearest whole number. The exact law is tested by udd.order.",
+        f"which that term is {DOMINANCE} times the other or more. The paper gives k + 1 as approximate, so "
+        "that slope is judged as its nearest whole number. The exact law is tested by udd.order.",
         title="The slopes of the paper's Fig. 1",
     ),
     Claim(
