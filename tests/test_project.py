@@ -70,6 +70,11 @@ def test_a_foreign_or_newer_result_is_refused(tmp_path, attributes):
         zeno.load_result(tmp_path / "a.nc")
 
 
+def test_the_launcher_spells_out_a_dotted_key():
+    with pytest.raises(SystemExit, match=r"write it as 'udd=\{lengths: \{to: 0\.5\}\}'"):
+        cli.command(["udd", "--config", "precision=double", "udd.lengths.to=0.5"])
+
+
 def test_the_launcher_names_a_missing_config():
     with pytest.raises(SystemExit, match="studies: no such file"):
         cli.command(["--configfile", str(ROOT / "config/starter.yaml"), "studies"])

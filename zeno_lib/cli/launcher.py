@@ -4,8 +4,10 @@ import argparse
 import gc
 import os
 import re
+import shlex
 import shutil
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NoReturn
 
@@ -30,13 +32,27 @@ SPEAKING = (
 SNAKEMAKE = [sys.executable, "-m", "snakemake"]
 
 
-def _check_configfiles(arguments: list[str]) -> None:
-    """Snakemake meets a missing one with a traceback, before the workflow can speak."""
+def _values(arguments: list[str], *options: str) -> Iterator[str]:
+    """What follows each of these options, up to the next option."""
     listing = False
     for argument in arguments:
-        if listing and not argument.startswith("-") and not Path(argument).is_file():
-            sys.exit(f"Error: --configfile {argument}: no such file (targets go before --configfile)")
-        listing = argument in ("--configfile", "--configfiles") if argument.startswith("-") else listing
+        if argument.startswith("-"):
+            listing = argument in options
+        elif listing:
+            yield argument
+
+
+def _check_config(arguments: list[str]) -> None:
+    """Snakemake meets these slips with a traceback, before the workflow can speak."""
+    for path in _values(arguments, "--configfile", "--configfiles"):
+        if not Path(path).is_file():
+            sys.exit(f"Error: --configfile {path}: no such file (targets go before --configfile)")
+    for entry in _values(arguments, "--config", "-C"):
+        if dotted := re.fullmatch(r"(\w+)\.([\w.]+)=(.*)", entry):
+            first, keys, value = dotted.groups()
+            for key in reversed(keys.split(".")):
+                value = f"{{{key}: {value}}}"
+            sys.exit(f"Error: --config {entry}: write it as {shlex.quote(f'{first}={value}')}")
 
 
 def _defaults(arguments: list[str]) -> list[str]:
@@ -64,7 +80,7 @@ def command(arguments: list[str]) -> list[str]:
         shipped.get(argument, argument) if before == "--profile" and not Path(argument).exists() else argument
         for before, argument in zip(["", *arguments], arguments, strict=False)
     ]
-    _check_configfiles(arguments)
+    _check_config(arguments)
     return [*SNAKEMAKE, f"--snakefile={ROOT / 'workflow/Snakefile'}", *_defaults(arguments), *arguments]
 
 

@@ -1,4 +1,4 @@
-"""The colour and the marker of each sequence, which are the same in every figure."""
+"""The colour of each sequence, which its curve has in every figure, and its usual marker."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -13,22 +13,23 @@ Style = dict[str, Any]
 
 MARKERS = "os^Dv<>P"
 BLUE, VERMILION, GREEN, PINK, ORANGE, SKY, BLACK, GREY = PALETTE
-INDIGO, WINE, OLIVE, BROWN = "#332288", "#882255", "#999933", "#8C510A"
+INDIGO, WINE, OLIVE, BROWN, VIOLET = "#332288", "#882255", "#999933", "#8C510A", "#9D6BFF"
 # There are more sequences than colours that can be told apart. So a colour is shared, by sequences that are
 # seldom drawn together, and then the markers differ. udd1 is the echo, and udd2 is suzuki2.
 COLOURS = {
     BLACK: ("standard", "constant", "malezic_ostmeyer6"),
-    VERMILION: ("echo", "udd1", "periodic", "square", "tuned3"),
+    VERMILION: ("echo", "udd1", "periodic", "square"),
     GREEN: ("suzuki2", "udd2", "optimal2", "omelyan4", "tuned9"),
-    BLUE: ("suzuki4", "sine", "cpmg16", "weak2", "tuned6"),
-    PINK: ("suzuki6", "smooth4", "cpmg8", "morales8", "short4"),
+    BLUE: ("suzuki4", "sine", "cpmg16", "weak2"),
+    PINK: ("suzuki6", "smooth4", "cpmg8", "morales8"),
     ORANGE: ("suzuki8", "udd3", "smooth6", "weak3", "blanes_moan4"),
-    INDIGO: ("compact3x2", "udd4", "weak4", "malezic_ostmeyer4"),
-    SKY: ("compact3", "udd5", "weak8", "yoshida6", "short6"),
+    INDIGO: ("compact3x2", "udd4", "weak4", "malezic_ostmeyer4", "tuned6"),
+    SKY: ("compact3", "udd5", "weak8", "yoshida6"),
     WINE: ("compact4", "udd6", "weak6", "sofroniou_spaletta10"),
-    OLIVE: ("compact4x2", "cpmg4", "kahan_li8"),
-    BROWN: ("blanes_moan6", "short5"),
-    GREY: ("omelyan2", "yoshida4"),
+    OLIVE: ("compact4x2", "cpmg4", "kahan_li8", "short4"),
+    BROWN: ("blanes_moan6", "tuned3"),
+    GREY: ("omelyan2", "yoshida4", "short5"),
+    VIOLET: ("short6",),
 }
 OWN: dict[str, Style] = {
     name: {"color": colour, "marker": MARKERS[(row + place) % 8]}

@@ -57,14 +57,14 @@ def _shown(record: Record, verdicts: Sequence[Record]) -> Record:
 def _overview_caption(points: Sequence[overview.Exponent]) -> Caption:
     kinds = Counter(point.kind for point in points)
     agreeing = sum(kinds[origin] for origin in summary.ORIGINS)
-    others = {"faster": "Faster than an upper bound", "rounded": "Right when rounded, as the paper has it"}
+    others = {"faster": "Faster than an upper bound", "rounded": "Outside it, but within the paper's ≈"}
     others |= {REFUTED: "Refuted", INCONCLUSIVE: "Inconclusive"}
     rest = "".join(f"{words}: {kinds[kind]:,}. " for kind, words in others.items() if kinds[kind])
     return Caption(
         "Measured exponents against their predictions",
         f"Within {TOLERANCE} of the prediction, the grey band in (b): {agreeing:,} of {len(points):,}. {rest}"
         "Each point is one fit in the tables below, and many coincide. Negative exponents are powers of "
-        "$N$. Outside the band, the scale of (b) is logarithmic.",
+        "$N$, for which faster is downward. Outside the band, the scale of (b) is logarithmic.",
     )
 
 

@@ -45,7 +45,7 @@ def orders(data: Data) -> Figure:
     for index, (chosen, label) in enumerate(((~own, "known sequences"), (own, "found by this project")), 3):
         part = measured.isel(sequence=chosen)
         right.plot(part.order, part.reflections, label=label, **looks.look(index), linestyle="none")
-    right.set(yscale="log", xlabel="order", ylabel="reflections a step")
+    right.set(yscale="log", xlabel="order", ylabel="reflections per step")
     return figure
 
 
@@ -68,8 +68,9 @@ def _ratios(ax: Axes, costs: xr.DataArray) -> None:
     "Operations to reach an error",
     r"The operations at $t \|H\| = 10$, over those of the best published sequence for that error. Both are "
     "geometric means over each kind of system. Bold names were found here, and win left of the dashed line. "
-    "They were tuned on systems like those of (a), and can lose on spin chains. Ratios that are off the "
-    "scale are written at its edge.",
+    "They were tuned on systems like those of (a), and can lose on chains of 3 to 5 spins. Ratios that are "
+    "off the scale are written at its edge, in the order of the legend. (−H, ×1.7) marks negative "
+    "durations, and 1.7 times the elapsed time.",
 )
 def race(data: Data) -> Figure:
     kinds = {"random": "Random, 8 levels", "ising": "Ising chains", "heisenberg": "Heisenberg chains"}

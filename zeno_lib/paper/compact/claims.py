@@ -236,7 +236,8 @@ CLAIMS = [
         "counts",
         lambda data: [*_fewest(data), *_solutions(data)],
         remark="Order 5 with 7 reflections has finitely many solutions. The table lists all that are real, "
-        f"each beside its reverse. That none is missing rests on a probabilistic check by Giac. {FROM_THE_RECORD}",
+        "each beside its reverse. That none is missing rests on a probabilistic check by Giac. "
+        + FROM_THE_RECORD,
         standing=COMPUTED,
         title="The fewest reflections for each order",
     ),

@@ -31,10 +31,10 @@ def convergence(data: Data) -> Figure:
 
 @Caption(
     "How many reflections an order needs",
-    "(a) Far fewer conditions are independent than the paper counts. They still outnumber the durations from "
-    "$m = 5$ on. (b) Order $m + 1$ takes at most the paper's $2m - 1$ reflections up to order 5, and two "
-    "more at order 6. The lower limits from order 4 on are computed modulo primes, which would miss a "
-    "solution with those primes in its denominators.",
+    "(a) Far fewer conditions are independent than the paper counts. The independent ones still outnumber "
+    "the durations from $m = 5$ on. (b) Order $m + 1$ takes at most the paper's $2m - 1$ reflections up to "
+    "order 5, and two more at order 6. From order 4 on, the lower limits are computed modulo primes, which "
+    "is strong evidence and not a proof.",
     columns=3,
 )
 def counts(data: Data) -> Figure:
@@ -52,6 +52,7 @@ def counts(data: Data) -> Figure:
     right.plot(least.order, least.reflections, "k*", markersize=8, label="fewest reflections")
     for name, *place in zip(least.example.values, least.order.values, least.reflections.values, strict=True):
         right.annotate(name, (place[0], place[1]), (4, -9), textcoords="offset points")
-    right.set(xlabel="order m + 1", ylabel="reflections a step", xticks=least.order, yticks=least.reflections)
+    right.set(xlabel="order m + 1", ylabel="reflections per step", xticks=least.order)
+    right.set_yticks(range(1, int(least.reflections.max()) + 1))
     right.margins(0.2, 0.1)
     return figure

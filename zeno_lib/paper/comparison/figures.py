@@ -45,10 +45,10 @@ def _ranking(axes: list[Axes], table: xr.Dataset, budgets: list[int]) -> None:
 
 @Caption(
     "Error against cost, for the whole catalogue",
-    "(a, b) A higher order costs more for each step, and pays at small errors. (c, d) Every sequence at two "
-    "budgets, interpolated along its curve; further left is better, and bold names were found here. A row "
-    "is empty if one step exceeds the budget. (−H, ×1.9) marks negative durations, and 1.9 times the "
-    "elapsed time.",
+    "(a, b) A higher order costs more for each step, and pays at small errors. The dashed line ends at the "
+    "budget of (d), which every curve reaches. (c, d) Every sequence at two budgets, interpolated along its "
+    "curve and sorted by (d). Further left is better, and bold names were found here. A row is empty if one "
+    "step exceeds the budget. (−H, ×1.9) marks negative durations, and 1.9 times the elapsed time.",
     columns=0,
 )
 def operations(data: Data) -> Figure:

@@ -37,9 +37,10 @@ def _fitted_line(ax: Axes, row: xr.Dataset, ends: np.ndarray, style: looks.Style
 @Caption(
     "Error of one Uhrig step",
     r"(a) As in the paper, which has $\beta = 1$ and $J = 10^{-4}$. Odd $k$ is closed by $R$. Dashed lines "
-    "are fitted at long steps, and the dotted line at short steps for the largest $k$. (b) Our addition: the "
-    "slope between neighbouring points, sampled on both sides of each crossover. It rises from 3 towards "
-    r"$k + 1$, at a longer step for each larger $k \geq 3$.",
+    "are fitted at long steps, and the dotted line at short steps for the largest $k$. The table of "
+    "udd.figure-slopes has the windows; that of $k = 6$ is short. (b) Our addition: the slope between "
+    r"neighbouring points, sampled on both sides of each crossover. For $k \geq 3$ it rises from 3 towards "
+    "$k + 1$, at a longer step for each larger $k$.",
     paper=1,
     columns=4,
 )

@@ -20,7 +20,8 @@ def _with_slope(row: xr.Dataset) -> str:
     "Sequences keep their order with other pulses",
     r"Random Hamiltonians at $t \|H\| = 10$, with no measurement. Each reflection of a sequence is replaced "
     "by a round of the pulses named above the panel. The error then falls as it does with the reflection. "
-    "In (a), the echo becomes the usual XY4. Without measurements, compact4 has order 3.",
+    "In (a), the echo becomes the usual XY4. Without measurements, the echo has order 1 and compact4 order "
+    "3. The last three need evolution under −H.",
     key="sequence: how its error should fall",
 )
 def lifted(data: Data) -> Figure:
