@@ -19,7 +19,7 @@ MODULO_PRIMES = ((4, 3), (5, 5), (5, 6), (6, 9), (6, 10))
 
 
 def recorded(order: int, reflections: int) -> list["Outcome"]:
-    """One case of the shipped record, which is the summary of a whole run of the target."""
+    """One case of the shipped record, which gathers the results of the target's jobs."""
     cases = read_json(layout.PACKAGE / "discovery" / "fewest.json")["cases"]
     return [case for case in cases if (case["order"], case["reflections"]) == (order, reflections)]
 

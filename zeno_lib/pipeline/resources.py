@@ -154,5 +154,5 @@ def for_search(settings: Mapping[str, Any]) -> Needs:
 
 
 def for_basis(reflections: int) -> Needs:
-    """A Gröbner basis takes seconds with 9 reflections, and a hundred times longer with one more."""
-    return Needs(minutes=5) if reflections <= 9 else Needs(8000, 240, small=False)
+    """A Gröbner basis takes seconds with 9 reflections. With 10 it took 23 minutes and up to 1.7 GB."""
+    return Needs(minutes=5) if reflections <= 9 else Needs(4000, 120, small=False)
