@@ -150,7 +150,8 @@ def test_the_record_refutes_the_paper_s_count_and_gives_the_fewest_reflections()
     assert verdicts == ["refuted", "confirmed"]
     assert [finding["verdict"] for finding in general] == [*4 * ["confirmed"], "refuted", "inconclusive"]
     assert [finding["value"] for finding in fewest] == [1, 3, 4, 7, 11, *6 * [5]]
-    assert "modulo 536870909" in general[4]["note"] and "(short5)" in str(fewest[5:7])
+    assert general[4]["note"].endswith("{1} modulo 536870869, 536870879, 536870909")
+    assert "(short5)" in str(fewest[5:7])
 
 
 @pytest.mark.parametrize(

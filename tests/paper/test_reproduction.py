@@ -168,7 +168,8 @@ def test_the_search_and_the_algebra_are_opt_in(done):
 
 
 def test_nothing_is_cut_off_at_the_side_of_a_figure(done):
-    pictures = [done / "report/exponents.png", *done.glob("figures/*/*.png")]
+    pictures = [done / "report/exponents.png", *(done / "figures").glob("*/*.png")]
+    assert len(pictures) > len(families())
     assert [path.name for path in pictures if imread(path)[:, [0, -1]].min() < 0.8] == []
 
 
