@@ -18,10 +18,13 @@ OVER_THE_RATIONALS = ((2, 0), (3, 2), (5, 7))
 MODULO_PRIMES = ((4, 3), (5, 5), (5, 6), (6, 9), (6, 10))
 
 
+def _selected(cases: list["Outcome"], order: int, reflections: int) -> list["Outcome"]:
+    return [case for case in cases if (case["order"], case["reflections"]) == (order, reflections)]
+
+
 def recorded(order: int, reflections: int) -> list["Outcome"]:
     """One case of the shipped record, which gathers the results of the target's jobs."""
-    cases = read_json(layout.PACKAGE / "discovery" / "fewest.json")["cases"]
-    return [case for case in cases if (case["order"], case["reflections"]) == (order, reflections)]
+    return _selected(read_json(layout.PACKAGE / "discovery" / "fewest.json")["cases"], order, reflections)
 
 
 def name(order: int, reflections: int, prime: int) -> str:
@@ -66,17 +69,17 @@ def lines(targets: Collection[str]) -> Iterator[str]:
         return
     cases = read_json(layout.FEWEST_SUMMARY)["cases"]
     for order, reflections in sorted(OVER_THE_RATIONALS + MODULO_PRIMES):
-        own = [case for case in cases if (case["order"], case["reflections"]) == (order, reflections)]
+        own = _selected(cases, order, reflections)
+        differing = [case for case in own if not _agrees(case)]
         words = f"Order {order} with {reflections} reflections"
         if not own:
             yield f"{words}: left out; add --config 'fewest={{max_reflections: {reflections}}}'"
-        elif all(map(_agrees, own)):
+        elif not differing:
             primes = f" modulo {counted(len(own), 'prime')}" if own[0]["prime"] else ""
             yield f"{words}: {_found(own[0])}{primes}, as in the record"
-        for case in own:
-            if not _agrees(case):
-                prime = f" modulo {case['prime']}" if case["prime"] else ""
-                yield f"{words}: {_found(case)}{prime}, which DIFFERS from the record"
+        for case in differing:
+            prime = f" modulo {case['prime']}" if case["prime"] else ""
+            yield f"{words}: {_found(case)}{prime}, which DIFFERS from the record"
     if any(case["prime"] for case in cases):
         yield "Modulo a prime, a solution that has that prime in a denominator would be missed."
     yield f"Gröbner bases: {Path(layout.FEWEST_SUMMARY).absolute()}"

@@ -241,10 +241,8 @@ def _name(point: Point) -> str:
 
 
 def studies(config: Config, prefix: Path = Path()) -> dict[str, Study]:
-    names, searches = (
-        [name for name, keys in (config.values["studies"] or {}).items() if keys],
-        requested(config),
-    )
+    names = [name for name, keys in (config.values["studies"] or {}).items() if keys]
+    searches = requested(config)
     return {name: Study(config, name, searches=searches, prefix=prefix) for name in names}
 
 

@@ -89,10 +89,11 @@ def _general(data: xr.Dataset) -> Iterator[Finding]:
         note = f"{int(row.conditions)} conditions on {int(row.unknowns)} unknowns"
         if row.order > row.m:
             measured, outcome = f"order {int(row.order)} ({row.example.item()})", CONFIRMED
+        elif _on_record(row) in NO_ROOT:
+            measured, outcome = "none", REFUTED
         else:
-            measured, outcome = (
-                ("none", REFUTED) if _on_record(row) in NO_ROOT else ("none known", INCONCLUSIVE)
-            )
+            measured, outcome = "none known", INCONCLUSIVE
+        if outcome != CONFIRMED:
             note += f"; {_evidence(row)}"
         numbers = {"conditions": int(row.conditions), "unknowns": int(row.unknowns)}
         yield Finding(case, f"order {int(row.m) + 1}", measured, outcome, note, numbers)

@@ -50,8 +50,8 @@ def counts(data: Data) -> Figure:
     left.set(yscale="log", xlabel="m", ylabel="count")
     right.plot(least.order, 2 * (least.order - 1) - 1, label="the paper's 2m − 1", **marks.GUIDE)
     right.plot(least.order, least.reflections, "k*", markersize=8, label="fewest reflections")
-    for name, *place in zip(least.example.values, least.order.values, least.reflections.values, strict=True):
-        right.annotate(name, (place[0], place[1]), (4, -9), textcoords="offset points")
+    for name, x, y in zip(least.example.values, least.order.values, least.reflections.values, strict=True):
+        right.annotate(name, (x, y), (4, -9), textcoords="offset points")
     right.set(xlabel="order m + 1", ylabel="reflections per step", xticks=least.order)
     right.set_yticks(range(1, int(least.reflections.max()) + 1))
     right.margins(0.2, 0.1)
