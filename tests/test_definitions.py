@@ -12,9 +12,7 @@ from zeno_lib.evolution.metrics.outcomes import in_doubles
 def test_a_mode(monkeypatch, literal, tmp_path):
     """One more reflection before each measurement."""
     kinds = protocol.MODES["projective"].step
-    extra = protocol.Mode(
-        lambda sequence: (*kinds(sequence)[:-1], protocol.Kind.REFLECT, kinds(sequence)[-1])
-    )
+    extra = protocol.Mode(lambda sequence: (*kinds(sequence)[:-1], protocol.Kind.PULSE, kinds(sequence)[-1]))
     monkeypatch.setitem(protocol.MODES, "closed", extra)
     case = literal.random()
     system = zeno.System(case.h, case.p)

@@ -19,7 +19,7 @@ SMALL, LARGE = {"qubits": 2}, {"qubits": 13}
     ("size", "options", "label"),
     [
         (SMALL, {"steps": [1, 2]}, "sweep of echo: 2 of 2"),
-        (SMALL, {"precision": "double"}, "one step of echo, events: 2 of 2"),
+        (SMALL, {"precision": "double"}, "one step, events: 2 of 2"),
         (SMALL, {"steps": 1024}, "1,024 steps, squarings: 10 of 10"),
         (SMALL, {"precision": 128}, "one step at 128 bits"),
         (SMALL, {"sequence": "sine", "mode": "control"}, "one period of sine, stretches"),

@@ -25,7 +25,8 @@ MOVED = {
     r"planning\.(export|schedules|qasm|circuits|gates)": r"exports.\1",
     r"evolution\.backend": "evolution.backends.base",
     r"evolution\.(distances|diamond|outcomes)": r"evolution.metrics.\1",
-    r"evolution\.(balls|channels|chebyshev|densities|doubles|dyson|states)": r"evolution.backends.\1",
+    r"evolution\.(?:backends\.)?chebyshev": "operators.chebyshev",
+    r"evolution\.(balls|channels|densities|doubles|dyson|states)": r"evolution.backends.\1",
 }
 PACKAGES = ("experiments", "claims", "plots", "pages", "algebra", "readers")
 

@@ -15,7 +15,7 @@ from exact import Exact, evolved, mp, pauli_product
 from scipy import sparse
 
 import zeno_lib as zeno
-from zeno_lib.evolution.backends.chebyshev import chebyshev
+from zeno_lib.operators.chebyshev import chebyshev
 from zeno_lib.operators.kernels import compiled
 from zeno_lib.operators.kernels.pauli_sum import PauliProduct
 from zeno_lib.operators.kernels.sparse_matrix import SparseProduct

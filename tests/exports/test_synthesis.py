@@ -12,11 +12,10 @@ from qiskit.synthesis import SuzukiTrotter
 from qiskit.transpiler import CouplingMap
 
 import zeno_lib as zeno
-from zeno_lib.evolution.metrics import METRICS
+from zeno_lib.evolution.probe import Probe
 from zeno_lib.evolution.run import Run
 from zeno_lib.exports import synthesis
 from zeno_lib.exports.formulas import ProductFormula
-from zeno_lib.exports.replay import replayed_error
 
 pytestmark = pytest.mark.filterwarnings("error:circuit", "ignore:.*may be Qiskit")
 BASIS = ["rz", "sx", "x", "cx"]
@@ -114,9 +113,8 @@ def test_no_product_formula_of_qiskits_is_cheaper():
 @pytest.mark.parametrize(("order", "reps", "error"), [(1, 1, 0.249), (4, 2, 6.4e-5)])
 def test_the_check_of_a_formula_matches_reference_values(order, reps, error):
     system, run = zeno.System(SPINS, reflection="ZZZ"), Run(zeno.sequence("tuned3"), "projective", 10, 5)
-    formula = ProductFormula(SparsePauliOp.from_list(SPINS.items()), order, reps)
-    matrices = {event.time: formula.matrix(event.time) for event in run.events()}
-    assert replayed_error(system, run, METRICS["operator"], matrices) == pytest.approx(error, rel=0.01)
+    formula = ProductFormula(synthesis._pauli_terms(system), order, reps)
+    assert synthesis.WithGates(system, formula).point(run, Probe()).error == pytest.approx(error, rel=0.01)
 
 
 def test_what_is_too_dear_is_said(monkeypatch):

@@ -13,7 +13,7 @@ from zeno_lib.discovery.least_squares import minimise
 from zeno_lib.discovery.residuals import Conditions
 from zeno_lib.evolution.protocol import MODES, Kind, Mode
 from zeno_lib.evolution.sweeps import sweep
-from zeno_lib.sequences import catalogue
+from zeno_lib.sequences import solutions
 from zeno_lib.sequences.catalogue import sequence
 from zeno_lib.sequences.conditions import conditions, odd_order
 from zeno_lib.sequences.roots import Root, parametrisation
@@ -27,7 +27,7 @@ H = model("random", dimension=5, rank=2, seed=3).hamiltonian
 P = np.diag([1.0, 1, 0, 0, 0])
 Q, R = np.eye(5) - P, 2 * P - np.eye(5)
 ZENO = P @ H @ P + Q @ H @ Q
-ENTRIES = catalogue.COMPACT | catalogue.published() | catalogue.searched()
+ENTRIES = solutions.COMPACT | solutions.published() | solutions.searched()
 
 
 def taylor_terms(durations, power):
@@ -154,8 +154,8 @@ def test_known_orders(name, projective, kick, randomized):
 @pytest.mark.parametrize("name", ENTRIES)
 def test_stored_roots_are_certified_and_have_their_order(name):
     entry = ENTRIES[name]
-    assert catalogue.root(entry).certify() < 1e-6
-    if name not in catalogue.COMPACT:
+    assert solutions.root(entry).certify() < 1e-6
+    if name not in solutions.COMPACT:
         np.testing.assert_allclose(sequence(name).durations, np.array(entry["durations"], float), atol=1e-9)
     if entry["order"] < 10:
         assert order(name, entry["mode"]) == entry["order"]
@@ -209,7 +209,7 @@ def test_order_follows_the_events_of_a_new_mode(monkeypatch):
     [
         ((Kind.EVOLVE, Kind.SELECT, Kind.EVOLVE, Kind.SELECT), "measured once"),
         ((Kind.EVOLVE, Kind.MEASURE, Kind.EVOLVE), "measured once"),
-        ((Kind.EVOLVE, Kind.REFLECT, Kind.EVOLVE), "even number"),
+        ((Kind.EVOLVE, Kind.PULSE, Kind.EVOLVE), "even number"),
     ],
 )
 def test_order_refuses_events_that_it_has_no_rule_for(monkeypatch, kinds, cause):
@@ -252,7 +252,7 @@ def test_too_few_parameters_are_refused():
 
 
 def test_interval_newton_refuses_a_point_that_is_not_a_root():
-    root = catalogue.root(ENTRIES["short4"])
+    root = solutions.root(ENTRIES["short4"])
     with ctx.workprec(192):
         root._centre = root._centre + arb("1e-20").mid()
     with pytest.raises(InputError, match="could not prove"):

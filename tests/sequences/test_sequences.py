@@ -7,7 +7,7 @@ from exact import fraction, suzuki_shares
 from scipy.linalg import expm
 
 import zeno_lib as zeno
-from zeno_lib.sequences import catalogue
+from zeno_lib.sequences import solutions
 
 
 def moments(durations, count):
@@ -88,6 +88,6 @@ def test_bad_sequences_are_refused(value, message):
         zeno.sequence(value) if isinstance(value, str) else zeno.Sequence(value)
 
 
-@pytest.mark.parametrize("name", catalogue.rounded())
+@pytest.mark.parametrize("name", solutions.rounded())
 def test_the_stored_doubles_are_those_of_the_root(name):
-    assert catalogue.rounded()[name] == catalogue.root(catalogue.solved()[name]).approximate().tolist()
+    assert solutions.rounded()[name] == solutions.root(solutions.solved()[name]).approximate().tolist()

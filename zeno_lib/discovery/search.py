@@ -11,7 +11,7 @@ from zeno_lib.discovery.least_squares import Residuals, minimise, stacked
 from zeno_lib.discovery.residuals import Conditions, LeadingError
 from zeno_lib.discovery.settings import Outcome, SearchSettings
 from zeno_lib.discovery.training import SampledError
-from zeno_lib.sequences import catalogue
+from zeno_lib.sequences import solutions
 from zeno_lib.sequences.conditions import conditions
 from zeno_lib.sequences.roots import parametrisation
 from zeno_lib.sequences.sequence import Sequence
@@ -106,7 +106,7 @@ def _certified(durations: np.ndarray, settings: SearchSettings) -> dict[str, Any
         "durations": [f"{x:.{DECIMALS}f}" for x in durations],
     }
     try:
-        catalogue.root(entry).certify()
+        solutions.root(entry).certify()
     except (InputError, ZeroDivisionError):
         return None
     return entry
@@ -192,4 +192,4 @@ def search(
             f"{outcome['starts']:,} starts ({counts}, least residual {outcome['best_residual']:.2g}); "
             f"try more {remedy}"
         )
-    return catalogue.from_entry(f"order{order}_{reflections}", outcome["entry"])
+    return solutions.from_entry(f"order{order}_{reflections}", outcome["entry"])

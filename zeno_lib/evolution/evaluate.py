@@ -1,4 +1,9 @@
-"""One point: the choice of back end and of precision."""
+"""The error of one run: which back end works it out, and at what precision.
+
+The plain back end can run anything small. The tuned ones each take runs of a certain pattern, and are faster
+and more accurate there, so the cheapest of them that takes a run gets it. All of these work in doubles. If
+their round-off hides the error, the run is repeated in ball arithmetic, with more and more bits.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -6,11 +11,12 @@ from dataclasses import replace
 from zeno_lib._checks import InputError, integer, refuse
 from zeno_lib._limits import MAX_BITS
 from zeno_lib.evolution.backends.balls import Balls
-from zeno_lib.evolution.backends.base import Backend, backend
+from zeno_lib.evolution.backends.base import Backend, backend, ideal_of
 from zeno_lib.evolution.backends.channels import Channels
 from zeno_lib.evolution.backends.densities import Densities
 from zeno_lib.evolution.backends.doubles import Doubles
 from zeno_lib.evolution.backends.kicked import Kicked
+from zeno_lib.evolution.backends.plain import Plain
 from zeno_lib.evolution.backends.states import States
 from zeno_lib.evolution.backends.worst_state import WorstStateBound, WorstStateSearch
 from zeno_lib.evolution.metrics import Observable
@@ -18,7 +24,7 @@ from zeno_lib.evolution.probe import Point, Probe, outside_p
 from zeno_lib.evolution.run import Run
 from zeno_lib.systems.system import System
 
-# The back ends that work in doubles. The cheapest that takes a problem gets it.
+# The tuned back ends that work in doubles.
 BACKENDS: tuple[type[Backend], ...] = (
     Doubles,
     Kicked,
@@ -45,14 +51,16 @@ def check_precision(precision: object) -> None:
 
 def choose(system: System, run: Run, probe: Probe) -> Backend:
     """The back end in doubles for a run. If the run is too large for all, the cheapest says why."""
-    if (run.protocol.reflections or run.protocol.coin) and run.protocol.group is not system.group:
+    if (run.protocol.pulses or run.protocol.coin) and run.protocol.group is not system.group:
         raise ValueError(f"{run.source.name} is not fitted to this system's pulses; see `as_source`")
     if not run.feasible:
         raise InputError(
             f"width: pulses of {run.pulse.width:g} overlap in {run.steps} steps of {run.source.name}"
         )
+    if not run.protocol.closed:
+        raise InputError(f"mode: the pulses of a step in {run.mode} mode must undo each other, and do not")
     willing = [each for kind in BACKENDS if (each := backend(system, kind)).takes(run, probe)]
-    refusals = [] if willing else [InputError(f"mode: no back end runs {run.mode} mode on this system")]
+    willing, refusals = willing or [backend(system, Plain)], []
     for each in sorted(willing, key=lambda each: each.cost(run)) if len(willing) > 1 else willing:
         try:
             each.check(run)
@@ -60,17 +68,17 @@ def choose(system: System, run: Run, probe: Probe) -> Backend:
             refusals.append(refusal)
         else:
             return each
-    if willing and not system.kick and _uncoupled(system, run, probe):  # nothing is propagated
+    if not system.kick and _uncoupled(system, run, probe):  # nothing is propagated
         return willing[0]
     raise refusals[0]
 
 
 def _uncoupled(system: System, run: Run, probe: Probe) -> bool:
     """Whether the error is zero, and nothing else is asked for."""
-    if run.noisy(system) or isinstance(probe.metric, Observable):
+    if run.faulty or isinstance(probe.metric, Observable) or run.protocol.measures_midway:
         return False
-    ideal_cycle = run.pulse.ideal and not (run.field and run.field.excess_phase)
-    return ideal_cycle and run.blocks == (run,) and system.residual_coupling is not None
+    ideal_cycle = not (run.field and run.field.excess_phase) and run.sections == (run,)
+    return ideal_cycle and ideal_of(system).distance_from_h is not None
 
 
 def evaluate(
@@ -83,7 +91,7 @@ def evaluate(
     """With `"auto"`, precision rises until the point is good `enough` or the next rung is too costly."""
     in_doubles = choose(system, run, probe)
     if _uncoupled(system, run, probe):
-        bound = 4 * run.elapsed * (system.residual_coupling or 0.0)
+        bound = 4 * run.elapsed * (ideal_of(system).distance_from_h or 0.0)
         point = Point(0.0, bound, 0.0, bound**2 if run.protocol.discards else 0.0, uncoupled=True)
     elif not isinstance(precision, str):
         balls = backend(system, Balls, int(precision))
@@ -112,7 +120,7 @@ def _climbed(system: System, run: Run, probe: Probe, point: Point, enough: Calla
             break
         finer = balls.point(run, probe)
         # What strays from P is only bounded, or followed in doubles, which more bits cannot mend.
-        if run.mixes(system) and not finer.uncertainty < point.uncertainty / 2:
+        if run.mixes and not finer.uncertainty < point.uncertainty / 2:
             break
         if finer.uncertainty < max(1, point.uncertainty):
             point = finer

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from zeno_lib._checks import InputError, choice
-from zeno_lib.evolution.metrics import METRICS, Metric, Observable, OperatorNorm, TraceDistance
+from zeno_lib.evolution.metrics import METRICS, DiamondNorm, Metric, Observable, OperatorNorm, TraceDistance
 from zeno_lib.evolution.run import Run
 from zeno_lib.operators import operators
 from zeno_lib.systems.system import System
@@ -37,7 +37,8 @@ class Probe:
     """A metric, for one `state` or for the worst.
 
     With `final_check`, a run fails if it ends outside P, in any mode. With `rough`, lower bounds will do.
-    Without `failure`, the failure probability may be left out.
+    Without `failure`, the failure probability may be left out. With `within_p`, runs start in P even if the
+    metric would cover every state.
     """
 
     state: np.ndarray | None = None
@@ -46,6 +47,13 @@ class Probe:
     rough: bool = False
     failure: bool = True
     worst_states: WorstStates | None = None
+    within_p: bool = False
+
+    def starts_in_p(self, run: Run) -> bool:
+        return self.metric.in_p or self.within_p or run.protocol.discards
+
+    def wants_failure(self, run: Run) -> bool:
+        return self.failure and (run.protocol.discards or self.final_check)
 
 
 @dataclass(frozen=True)
@@ -88,8 +96,8 @@ def _check_applies(metric: Metric, system: System, run: Run, has_state: bool) ->
         raise InputError(
             "system: a general kick has no single subspace P, so it takes no other metric and no noise"
         )
-    if metric is METRICS["leakage"] and not system.has_subspace:
-        raise InputError("metric: 'leakage' needs a subspace to leak from, and none is stated")
+    if metric.needs_subspace and not system.has_subspace:
+        raise InputError(f"metric: {metric.name!r} needs a subspace to leak from, and none is stated")
     frames = len(run.protocol.tosses)
     if (
         isinstance(metric, OperatorNorm)
@@ -100,7 +108,7 @@ def _check_applies(metric: Metric, system: System, run: Run, has_state: bool) ->
             f"metric: with real pulses the diamond norm takes up to {MAX_DIAMOND_FRAMES} frames, "
             f"found {frames}; use 'infidelity'"
         )
-    metric.check(run.protocol, run.mixes(system), has_state)
+    metric.check(run.protocol, run.mixes, has_state)
 
 
 def choose_metric(
@@ -114,7 +122,7 @@ def choose_metric(
     """What `error` means. By default the paper's metric, or the infidelity where that does not apply."""
     chosen: Metric
     if observable is None:
-        default = "infidelity" if run.mixes(system) else "operator"
+        default = "infidelity" if run.mixes else "operator"
         chosen = METRICS[choice("metric", default if metric is None else metric, METRICS)]
     elif metric is None:
         operator = operators.hermitian("observable", system.operand("observable", observable))
@@ -130,7 +138,9 @@ def choose_metric(
         if trace:
             raise InputError(f"distance: 'trace' belongs to the metric 'operator', found {chosen.name!r}")
         return chosen
-    return TraceDistance() if trace or (has_state and run.protocol.coin) else chosen
+    if run.protocol.coin:
+        return TraceDistance() if has_state else DiamondNorm()
+    return TraceDistance() if trace else chosen
 
 
 def as_state(system: System, state: object, in_p: bool) -> np.ndarray:

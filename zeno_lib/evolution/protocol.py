@@ -1,4 +1,10 @@
-"""The modes. Each turns a sequence or a field into events, which is all that the rest of the code reads."""
+"""The modes: which events make up one step.
+
+A sequence is only durations with pulses between them, and a field is only a waveform. A *mode* turns either
+into the events of one step. Projective mode, for example, ends the pulses with a measurement. The rest of the
+code reads that list, the *protocol*, and never the mode's name. So a new mode is one entry of `MODES`.
+What each event then does to the system is in `actions.py`.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -24,9 +30,10 @@ class Kind(IntEnum):
 
     EVOLVE = auto()  # under ±H, for the sequence's next duration
     DRIVE = auto()  # under H + φ(t)P, or H + φ(t) × penalty, for one period
-    REFLECT = auto()  # the sequence's next pulse: R, or one of the system's own
+    PULSE = auto()  # the sequence's next pulse: R, or one of the system's own
     SELECT = auto()  # measure P, and discard the run if it is found outside
     MEASURE = auto()  # measure P, and go on whatever is found
+    REFLECT = PULSE  # for modes that were written with this name
 
 
 Kinds = tuple[Kind, ...]
@@ -36,23 +43,25 @@ Kinds = tuple[Kind, ...]
 class Mode:
     """`step` gives the events of one step, from the sequence or field that the mode `takes`.
 
-    With a `coin`, each run takes place in a frame drawn at random.
+    They hold one EVOLVE for each duration, or one DRIVE. With a `coin`, each run takes place in a frame drawn at random.
+    `discarding` names the mode that is the same but discards the runs found outside P, if there is one.
     """
 
     step: Callable[[Any], Kinds]
     coin: bool = False
     takes: type[Source] = Sequence
+    discarding: str | None = None
 
 
 def _train(sequence: Sequence) -> Kinds:
     """The durations, each with the pulses that follow it."""
-    return tuple(kind for moves in sequence.moves for kind in (Kind.EVOLVE, *[Kind.REFLECT] * len(moves)))
+    return tuple(kind for moves in sequence.moves for kind in (Kind.EVOLVE, *[Kind.PULSE] * len(moves)))
 
 
 def _closed_train(sequence: Sequence) -> Kinds:
     """The same, with the pulses that lead back to frame 0: one more R after an odd number."""
     last = sequence.group.after(chain(*sequence.moves))
-    return _train(sequence) + (Kind.REFLECT,) * len(sequence.group.home(last))
+    return _train(sequence) + (Kind.PULSE,) * len(sequence.group.home(last))
 
 
 def _before_measuring(sequence: Sequence) -> Kinds:
@@ -63,7 +72,9 @@ def _before_measuring(sequence: Sequence) -> Kinds:
 # The errors of all but the second are the paper's Eqs. (8), (22), (43) and (26).
 MODES = {
     "projective": Mode(lambda sequence: (*_before_measuring(sequence), Kind.SELECT)),
-    "nonselective": Mode(lambda sequence: (*_before_measuring(sequence), Kind.MEASURE)),
+    "nonselective": Mode(
+        lambda sequence: (*_before_measuring(sequence), Kind.MEASURE), discarding="projective"
+    ),
     "kick": Mode(_closed_train),
     "randomized": Mode(_closed_train, coin=True),
     "control": Mode(lambda field: (Kind.DRIVE,), takes=Field),
@@ -85,9 +96,8 @@ class Protocol:
     frames: tuple[int, ...]
 
     @cached_property
-    def reflections(self) -> int:
-        """The number of pulses."""
-        return self.kinds.count(Kind.REFLECT)
+    def pulses(self) -> int:
+        return self.kinds.count(Kind.PULSE)
 
     @cached_property
     def measurements(self) -> int:
@@ -98,10 +108,32 @@ class Protocol:
         return Kind.SELECT in self.kinds
 
     @cached_property
+    def ends_measured(self) -> bool:
+        return self.kinds[-1] in (Kind.SELECT, Kind.MEASURE)
+
+    @cached_property
+    def measures_midway(self) -> bool:
+        return self.measurements > self.ends_measured
+
+    @cached_property
+    def closed(self) -> bool:
+        """Whether the pulses of a step undo each other. R may be left open before a last measurement."""
+        return self.frames[-1] == 0 or (self.group.is_reflection and self.ends_measured)
+
+    @cached_property
+    def mixes(self) -> bool:
+        """Whether even a run without noise needs density matrices.
+
+        It does not if it is unitary for each side of the coin, or if all that it keeps was last found in P.
+        """
+        follows_p = Kind.MEASURE not in self.kinds and self.ends_measured and not self.coin
+        return bool(self.measurements) and not follows_p
+
+    @cached_property
     def pulses_after(self) -> np.ndarray:
         """The number of pulses after each EVOLVE event. Any before the first count as closing the step."""
         segments = np.cumsum([kind is Kind.EVOLVE for kind in self.kinds])
-        after = np.array([kind is Kind.REFLECT for kind in self.kinds])
+        after = np.array([kind is Kind.PULSE for kind in self.kinds])
         return np.bincount((segments[after] - 1) % segments[-1], minlength=segments[-1])
 
     @cached_property
@@ -115,10 +147,15 @@ def protocol(source: Source, mode: str) -> Protocol:
     """The events of one step of a sequence or a field in a mode, with the pulse and the frame of each."""
     kinds = MODES[mode].step(source)
     group, listed = (source.group, source.moves) if isinstance(source, Sequence) else (REFLECTION, ())
+    timed = (len(listed), 0) if isinstance(source, Sequence) else (0, 1)
+    if (kinds.count(Kind.EVOLVE), kinds.count(Kind.DRIVE)) != timed:
+        raise ValueError(f"{mode} mode must evolve once for each duration, or drive once for a field")
+    if isinstance(source, Field) and (Kind.PULSE in kinds or MODES[mode].coin):
+        raise ValueError(f"{mode} mode drives a field, which has no pulses")
     stated, moves, frames = chain(*listed), list[Move | None](), [0]
     for kind in kinds:
         # Pulses beyond the sequence's own lead back to frame 0.
-        move = next(stated, None) or (*group.home(frames[-1]), Move(0))[0] if kind is Kind.REFLECT else None
+        move = next(stated, None) or (*group.home(frames[-1]), Move(0))[0] if kind is Kind.PULSE else None
         moves.append(move)
         frames.append(group.after([move], frames[-1]) if move else frames[-1])
     return Protocol(kinds, MODES[mode].coin, group, tuple(moves), tuple(frames))
@@ -128,6 +165,11 @@ def takes_fields(mode: str) -> bool:
     return MODES[choice("mode", mode, MODES)].takes is Field
 
 
+def plainest(mode: str) -> Source:
+    """What a mode is compared with: no pulse at all, or a steady field."""
+    return field_catalogue.field("constant") if takes_fields(mode) else catalogue.sequence("standard")
+
+
 def check_mode(mode: str, system: System) -> None:
     """Refuse a mode that would leave the system's controls unused, or that has nothing to measure."""
     if takes_fields(mode):
@@ -135,10 +177,7 @@ def check_mode(mode: str, system: System) -> None:
             raise InputError(f"mode: {mode} mode drives a field, and would not use the pulses; try 'kick'")
     elif system.penalty:
         raise InputError(f"mode: a penalty is driven by a field, so expected 'control', found {mode!r}")
-    elif (
-        not (system.kick or system.has_subspace)
-        and protocol(catalogue.sequence("standard"), mode).measurements
-    ):
+    elif not (system.kick or system.has_subspace) and protocol(plainest(mode), mode).measurements:
         raise InputError(f"mode: {mode} mode measures a subspace, and none is stated; try 'kick'")
 
 

@@ -1,43 +1,31 @@
-"""A protocol laid out in time. Costs, schedules and every back end work from its events."""
+"""A run: everything that the laboratory does, and the noise that it meets.
+
+A run repeats the step of a protocol N times within a time t. This module gives each event of the step its
+time. A duration x of the sequence lasts x t/N, less the room that real pulses take from it. Costs, schedules
+and every back end work from these events, so they cannot disagree about what was run.
+"""
 
 import warnings
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from itertools import chain, repeat
 
 import numpy as np
 from flint import arb
 
-from zeno_lib._checks import InputError, integer, positive, real
+from zeno_lib._checks import InputError, integer, positive
 from zeno_lib._limits import MAX_STEPS
-from zeno_lib._progress import tracked
-from zeno_lib.evolution.protocol import Kind, Protocol, Source, protocol
+from zeno_lib.evolution.protocol import MODES, Kind, Protocol, Source, protocol
 from zeno_lib.sequences import pulses
 from zeno_lib.sequences.catalogue import sequence
 from zeno_lib.sequences.fields import Field
 from zeno_lib.sequences.group import Move, Moves
 from zeno_lib.sequences.pulses import Pulse
 from zeno_lib.sequences.sequence import Sequence, ball
+from zeno_lib.systems.noise import NO_NOISE, NoiseModel
 from zeno_lib.systems.system import System
 
-
-@dataclass(frozen=True)
-class Noise:
-    """The chance of depolarising after a pulse, and before a measurement. `decay` scales the jumps."""
-
-    pulse_error: float = 0.0
-    measurement_error: float = 0.0
-    decay: float = 1.0
-
-    def __post_init__(self) -> None:
-        real("pulse_error", self.pulse_error, 0, 1)
-        real("measurement_error", self.measurement_error, 0, 1)
-
-
 IDEAL = Pulse()
-JUMPS_ONLY, NO_NOISE = Noise(), Noise(decay=0.0)
 
 
 @dataclass(slots=True, unsafe_hash=True)  # never changed, but a frozen one is four times slower to make
@@ -59,7 +47,7 @@ class Run:
     time: float
     steps: int
     pulse: Pulse = IDEAL
-    noise: Noise = JUMPS_ONLY
+    noise: NoiseModel = NO_NOISE
 
     def __post_init__(self) -> None:
         positive("time", self.time)
@@ -68,7 +56,6 @@ class Run:
             raise InputError(
                 "over_rotation and width: expected zero in control mode, which has no reflections"
             )
-
         if self.field and self.noise.pulse_error:
             raise InputError("pulse_error: expected zero in control mode, which has no reflections")
         if self.noise.measurement_error and not self.protocol.measurements:
@@ -76,18 +63,19 @@ class Run:
                 f"measurement_error: expected zero in {self.mode} mode, which has no measurements"
             )
 
-    def noisy(self, system: System) -> bool:
-        """Whether any jump or depolarising error acts."""
-        noise = self.noise
-        return bool((system.jumps and noise.decay) or noise.pulse_error or noise.measurement_error)
-
     def rate(self, system: System) -> float:
         """A bound on the norm of the master equation's generator."""
-        return 2 * system.centred_norm + self.noise.decay * system.decay_rate
+        return 2 * system.centred_norm + self.noise.rate
 
-    def mixes(self, system: System) -> bool:
-        """Whether the run is a channel with more than a few Kraus operators."""
-        return self.noisy(system) or Kind.MEASURE in self.protocol.kinds
+    @property
+    def mixes(self) -> bool:
+        """Whether the run must be followed as a channel on density matrices."""
+        return bool(self.noise) or self.protocol.mixes
+
+    @property
+    def faulty(self) -> bool:
+        """With noise or real pulses, the error need not keep falling as steps are added."""
+        return bool(self.noise) or not self.pulse.ideal
 
     def closing_phase(self, system: System) -> complex:
         """What the ideal pulses of one step multiply to. A system's own R is 1 on P, and has no phase."""
@@ -96,7 +84,7 @@ class Run:
 
     def warn_of_unused(self, system: System) -> None:
         """Say so if the run applies no pulse, though its mode or its options suggest that it does."""
-        if self.field or system.kick or self.protocol.reflections or self.protocol.coin:
+        if self.field or system.kick or self.protocol.pulses or self.protocol.coin:
             return
         options = vars(self.pulse) | {"pulse_error": self.noise.pulse_error}
         unused = " and ".join(name for name, value in options.items() if value)
@@ -111,12 +99,25 @@ class Run:
     def scaled(self, factor: float) -> "Run":
         """The same events under factor × H, on a clock that runs as much faster so that H itself can stay."""
         pulse = replace(self.pulse, width=factor * self.pulse.width)
-        noise = replace(self.noise, decay=self.noise.decay / factor)
-        return replace(self, time=factor * self.time, pulse=pulse, noise=noise)
+        run = replace(self, time=factor * self.time, pulse=pulse, noise=self.noise.slowed(factor))
+        # Pulses that just touch can overlap by the rounding of the factor.
+        return run if run.feasible else replace(run, time=run.time * (1 + 1e-12))
+
+    def stronger(self, factor: float) -> "Run":
+        """With its field multiplied by the factor."""
+        return replace(self, source=self.field.scaled(factor)) if self.field and factor != 1 else self
+
+    def flawless(self) -> "Run":
+        """With ideal pulses and no noise."""
+        return replace(self, pulse=IDEAL, noise=NO_NOISE)
+
+    def discarding(self) -> "Run":
+        """With the runs that are found outside P discarded, where the mode has such a counterpart."""
+        return replace(self, mode=MODES[self.mode].discarding or self.mode)
 
     def idle(self) -> "Run":
-        """Free evolution for the same time, with the same jumps."""
-        return Run(sequence("standard"), "kick", self.time, 1, noise=Noise(decay=self.noise.decay))
+        """Doing nothing: free evolution for the same time, with the noise that acts all the same."""
+        return Run(sequence("standard"), "kick", self.time, 1, noise=self.noise.without_faults())
 
     @cached_property
     def protocol(self) -> Protocol:
@@ -128,7 +129,7 @@ class Run:
         return self.source if isinstance(self.source, Field) else None
 
     @property
-    def blocks(self) -> tuple["Run", ...]:
+    def sections(self) -> tuple["Run", ...]:
         """Stretches of equal steps. A schedule that was rounded to a grid has several."""
         return (self,)
 
@@ -159,43 +160,22 @@ class Run:
     def events(self) -> list[Event]:
         """The events of one step, with their times."""
         free = iter(self.free_times.tolist())
-        fixed = {Kind.REFLECT: self.pulse.width, Kind.DRIVE: self.length, Kind.SELECT: 0.0, Kind.MEASURE: 0.0}
+        fixed = {Kind.PULSE: self.pulse.width, Kind.DRIVE: self.length, Kind.SELECT: 0.0, Kind.MEASURE: 0.0}
         step = self.protocol
         times = [fixed[kind] if kind in fixed else next(free) for kind in step.kinds]
         return list(map(Event, step.kinds, times, step.moves, step.frames))
-
-    def factors(self) -> list[Event]:
-        """The events that make up the operator of a step: the segments, and the pulses if they have faults.
-
-        An ideal pulse only changes the frame.
-        """
-        wanted = {Kind.EVOLVE} if self.pulse.ideal else {Kind.EVOLVE, Kind.REFLECT}
-        return [event for event in self.events() if event.kind in wanted]
 
     def around(self, toss: Moves) -> tuple[list[Event], list[Event]]:
         """The pulses before the run and those after it, for one side of the coin."""
         group = self.protocol.group
         moves = toss + group.undone(toss)
-        events = [
-            Event(Kind.REFLECT, self.pulse.width, m, group.after(moves[:n])) for n, m in enumerate(moves)
-        ]
+        events = [Event(Kind.PULSE, self.pulse.width, m, group.after(moves[:n])) for n, m in enumerate(moves)]
         return events[: len(toss)], events[len(toss) :]
 
     def stretches(self, toss: Moves) -> list[tuple["Run", list[Event], int]]:
-        """The whole run for one side of the coin, as (block, its events, how often they repeat)."""
+        """The whole run for one side of the coin, as (section, its events, how often they repeat)."""
         before, after = self.around(toss)
-        return [(self, before, 1), *((b, b.events(), b.steps) for b in self.blocks), (self, after, 1)]
-
-    def walk(self, toss: Moves, direction: int = 1) -> Iterator[tuple["Run", Event]]:
-        """Every event of those stretches with its block, or from the end for `direction` −1."""
-        stretches = self.stretches(toss)
-        total = sum(len(events) * count for _, events, count in stretches)
-        pairs = (
-            (block, event)
-            for block, events, count in stretches[::direction]
-            for event in chain.from_iterable(repeat(events[::direction], count))
-        )
-        return tracked(f"{self.source.name}, {self.steps} steps", pairs, total)
+        return [(self, before, 1), *((s, s.events(), s.steps) for s in self.sections), (self, after, 1)]
 
     @property
     def feasible(self) -> bool:
@@ -208,7 +188,7 @@ class Run:
     def operations(self) -> float:
         """Pulses plus measurements, or a field's pulse area over π. A coin counts its dearest side."""
         area = self.field.operations if self.field else 0
-        each = self.protocol.reflections + self.protocol.measurements + area
+        each = self.protocol.pulses + self.protocol.measurements + area
         return self.steps * each + self.coin_pulses
 
     @property
@@ -216,7 +196,7 @@ class Run:
         """Laboratory time, in which evolution under −H counts as positive."""
         if self.field:
             return self.time
-        each = float(np.abs(self.free_times).sum() + self.protocol.reflections * self.pulse.width)
+        each = float(np.abs(self.free_times).sum() + self.protocol.pulses * self.pulse.width)
         return self.steps * each + self.coin_time
 
     @property

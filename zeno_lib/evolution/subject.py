@@ -7,7 +7,7 @@ import numpy as np
 
 from zeno_lib._checks import InputError
 from zeno_lib._limits import MAX_DENSE_DIMENSION
-from zeno_lib.evolution.metrics import OperatorNorm
+from zeno_lib.evolution.metrics import DiamondNorm
 from zeno_lib.evolution.probe import Probe, WorstStates, as_state, choose_metric, outside_p
 from zeno_lib.evolution.run import Run
 from zeno_lib.systems.subspace import basis_index
@@ -46,10 +46,11 @@ def choose_subject(
             raise InputError(
                 f"state: the {chosen.name} is a mean over P, and has no worst state; name a state or none"
             )
-        if isinstance(chosen, OperatorNorm):
+        if isinstance(chosen, DiamondNorm):
             chosen = replace(chosen, accuracy=ACCURACY)
         exactly = name == "worst" and system.dimension <= MAX_DENSE_DIMENSION
         probe = Probe(None, chosen, worst_states=None if exactly else WorstStates())
+        probe = replace(probe, within_p=run.protocol.discards)  # so that doing nothing is judged alike
         return Subject(probe, "P as a whole" if chosen.is_mean else WORST_STATE)
 
     words = "one random state in P" if name == "random" else "the stated state"

@@ -17,7 +17,7 @@ from zeno_lib.evolution.evaluate import check_precision, choose, evaluate
 from zeno_lib.evolution.metrics import Observable
 from zeno_lib.evolution.probe import Point, Probe, make_probe
 from zeno_lib.evolution.protocol import as_source
-from zeno_lib.evolution.run import Noise, Run
+from zeno_lib.evolution.run import Run
 from zeno_lib.sequences.pulses import Pulse
 from zeno_lib.systems.system import System, as_system
 
@@ -49,7 +49,7 @@ def point_variables(dimension: str, points: Sequence[Point], probe: Probe) -> di
     }
 
 
-def run_attributes(system: System, run: Run, probe: Probe) -> dict[str, str | float]:
+def run_attributes(run: Run, probe: Probe) -> dict[str, str | float]:
     """What was asked, whatever the sequence and the steps."""
     return {
         "mode": run.mode,
@@ -57,9 +57,7 @@ def run_attributes(system: System, run: Run, probe: Probe) -> dict[str, str | fl
         "metric": probe.metric.name,
         "over_rotation": float(run.pulse.over_rotation),
         "width": float(run.pulse.width),
-        "jumps": len(system.jumps),
-        "pulse_error": float(run.noise.pulse_error),
-        "measurement_error": float(run.noise.measurement_error),
+        **run.noise.attributes(),
     }
 
 
@@ -134,7 +132,7 @@ def sweep(
         16
     """
     source, pulse = as_source(sequence, mode, as_system(system)), Pulse(over_rotation, width)
-    counts, noise = step_counts(steps), Noise(pulse_error, measurement_error)
+    counts, noise = step_counts(steps), system.noise_with(pulse_error, measurement_error)
     runs = [Run(source, mode, positive("time", time), count, pulse, noise) for count in counts]
     check_precision(precision)
     probe = make_probe(system, runs[0], state, distance, metric, observable)
@@ -147,7 +145,7 @@ def sweep(
     variables = point_variables("steps", [points[count] for count in counts], probe)
     variables["operations"] = "steps", [run.steps if system.kick else run.operations for run in runs]
     variables["elapsed"] = "steps", [run.elapsed for run in runs]
-    attributes = run_attributes(system, runs[0], probe)
+    attributes = run_attributes(runs[0], probe)
     attributes |= {"sequence": source.name, "precision": str(precision), "backward": int(runs[0].backward)}
     return labelled(xr.Dataset(variables, {"steps": counts}, attributes), LONG_NAMES)
 

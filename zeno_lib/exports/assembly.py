@@ -21,7 +21,7 @@ from zeno_lib.exports.synthesis import Synthesis
 from zeno_lib.sequences.group import Move
 from zeno_lib.systems.system import System
 
-SHARES = {Kind.EVOLVE: "evolution", Kind.REFLECT: "reflections"}
+SHARES = {Kind.EVOLVE: "evolution", Kind.PULSE: "reflections"}
 # A larger circuit gets its barriers without a test of whether it needs them.
 MAX_TESTED_QUBITS, MAX_TESTED_GATES = 12, 10_000
 
@@ -35,7 +35,7 @@ class Assembly:
         # A pulse that multiplies the number of frames by f is applied 0 to f − 1 times, with f − 1 coins.
         factors = group.generators.items() if run.protocol.coin else ()
         self._coins = [(Move(pulse), f, left) for pulse, f in factors for left in range(f, 1, -1)]
-        there = [(Event(Kind.REFLECT, 0.0, move), coin) for coin, (move, *_) in enumerate(self._coins, 1)]
+        there = [(Event(Kind.PULSE, 0.0, move), coin) for coin, (move, *_) in enumerate(self._coins, 1)]
         back = [(replace(e, move=group.undone((e.move,))[0]), coin) for e, coin in there[::-1] if e.move]
         # Each event, with the coin that controls it, counted from 1. Its frame changes no gate.
         self._events = there + [(replace(event, frame=0), 0) for event in run.events()] * run.steps + back

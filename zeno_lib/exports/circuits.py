@@ -11,7 +11,7 @@ from zeno_lib._limits import MAX_SCHEDULE_EVENTS
 from zeno_lib._progress import Progress
 from zeno_lib._types import SequenceLike
 from zeno_lib.evolution.protocol import as_source
-from zeno_lib.evolution.run import NO_NOISE, Run
+from zeno_lib.evolution.run import Run
 from zeno_lib.evolution.subject import choose_subject
 from zeno_lib.evolution.sweeps import step_count
 from zeno_lib.systems.system import System, as_system
@@ -86,7 +86,7 @@ def circuit(
         True
     """
     source = as_source(sequence, mode, as_system(system))
-    run = Run(source, mode, positive("time", time), step_count(steps), noise=NO_NOISE)
+    run = Run(source, mode, positive("time", time), step_count(steps))
     _check(system, run, ancillas)
     from zeno_lib.exports.assembly import Assembly
 

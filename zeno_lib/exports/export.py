@@ -17,7 +17,7 @@ from zeno_lib._version import __version__
 from zeno_lib.evolution.evaluate import choose, evaluate, to_four_digits
 from zeno_lib.evolution.probe import Point
 from zeno_lib.evolution.protocol import as_source
-from zeno_lib.evolution.run import Noise, Run
+from zeno_lib.evolution.run import Run
 from zeno_lib.evolution.subject import Subject, choose_subject
 from zeno_lib.evolution.sweeps import run_attributes, step_count
 from zeno_lib.exports import pulses, qasm
@@ -64,7 +64,7 @@ class ExportRequest:
             "format_version": FORMAT_VERSION,
             "zeno_version": __version__,
             "sequence": run.source.name,
-            **run_attributes(system, run, probe),
+            **run_attributes(run, probe),
             "time_unit": self.time_unit,
             "scheduled_time": schedule.time,
             "steps": run.steps,
@@ -180,8 +180,8 @@ def export(
         >>> record["files"], record["operations"]
         (['schedule.csv', 'schedule.json', 'schedule.qasm'], 10)
     """
-    pulse, noise = Pulse(over_rotation, width), Noise(pulse_error, measurement_error)
-    source = as_source(sequence, mode, as_system(system))
+    pulse, noise = Pulse(over_rotation, width), as_system(system).noise_with(pulse_error, measurement_error)
+    source = as_source(sequence, mode, system)
     run = Run(source, mode, positive("time", time), step_count(steps), pulse, noise)
     with Progress("export"):
         subject = choose_subject(system, run, state, metric, observable)

@@ -153,6 +153,6 @@ def pulse(system: System, move: Move) -> QuantumCircuit:
     letters, built = pulses.letters(system, string.label), QuantumCircuit(system.dimension.bit_length() - 1)
     for letter, qubit in letters:
         getattr(built, letter)(qubit)
-    turned = system.pulses.half_turns(move)
+    turned = system.pulses.rotations[move].string
     built.global_phase = np.angle(turned.terms[string.label] if turned else string.sign)
     return built

@@ -87,10 +87,10 @@ def program(system: System, schedule: Schedule, unit: str) -> str:
     lines += ["bit failed;"] * run.protocol.discards
     before, after = _coin(system, run, unit) if run.protocol.coin else ([], [])
     lines += before
-    for block in schedule.blocks:
-        step = [_line(system, run, event, unit) for event in block.events()]
-        loop = [f"for int step in [1:{block.steps}] {{", *(f"  {line}" for line in step), "}"]
-        lines += step if block.steps == 1 else loop
+    for section in schedule.sections:
+        step = [_line(system, run, event, unit) for event in section.events()]
+        loop = [f"for int step in [1:{section.steps}] {{", *(f"  {line}" for line in step), "}"]
+        lines += step if section.steps == 1 else loop
     if phase := pulses.stray_phase(system, run):
         after.append(f"gphase({-phase!r});")
     return "\n".join([*lines, *after, ""])

@@ -21,7 +21,7 @@ from zeno_lib.systems.system import System
 # Without a grid, a period is held on the first of these many samples that keeps its error.
 WAVEFORM_SAMPLES = (1024, 4096, 16384)
 Row = dict[str, str | float]
-WORDS = {Kind.EVOLVE: "evolve", Kind.REFLECT: "reflect", Kind.SELECT: "measure", Kind.MEASURE: "measure"}
+WORDS = {Kind.EVOLVE: "evolve", Kind.PULSE: "reflect", Kind.SELECT: "measure", Kind.MEASURE: "measure"}
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Pieced(Run):
     parts: tuple[Run, ...] = ()
 
     @property
-    def blocks(self) -> tuple[Run, ...]:
+    def sections(self) -> tuple[Run, ...]:
         return self.parts
 
     @property
@@ -60,32 +60,34 @@ def check_grid(grid: float, width: float) -> None:
 
 def table_name(run: Run) -> str:
     """A field is written as one period, and a run that is too long to list as one step."""
-    events = max(len(run.protocol.kinds), 2 * run.protocol.reflections + 2)
+    events = max(len(run.protocol.kinds), 2 * run.protocol.pulses + 2)
     listed = run.steps == 1 or run.steps * events <= MAX_SCHEDULE_EVENTS
     return "waveform.csv" if run.field else "schedule.csv" if listed else "step.csv"
 
 
 class Schedule:
-    """`blocks` are runs that follow each other. A run that is too long to list is one step and `repeats`."""
+    """`sections` are runs that follow each other. A run that is too long to list is one step and `repeats`."""
 
     def __init__(self, run: Run, grid: float | None = None, samples: int = WAVEFORM_SAMPLES[0]) -> None:
         self.run, self.grid = run, grid
         self.repeats = 1 if table_name(run) == "schedule.csv" else run.steps
-        self.blocks = [run]
+        self.sections = [run]
         if grid is not None:
             check_grid(grid, run.pulse.width)
+        if run.field and len(run.protocol.kinds) > 1:
+            raise InputError(f"mode: a waveform has no place for the other events of {run.mode} mode")
         if run.field:
-            self.blocks = [self._held(run.field, samples)]
+            self.sections = [self._held(run.field, samples)]
         elif grid is not None:
-            self.blocks = self._rounded(grid)
+            self.sections = self._rounded(grid)
 
     @property
     def played(self) -> Run:
         """The run that the files describe."""
         run = self.run
-        if self.blocks == [run]:
+        if self.sections == [run]:
             return run
-        return Pieced(run.source, run.mode, run.time, run.steps, run.pulse, run.noise, tuple(self.blocks))
+        return Pieced(run.source, run.mode, run.time, run.steps, run.pulse, run.noise, tuple(self.sections))
 
     def _rounded(self, grid: float) -> list[Run]:
         """Each instant moves to its nearest tick, so that rounding does not pile up over the run."""
@@ -116,11 +118,14 @@ class Schedule:
         """The signed time under H, which rounding may move from the run's."""
         if self.grid is None:
             return self.run.time
-        return math.fsum(b.steps * math.fsum(event.time for event in b.events()) for b in self.blocks)
+        return math.fsum(b.steps * math.fsum(event.time for event in b.events()) for b in self.sections)
 
     def events(self, system: System | None = None) -> Iterator[Row]:
         """`start` and `duration` are on the laboratory clock. `sign` is −1 for −H or an inverse pulse."""
-        clock, steps = 0.0, (block for block in self.blocks for _ in range(block.steps // self.repeats))
+        clock, steps = (
+            0.0,
+            (section for section in self.sections for _ in range(section.steps // self.repeats)),
+        )
         for number, step in enumerate(steps, 1):
             for event in step.events():
                 row: Row = {"step": number, "event": WORDS[event.kind], "start": clock}
@@ -131,7 +136,7 @@ class Schedule:
 
     def waveform(self) -> Iterator[Row]:
         """One period of φ. Each amplitude is held until the next row starts, where Φ is `phase`."""
-        field, period = self.blocks[0].field, self.blocks[0].length
+        field, period = self.sections[0].field, self.sections[0].length
         assert isinstance(field, PiecewiseField)
         sample = period / len(field.turns)
         for place, (turn, phase) in enumerate(zip(field.turns, np.cumsum(field.turns), strict=True)):

@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_left
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 from itertools import product
 from typing import NamedTuple
@@ -11,13 +12,14 @@ import numpy as np
 from qiskit.quantum_info import SparsePauliOp
 
 from zeno_lib._checks import InputError
+from zeno_lib.evolution.actions import Action, Flow
+from zeno_lib.evolution.backends.plain import Plain
 from zeno_lib.evolution.evaluate import choose, to_four_digits
 from zeno_lib.evolution.probe import Point, Probe
 from zeno_lib.evolution.protocol import Kind
 from zeno_lib.evolution.run import Run
 from zeno_lib.exports.formulas import ProductFormula, WholeMatrix
 from zeno_lib.exports.gates import qiskit_label, qiskit_matrix
-from zeno_lib.exports.replay import replayed_error
 from zeno_lib.exports.transpiling import MAX_MATRIX_QUBITS, gate_counts
 from zeno_lib.operators.operators import ROUND_OFF
 from zeno_lib.operators.pauli import PauliSum
@@ -49,6 +51,20 @@ class Choice(NamedTuple):
     caveat: str = ""
 
 
+class WithGates(Plain):
+    """The plain back end, with what a formula makes of each free evolution in place of the exact one."""
+
+    def __init__(self, system: System, formula: ProductFormula | WholeMatrix) -> None:
+        super().__init__(system)
+        self._formula = formula
+
+    def _unitary(self, action: Action) -> np.ndarray:
+        if not isinstance(action, Flow) or action.rotation:
+            return super()._unitary(action)
+        gates = self._system.blocks.local(qiskit_matrix(self._system, self._formula.matrix(action.time)))
+        return np.exp(1j * self._system.mean_energy * action.time) * gates  # the ideal is without that phase
+
+
 def _stated(system: System, run: Run, probe: Probe) -> Point:
     """The error with exact evolutions, unless the run is too large for that."""
     with suppress(InputError):  # the back ends' own limits of size
@@ -70,7 +86,7 @@ class Synthesis:
     """`stated` is the error with exact evolutions, and `goal` the most that their gates may make of it."""
 
     def __init__(self, system: System, run: Run, probe: Probe) -> None:
-        self._system, self._run, self._metric = system, run, probe.metric
+        self._system, self._run, self._probe = system, run, replace(probe, failure=False)
         self._times = [event.time for event in run.events() if event.kind is Kind.EVOLVE]
         self._terms, self._tried = _pauli_terms(system), list[Choice]()
         self._is_sum = isinstance(system.operator, PauliSum)
@@ -94,8 +110,8 @@ class Synthesis:
         return chosen
 
     def _trial(self, formula: ProductFormula | WholeMatrix) -> Choice:
-        matrices = {time: qiskit_matrix(self._system, formula.matrix(time)) for time in set(self._times)}
-        self._tried.append(Choice(formula, replayed_error(self._system, self._run, self._metric, matrices)))
+        error = WithGates(self._system, formula).point(self._run, self._probe).error
+        self._tried.append(Choice(formula, error))
         return self._tried[-1]
 
     def _cheapest(self, groups: list[SparsePauliOp]) -> Choice | None:

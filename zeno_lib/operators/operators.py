@@ -125,6 +125,20 @@ def norm_bound(operator: Operator) -> float:
     return float(np.sqrt(sizes.sum(axis=0).max()) * np.sqrt(sizes.sum(axis=1).max()))
 
 
+def shifted(operator: Operator, energy: float) -> Operator:
+    """The operator plus `energy` times the identity."""
+    if not energy:
+        return operator
+    if isinstance(operator, PauliSum):
+        one = "I" * operator.qubits
+        return PauliSum({**operator.terms, one: operator.terms.get(one, 0) + energy}, operator.qubits)
+    if isinstance(operator, np.ndarray):
+        return operator + energy * np.eye(len(operator))
+    from scipy.sparse import eye_array
+
+    return operator + energy * eye_array(operator.shape[0], format="csr")
+
+
 def spectral_interval(operator: Operator) -> tuple[float, float]:
     """An interval that holds every eigenvalue, by Gershgorin's theorem."""
     centres = operator.diagonal().real

@@ -1,17 +1,17 @@
 """A plan's recommendation in words, from its table alone."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from types import SimpleNamespace
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from zeno_lib._numbers import counted, stated
 from zeno_lib.evolution.metrics import metric_words
-from zeno_lib.planning.goal import MARGIN, SPREAD
-from zeno_lib.planning.rows import DROPPED
+from zeno_lib.evolution.protocol import Protocol, plainest, protocol
+from zeno_lib.planning import luck
+from zeno_lib.planning.causes import DROPPED
 
 ALL_COINCIDENCES = "Nothing else was found to meet the goal, except by coincidence."
 
@@ -25,11 +25,16 @@ class _First(SimpleNamespace):
     def has(self, name: str) -> bool:
         return name in vars(self)
 
+    @property
+    def plain(self) -> Protocol:
+        """The events that the mode adds to every sequence."""
+        return protocol(plainest(self.mode), self.mode)
+
     def run(self, name: str, steps: int) -> str:
         return f"{name} with {counted(int(steps), 'period' if self.has('peak') else 'step')}"
 
     def cost(self, operations: float) -> str:
-        noun = "pulse" if self.control == "pulses" and self.mode in ("kick", "randomized") else "operation"
+        noun = "pulse" if self.control == "pulses" and not self.plain.measurements else "operation"
         return f"a pulse area of {operations:,.4g}π" if self.has("peak") else counted(round(operations), noun)
 
     @property
@@ -41,7 +46,7 @@ class _First(SimpleNamespace):
 
     @property
     def failure(self) -> str:
-        noun = "leakage" if self.has("leakage") and self.mode != "projective" else "failure probability"
+        noun = "leakage" if self.has("leakage") and not self.plain.discards else "failure probability"
         return f", with a {noun} of {stated(self.failure_probability, self.failure_uncertainty)}"
 
     @property
@@ -64,66 +69,77 @@ def idle_is_best(table: xr.Dataset) -> bool:
     excess = np.fmax(
         table.error.values / table.tolerance, table.failure_probability.values / table.max_failure
     )
-    return _idle_excess(table) <= max(1, excess[active & ~np.isnan(excess)].min(initial=math.inf))
+    nearest = excess[active & ~np.isnan(excess)].min(initial=math.inf) if table.steps.values[0] else 0
+    return _idle_excess(table) <= (1 if table.met.values[0] else max(1, nearest))
+
+
+def lucky_rows(table: xr.Dataset) -> np.ndarray:
+    """Which rows hold the run that was found to be a coincidence, under any of its names."""
+    operations, errors = table.operations.values, table.error.values
+    if not table.attrs.get("coincidence") or (operations[0] and idle_is_best(table)):
+        return np.zeros(len(errors), bool)
+    return table.met.values & luck.is_same_run(operations, errors, operations[0], errors[0])
 
 
 def _use(plan: _First) -> Iterator[str]:
     run = plan.run(plan.sequence, plan.steps)
-    if plan.exact and not plan.coupling:
-        yield f"H does not couple P and Q, so no protection is needed: {run} is exact."
-    elif plan.exact:
+    if plan.exact:
         discards = plan.failure_probability > plan.failure_uncertainty
         yield f"Use {run}: it is exact for this system{plan.failure if discards else ''}."
+        return
+    backward = ", and it needs evolution under −H" if plan.backward else ""
+    yield f"Use {run}: {plan.cost(plan.operations)} for {plan.outcome}{backward}."
+    peak = f", with a peak strength of {plan.peak:,.4g}" if plan.has("peak") else ""
+    yield f"{'It' if peak else 'Each step'} is {plan.description}{peak}."
+    if plan.calibration:
+        yield f"It holds for H scaled by up to ±{100 * plan.calibration:g}%."
+
+
+def _accuracy(plan: _First) -> Iterator[str]:
+    if not plan.has("strength_accuracy"):
+        return
+    if plan.strength_accuracy >= luck.SPREAD:
+        yield f"The strength may be off by {luck.SPREAD:.0%}."
+    elif plan.strength_accuracy:
+        yield f"The strength must be right to within {100 * plan.strength_accuracy:g}%."
     else:
-        backward = ", and it needs evolution under −H" if plan.backward else ""
-        yield f"Use {run}: {plan.cost(plan.operations)} for {plan.outcome}{backward}."
-        peak = f", with a peak strength of {plan.peak:,.4g}" if plan.has("peak") else ""
-        yield f"{'It' if peak else 'Each step'} is {plan.description}{peak}."
-        if plan.control == "penalty" and plan.sequence != "constant":
-            yield "This assumes that the strength is exact."
-        if plan.calibration:
-            yield f"It holds for H scaled by up to ±{100 * plan.calibration:g}%."
+        yield "The strength must be right to more than twelve digits."
+
+
+def _do_nothing(plan: _First) -> Iterator[str]:
+    run, kind = plan.run(plan.sequence, plan.steps), "field" if plan.has("peak") else "sequence"
+    if plan.steps and not plan.operations:
+        yield f"Doing nothing is best: free evolution, which is {run}, has {plan.outcome}."
+        return
+    size = stated(plan.idle_error - plan.idle_uncertainty, plan.idle_uncertainty)
+    leak = f", with a leakage of {plan.idle_failure:.3g}" if plan.has("leakage") else ""
+    yield f"Doing nothing is best: free evolution has {metric_words(plan.metric)} of {size}{leak}."
+    if plan.steps:
+        yield f"The {'cheapest' if plan.met else 'nearest'} {kind} is {run}, at {plan.outcome}."
 
 
 def _recommendation(table: xr.Dataset, plan: _First) -> Iterator[str]:
-    kind, run = "field" if plan.has("peak") else "sequence", plan.run(plan.sequence, plan.steps)
-    none = f"No {kind} was found to reach {plan.goal}"
-    if not plan.steps:
-        overlap = (table.status == "pulses overlap").all()
-        why = "none has room for its pulses within the time" if overlap else "every run is too long to follow"
-        yield f"{none}: {why}."
-    elif plan.met and (plan.exact or not idle_is_best(table)):
+    none = f"No {'field' if plan.has('peak') else 'sequence'} was found to reach {plan.goal}"
+    idle = idle_is_best(table)
+    if plan.met and plan.exact and not plan.coupling:
+        yield "H does not couple P and Q, so no protection is needed: doing nothing is exact."
+    elif plan.met and (not idle or (plan.exact and not plan.operations)):
         yield from _use(plan)
-    elif idle_is_best(table):
-        if _idle_excess(table) > 1:
-            yield f"{none}."
-        if plan.operations:
-            size = f"{metric_words(plan.metric)} of {plan.idle_error:.3g}"
-            leak = f", with a leakage of {plan.idle_failure:.3g}" if plan.has("leakage") else ""
-            yield f"Doing nothing is best: free evolution has {size}{leak}."
-            yield f"The {'cheapest' if plan.met else 'nearest'} {kind} is {run}, at {plan.outcome}."
-        else:
-            yield f"Doing nothing is best: free evolution, which is {run}, has {plan.outcome}."
+        yield from _accuracy(plan)
+    elif idle:
+        yield from [f"{none}."] if _idle_excess(table) > 1 else []
+        yield from _do_nothing(plan)
+    elif plan.steps:
+        yield f"{none}: the nearest is {plan.run(plan.sequence, plan.steps)}, at {plan.outcome} ({plan.status})."
+    elif (table.status == "pulses overlap").all():
+        yield f"{none}: none has room for its pulses within the time."
     else:
-        yield f"{none}: the nearest is {run}, at {plan.outcome} ({plan.status})."
-
-
-def coincidence_words(found: Mapping[str, Any], unit: str = "step") -> str:
-    """Why a run meets its goal only by coincidence."""
-    changes = {
-        "next_excess": f"one more {unit}",
-        "scaled_excess": f"H scaled by up to {SPREAD:.0%}",
-        "pulse_excess": f"the over-rotation changed by {SPREAD:.0%}",
-    }
-    misses = (
-        f"by {found[key]:.3g} times with {how}" for key, how in changes.items() if found.get(key, 0) > MARGIN
-    )
-    return f"This is a coincidence, a narrow minimum: the goal is missed {' and '.join(misses)}."
+        yield f"{none}: every run is too long to follow."
 
 
 def _coincidence(table: xr.Dataset, plan: _First) -> Iterator[str]:
     if table.attrs.get("coincidence"):
-        yield coincidence_words(table.attrs, "period" if plan.has("peak") else "step")
+        yield luck.explanation(table.attrs, "period" if plan.has("peak") else "step")
         if plan.has("robust_steps"):
             run, cost = plan.run(plan.robust_sequence, plan.robust_steps), plan.cost(plan.robust_operations)
             yield f"The cheapest run found that is not one is {run}: {cost}."
@@ -146,7 +162,7 @@ def _saving(plan: _First) -> Iterator[str]:
         times = f"{ratio:,.0f}" if ratio >= 10 else f"{ratio:.2g}"
         factor = "about" if times == "1" else f"{times} times"
         yield f"{plain} would need {plan.cost(plan.baseline_operations)}, {factor} as many."
-        if plan.mode == "projective":
+        if plan.plain.discards:
             counts = plan.metric not in ("observable", "infidelity") or math.isfinite(plan.max_failure)
             lost = f"plain measurements then discard {plan.baseline_failure:.2g} of the runs"
             how = "use" if plan.metric == "infidelity" else "compare by the metric 'infidelity' with"
@@ -156,6 +172,14 @@ def _saving(plan: _First) -> Iterator[str]:
                 if counts
                 else f"This does not count discarded runs, and {lost}."
             )
+
+
+def _whole_turns(plan: _First) -> Iterator[str]:
+    """A steady field is tried only at whole turns. That is said where one turn is over 1% of its strength."""
+    advised = plan.has("strength_accuracy") and plan.sequence == "constant"
+    turn = 2 * math.pi / plan.time
+    if (plan.peak if advised else vars(plan).get("baseline_peak", math.inf)) < turn / luck.SPREAD:
+        yield f"Only steady strengths that are multiples of {turn:,.4g} were tried, so a weaker one may do."
 
 
 def _remarks(plan: _First) -> Iterator[str]:
@@ -185,4 +209,12 @@ def _remarks(plan: _First) -> Iterator[str]:
 def summary(table: xr.Dataset) -> str:
     plan = _First(table)
     saving = _saving(plan) if plan.has("baseline_status") else ()
-    return " ".join([*_recommendation(table, plan), *_coincidence(table, plan), *saving, *_remarks(plan)])
+    return " ".join(
+        [
+            *_recommendation(table, plan),
+            *_coincidence(table, plan),
+            *saving,
+            *_whole_turns(plan),
+            *_remarks(plan),
+        ]
+    )

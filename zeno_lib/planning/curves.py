@@ -12,10 +12,11 @@ from zeno_lib._limits import MAX_STEPS
 from zeno_lib._progress import tracked
 from zeno_lib.evolution.evaluate import choose, evaluate
 from zeno_lib.evolution.probe import SIX_DIGITS, Point, Probe
-from zeno_lib.evolution.run import IDEAL, NO_NOISE, Run
+from zeno_lib.evolution.run import IDEAL, Run
 from zeno_lib.evolution.sweeps import LONG_NAMES, labelled, point_variables
 from zeno_lib.planning.goal import SHARE
 from zeno_lib.planning.trials import ball_cost
+from zeno_lib.systems.noise import NO_NOISE
 from zeno_lib.systems.system import System
 
 

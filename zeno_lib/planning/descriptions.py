@@ -1,26 +1,11 @@
 """What a sequence or a field is, in a few plain words."""
 
-import re
-
 import numpy as np
 
 from zeno_lib._numbers import counted
 from zeno_lib.evolution.run import Run
 from zeno_lib.sequences.sequence import Sequence
 from zeno_lib.systems.system import System
-
-# The words for the pulses of each family of the catalogue, by its name.
-FAMILIES = {
-    r"periodic": "{count} at equal intervals, which average H over every product of the pulses",
-    r"weak\d+": "{count}, timed to cancel a weak coupling",
-    r"weak\d+_mirror": "{count}, timed to cancel a weak coupling and then undone in reverse order",
-    r"nudd\d+": "{count} in nested Uhrig sequences, one kind of pulse within the gaps of the next",
-}
-FIELDS = {
-    "constant": "a steady {}",
-    "square": "a {} of fixed strength that changes sign every half period",
-    "sine": "a {} that varies as a sine wave",
-}
 
 
 def _evenly_spaced(durations: np.ndarray, pulses_after: np.ndarray) -> bool:
@@ -30,20 +15,23 @@ def _evenly_spaced(durations: np.ndarray, pulses_after: np.ndarray) -> bool:
     return bool(equal and (pulses_after[:-1] == 1).all() and pulses_after[-1] <= 1)
 
 
+def _controls(system: System, run: Run) -> str:
+    source, count = run.source, run.protocol.pulses
+    if not isinstance(source, Sequence):
+        return source.description.format("penalty" if system.penalty else "field")
+    if not count:
+        return "free evolution"
+    noun = "pulse" if system.has_pulses else "reflection"
+    if source.description or count == 1:
+        return (source.description or "{}").format(counted(count, noun))
+    if _evenly_spaced(source.durations, run.protocol.pulses_after):
+        return f"{count} evenly spaced {noun}s"
+    return f"{counted(count, noun)} at specially chosen times"
+
+
 def describe(system: System, run: Run) -> str:
     """One step or period, such as "16 evenly spaced reflections and then a measurement"."""
-    source, protocol = run.source, run.protocol
-    name = source.name if source.source else ""  # a user's own may have any name
-    if not isinstance(source, Sequence):
-        return FIELDS.get(name, "a {} of a specially shaped waveform").format(
-            "penalty" if system.penalty else "field"
-        )
-    if not protocol.reflections:
-        return "free evolution and then a measurement" if protocol.measurements else "free evolution"
-    noun, pattern = "pulse" if system.has_pulses else "reflection", "{count}"
-    if protocol.reflections > 1:
-        even = _evenly_spaced(source.durations, protocol.pulses_after)
-        pattern = "{number} evenly spaced {noun}s" if even else "{count} at specially chosen times"
-    pattern = next((each for family, each in FAMILIES.items() if re.fullmatch(family, name)), pattern)
-    words = pattern.format(count=counted(protocol.reflections, noun), number=protocol.reflections, noun=noun)
+    words, protocol = _controls(system, run), run.protocol
+    if protocol.measures_midway:
+        return f"{words}, with {counted(protocol.measurements, 'measurement')}"
     return f"{words} and then a measurement" if protocol.measurements else words

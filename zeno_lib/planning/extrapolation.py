@@ -25,8 +25,8 @@ from zeno_lib._limits import MAX_STEPS
 from zeno_lib._numbers import counted, stated
 from zeno_lib._progress import Progress
 from zeno_lib._types import OperatorLike, StateLike
-from zeno_lib.evolution.backends.base import OperatorBackend
 from zeno_lib.evolution.backends.states import States
+from zeno_lib.evolution.backends.toggling import OperatorBackend
 from zeno_lib.evolution.evaluate import choose
 from zeno_lib.evolution.metrics import Observable
 from zeno_lib.evolution.metrics.distances import Estimate, spectral
@@ -34,8 +34,9 @@ from zeno_lib.evolution.protocol import as_source
 from zeno_lib.evolution.run import Run
 from zeno_lib.evolution.subject import Subject, choose_subject
 from zeno_lib.evolution.sweeps import LONG_NAMES, labelled
-from zeno_lib.planning.advice import ALL_COINCIDENCES, coincidence_words
-from zeno_lib.planning.goal import MARGIN, SHARE, SPREAD, scales_of_h
+from zeno_lib.planning import luck
+from zeno_lib.planning.advice import ALL_COINCIDENCES
+from zeno_lib.planning.goal import SHARE
 from zeno_lib.systems.system import EPS, System, as_closed_system
 
 SEQUENCE, MODE = "suzuki2", "kick"
@@ -132,12 +133,14 @@ class Extrapolator:
         run = self.run(steps)
         return SHARE / choose(self._system, run, self.subject.probe).cost(run)
 
-    def misses(self, counts: tuple[int, ...], tolerance: float) -> dict[str, float]:
-        """The error over the tolerance with one more step in each run, and at the worst nearby scale of H."""
-        scales = scales_of_h(self._system, self.first, SPREAD, self._affordable(counts[-1]))
+    def verdict(self, counts: tuple[int, ...], tolerance: float) -> dict[str, float]:
+        """Whether it is luck, by the error with one more step in each run, and at nearby scales of H."""
+        scales = luck.factors(
+            luck.phase_of_h(self._system, self.first), luck.SPREAD, self._affordable(counts[-1])
+        )
         scaled = max(self.error(counts, scale).value for scale in scales.tolist())
         following = self.error(tuple(min(steps + 1, MAX_STEPS) for steps in counts)).value
-        return {"next_excess": following / tolerance, "scaled_excess": scaled / tolerance}
+        return luck.verdict({"next_excess": following / tolerance, "scaled_excess": scaled / tolerance})
 
     def _best(self, deepest: int, overhead: float, meets: Callable[[Combination], bool]) -> Combination:
         """The first that `meets` the goal, by least overhead and then fewest runs, or else the nearest.
@@ -159,7 +162,7 @@ class Extrapolator:
     def meets(self, found: Combination, tolerance: float, robust: bool = False) -> bool:
         """With `robust`, a coincidence does not count."""
         within = sum(found.error) <= tolerance
-        return within and not (robust and max(self.misses(found.counts, tolerance).values()) > MARGIN)
+        return within and not (robust and self.verdict(found.counts, tolerance)["coincidence"])
 
     def shallowest(self, tolerance: float, overhead: float, robust: bool = False) -> Combination:
         """Double the deepest run until the tolerance is met or round-off takes over, and then bisect.
@@ -244,8 +247,7 @@ def _coincidence(
     extrapolator: Extrapolator, counts: tuple[int, ...], tolerance: float, overhead: float
 ) -> dict[str, object]:
     """Whether the runs meet the goal only by coincidence and, if so, the shallowest found that do not."""
-    misses = extrapolator.misses(counts, tolerance)
-    found: dict[str, object] = {**misses, "coincidence": int(max(misses.values()) > MARGIN)}
+    found: dict[str, object] = {**extrapolator.verdict(counts, tolerance)}
     if found["coincidence"]:
         other = extrapolator.shallowest(tolerance, overhead, robust=True)
         if extrapolator.meets(other, tolerance, robust=True):
@@ -260,7 +262,7 @@ def _warning(table: xr.Dataset) -> str:
     other = (
         f"The shallowest choice found that is not one is {steps} steps, with the weights in robust_weights."
     )
-    return f" {coincidence_words(table.attrs)} {other if steps else ALL_COINCIDENCES}"
+    return f" {luck.explanation(table.attrs)} {other if steps else ALL_COINCIDENCES}"
 
 
 def _summary(table: xr.Dataset, noun: str) -> str:

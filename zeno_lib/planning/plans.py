@@ -1,23 +1,29 @@
-"""Which sequence, at how many steps, meets a tolerance most cheaply."""
+"""Which sequence, at how many steps, meets a tolerance most cheaply.
+
+A plan checks its question, and gives each sequence a `Search` for its fewest steps. The searches `race` for
+the cheapest run, and each becomes a row. Doing nothing competes too, in every mode. The winner is then tested
+for `luck`, and compared with the plain method. Last, `advice` puts the table into words.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterable
 
+import numpy as np
 import xarray as xr
 
 from zeno_lib._progress import Progress
 from zeno_lib._types import OperatorLike, SequenceLike, StateLike
-from zeno_lib.evolution.probe import Probe
-from zeno_lib.evolution.protocol import source_names
+from zeno_lib.evolution.probe import make_probe
+from zeno_lib.evolution.protocol import plainest, source_names
 from zeno_lib.evolution.run import Run
 from zeno_lib.evolution.sweeps import LONG_NAMES, labelled, point_variables, run_attributes, system_attributes
 from zeno_lib.planning import remarks
 from zeno_lib.planning.advice import idle_is_best, summary
 from zeno_lib.planning.goal import EFFORT, SHARE, Goal
 from zeno_lib.planning.question import Question, Request, check
-from zeno_lib.planning.race import bracket, cheapest, complete, race
+from zeno_lib.planning.race import cheapest, complete, follow, race, spent
 from zeno_lib.planning.rows import MISSING as MISSING
 from zeno_lib.planning.rows import Row, row
 from zeno_lib.planning.screen import Screen
@@ -116,45 +122,44 @@ def plan(
 def answer(question: Question) -> xr.Dataset:
     """The table that `plan` returns."""
     request = check(question)
+    system, probe = question.system, request.subject.probe
     with Progress("plan, sequences", len(request.runs)) as progress:
-        searches, baseline = _searched(question, request, progress)
+        free = Trials(system, request.runs[0].idle(), probe, request.goal, Screen(system, probe))
+        least_idle_excess = float(free.screened(np.ones(1, int))[1].low[0])
+        searches, baseline = _searched(question, request, free, least_idle_excess, progress)
         any_met = cheapest(searches) < math.inf
         rows = sorted((row(search, any_met) for search in searches), key=lambda each: each.rank)
-        table = _table(question.system, request, rows)
-        table.attrs |= remarks.coverage(searches) | remarks.removed_within_p(question.system)
-        if rows[0].cells["steps"]:
-            _add_remarks(table, rows, baseline)
+        table = _table(system, request, rows)
+        table.attrs |= remarks.coverage(searches) | remarks.removed_within_p(system)
+        if request.runs[0].noise or not any_met or least_idle_excess <= 1:
+            table.attrs |= remarks.doing_nothing(free)
+        _add_remarks(table, rows, free, baseline)
     table.attrs["summary"] = summary(table)
     return labelled(table, PLAN_NAMES)
 
 
-def _searched(question: Question, request: Request, progress: Progress) -> tuple[list[Search], Search | None]:
+def _searched(
+    question: Question, request: Request, free: Trials, idle_excess: float, progress: Progress
+) -> tuple[list[Search], Search | None]:
     """The finished search of each row, and that of the plain method, which may have no row.
 
     The rows of a user's own choice from the catalogue are followed to the end, even if they cannot win.
     """
-    system, (first, *_), probe = question.system, request.runs, request.subject.probe
-    screen = Screen(system, first, probe)
-
-    def search(run: Run) -> Search:
-        return Search(Trials(system, run, probe, request.goal, screen))
-
-    searches = {run.source.name: search(run) for run in request.runs}
-    catalogue = (question.run(name) for name in source_names(question.mode, system))
+    searches = {run.source.name: Search(free.instead(run)) for run in request.runs}
+    catalogue = (question.run(name) for name in source_names(question.mode, question.system))
     chosen = any(
         run.source.name not in searches and (question.backward or not run.backward) for run in catalogue
     )
-    allowance = max(SHARE, EFFORT / len(searches))
-    race(list(searches.values()), math.inf if chosen else allowance, progress)
-    baseline = None
-    if first.field or first.protocol.measurements:
-        plain = question.run("constant" if first.field else "standard")
-        baseline = searches.get(plain.source.name) or search(plain)
-        bracket([baseline], max(EFFORT, sum(each.trials.spent for each in searches.values())))
+    listed, allowance = list(searches.values()), max(SHARE, EFFORT / len(searches))
+    race(listed, math.inf if chosen else allowance, idle_excess, progress)
+    baseline, plain = None, question.run(plainest(question.mode))
+    if plain.field or plain.protocol.measurements:
+        baseline = searches.get(plain.source.name) or Search(free.instead(plain))
+        follow([baseline], max(EFFORT, spent(listed)))
         complete(baseline, SHARE)
-    for each in searches.values():
+    for each in listed:
         complete(each, SHARE if chosen else SHARE / 10, allowance if chosen else SHARE)
-    return list(searches.values()), baseline
+    return listed, baseline
 
 
 def _table(system: System, request: Request, rows: list[Row]) -> xr.Dataset:
@@ -165,24 +170,25 @@ def _table(system: System, request: Request, rows: list[Row]) -> xr.Dataset:
         variables["leakage"] = variables["failure_probability"][:2]
     table = xr.Dataset(variables, {"sequence": [each.search.trials.first.source.name for each in rows]})
     control = "penalty" if system.penalty else "pulses" if system.has_pulses else "reflection"
-    table.attrs = run_attributes(system, runs[0], probe) | {"state": subject, "precision": "auto"}
+    table.attrs = run_attributes(runs[0], probe) | {"state": subject, "precision": "auto"}
     table.attrs |= {"tolerance": goal.tolerance, "max_failure": goal.max_failure, "control": control}
     table.attrs |= {"calibration": goal.calibration, **system_attributes(system)}
     return table.assign_attrs(left_out=", ".join(left_out)) if left_out else table
 
 
-def _add_remarks(table: xr.Dataset, rows: list[Row], baseline: Search | None) -> None:
-    first, searches = rows[0], [each.search for each in rows]
-    trials, steps, met = first.search.trials, int(first.cells["steps"]), first.cells["met"]
-    if trials.first.noisy(trials.system) or not first.cells["operations"]:
-        free = trials.with_goal(trials.first.idle(), trials.goal)
-        table.attrs |= remarks.doing_nothing(free)
-        if idle_is_best(table):
-            trials, steps, met, baseline = free, 1, free.attempt(1) <= 1, None
-    if met and not first.point.exact:
+def _add_remarks(table: xr.Dataset, rows: list[Row], free: Trials, baseline: Search | None) -> None:
+    """On the run that is advised, which is the first row's unless doing nothing is best."""
+    first, searches, idle = rows[0], [each.search for each in rows], idle_is_best(table)
+    trials, steps = (free, 1) if idle else (first.search.trials, int(first.cells["steps"]))
+    met = free.met_at if idle else first.cells["met"]
+    exact = first.point.exact and not trials.first.field and not (idle and first.cells["operations"])
+    if met and not (exact or trials.points[steps].uncoupled):
         table.attrs |= remarks.coincidence(trials, steps, searches)
-        table.attrs |= remarks.comparison(baseline) if baseline and baseline is not first.search else {}
-    table.attrs |= remarks.other_metrics(first)
+        table.attrs |= remarks.strength_accuracy(trials, steps) if trials.first.field else {}
+        if baseline and baseline is not first.search and not idle:
+            table.attrs |= remarks.comparison(baseline)
+    if first.cells["steps"] and not (idle and first.cells["operations"]):
+        table.attrs |= remarks.other_metrics(first)
 
 
 def fewest_steps(system: System, first: Run, tolerance: float) -> int | None:
@@ -190,6 +196,7 @@ def fewest_steps(system: System, first: Run, tolerance: float) -> int | None:
 
     Lucky counts are not sought.
     """
-    search = Search(Trials(system, first, Probe(), Goal(tolerance), Screen(system, first, Probe())))
-    bracket([search], math.inf)
-    return search.met if search.met and search.operations(search.met) <= 1e6 else None
+    probe = make_probe(system, first, None)
+    search = Search(Trials(system, first, probe, Goal(tolerance), Screen(system, probe)))
+    follow([search], math.inf)
+    return search.met_at if search.met_at and search.operations(search.met_at) <= 1e6 else None

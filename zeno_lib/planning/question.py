@@ -15,7 +15,7 @@ from zeno_lib.evolution.evaluate import choose
 from zeno_lib.evolution.metrics import Observable
 from zeno_lib.evolution.probe import WorstStates
 from zeno_lib.evolution.protocol import as_source, source_names
-from zeno_lib.evolution.run import IDEAL, Noise, Run
+from zeno_lib.evolution.run import IDEAL, Run
 from zeno_lib.evolution.subject import Subject, choose_subject
 from zeno_lib.planning.goal import Goal
 from zeno_lib.sequences.pulses import Pulse
@@ -49,8 +49,9 @@ class Question:
 
     def run(self, source: SequenceLike, steps: int = 1) -> Run:
         """A sequence or field in this mode, for this time, with these pulses and this noise."""
-        pulse, noise = Pulse(self.over_rotation, self.width), Noise(self.pulse_error, self.measurement_error)
-        fitted = as_source(source, self.mode, as_system(self.system))
+        pulse = Pulse(self.over_rotation, self.width)
+        noise = as_system(self.system).noise_with(self.pulse_error, self.measurement_error)
+        fitted = as_source(source, self.mode, self.system)
         return Run(fitted, self.mode, positive("time", self.time), steps, pulse, noise)
 
 

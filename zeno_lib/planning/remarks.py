@@ -1,54 +1,74 @@
 """What the summary says beside the first row of a plan. Each function returns attributes for the table."""
 
 import math
+from bisect import bisect_left
 from dataclasses import replace
 
 import numpy as np
 
 from zeno_lib.evolution.evaluate import evaluate
-from zeno_lib.evolution.metrics import METRICS, WITHIN_P, Metric, OperatorNorm
-from zeno_lib.evolution.probe import IN_P, Point, outside_p
+from zeno_lib.evolution.metrics import METRICS, DiamondNorm, OperatorNorm
+from zeno_lib.evolution.probe import IN_P, Point, Probe, outside_p
 from zeno_lib.operators.products import random_phases
-from zeno_lib.planning.goal import MARGIN
-from zeno_lib.planning.race import cheapest, race
-from zeno_lib.planning.rows import Row, status
+from zeno_lib.planning import luck, race
+from zeno_lib.planning.causes import status
+from zeno_lib.planning.goal import EFFORT, SHARE
+from zeno_lib.planning.rows import Row
 from zeno_lib.planning.search import Search
-from zeno_lib.planning.trials import Trials
+from zeno_lib.planning.trials import RobustTrials, Trials
 from zeno_lib.systems.system import System
 
 # Another metric is named if it finds no more than this share of the error.
 MOSTLY = 0.5
+# The round numbers in which the accuracy of a field is stated, from 1% down to 1e-12.
+ACCURACIES = [luck.SPREAD] + [
+    float(f"{x}e-{n}") for n in range(3, 13) for x in (8, 6, 5, 4, 3, 2.5, 2, 1.5, 1)
+]
 
 Attributes = dict[str, float | str]
 
 
 def doing_nothing(free: Trials) -> Attributes:
-    """Its errors, at the worst scale of H that the goal names."""
+    """Its errors, at the worst scale of H that the goal names. `idle_error` includes its uncertainty."""
     free.attempt(1)
-    point = free.worst(1) if free.goal.calibration else free.reported(1)
-    return {"idle_error": point.error + point.uncertainty, "idle_failure": point.failure_probability}
+    point = free.worst_scale(1) if free.goal.calibration else free.reported(1)
+    return {
+        "idle_error": point.error + point.uncertainty,
+        "idle_failure": point.failure_probability,
+        "idle_uncertainty": point.uncertainty,
+    }
 
 
 def coincidence(trials: Trials, steps: int, searches: list[Search]) -> Attributes:
     """Whether a run meets the goal only by coincidence and, if so, the cheapest found that does not."""
-    checks = dict(trials.nearby(steps))
-    found: Attributes = {**checks, "coincidence": int(max(checks.values(), default=0) > MARGIN)}
+    found: Attributes = {**luck.verdict(dict(trials.after_changes(steps)))}
     if found["coincidence"]:
-        goal = replace(trials.goal, robust=True)
-        again = [Search(each.trials.with_goal(each.trials.first, goal)) for each in searches]
-        race(again, 0)
-        best = min(again, key=lambda search: cheapest([search]))
-        if best.met:
-            found |= {"robust_sequence": best.trials.first.source.name, "robust_steps": best.met}
-            found["robust_operations"] = best.operations(best.met)
+        lucky, effort = (trials.run(steps).operations, trials.points[steps].error), race.spent(searches)
+        again = [Search(RobustTrials(each.trials, lucky)) for each in searches]
+        race.follow(again, 0, math.inf, limit=max(EFFORT, effort))
+        race.try_cheaper(again, min(EFFORT, max(SHARE, effort)))
+        best = min(again, key=lambda search: race.cheapest([search]))
+        if best.met_at:
+            found |= {"robust_sequence": best.trials.first.source.name, "robust_steps": best.met_at}
+            found["robust_operations"] = best.operations(best.met_at)
     return found
+
+
+def strength_accuracy(trials: Trials, steps: int) -> Attributes:
+    """The largest round share by which a field may be too strong or too weak and still meet the goal, or 0."""
+
+    def holds(spread: float) -> bool:
+        return trials.goal.excess(trials.varied(steps, "strength", spread, stop=1)) <= 1
+
+    place = 0 if holds(ACCURACIES[0]) else bisect_left(ACCURACIES, True, 1, key=holds)
+    return {"strength_accuracy": [*ACCURACIES, 0.0][place]}
 
 
 def comparison(baseline: Search) -> Attributes:
     """What plain measurements, or a steady field, need for the same goal."""
     found: Attributes = {"baseline_status": status(baseline, beaten=True)}
-    if baseline.met and baseline.settled:
-        run, point = baseline.trials.run(baseline.met), baseline.trials.reported(baseline.met)
+    if baseline.met_at and baseline.found_crossing:
+        run, point = baseline.trials.run(baseline.met_at), baseline.trials.reported(baseline.met_at)
         found |= {"baseline_operations": run.operations, "baseline_failure": point.failure_probability}
         found |= {"baseline_peak": run.field.peak / run.length} if run.field else {}
     return found
@@ -56,7 +76,8 @@ def comparison(baseline: Search) -> Attributes:
 
 def coverage(searches: list[Search]) -> Attributes:
     """The operations of the cheapest run that was not tried, which is infinite if all were."""
-    untried = (search.operations(search.tried + 1) for search in searches if search.tried < search.room)
+    unfinished = (each for each in searches if each.tried_from_one_to < each.counts.most_with_room)
+    untried = (each.operations(each.tried_from_one_to + 1) for each in unfinished)
     return {"untried_from": min(untried, default=math.inf)}
 
 
@@ -70,10 +91,10 @@ def removed_within_p(system: System) -> Attributes:
     return {"removed_within_p": size} if size > IN_P * system.coupling else {}
 
 
-def _if_mostly(trials: Trials, steps: int, point: Point, metric: Metric) -> float:
+def _if_mostly(trials: Trials, steps: int, point: Point, other_probe: Probe) -> float:
     """The error by another metric if that is much smaller, and otherwise NaN. A lower bound goes first."""
     for rough in (True, False):
-        probe = replace(trials.probe, metric=metric, rough=rough, failure=False)
+        probe = replace(other_probe, rough=rough, failure=False)
         other = evaluate(
             trials.system, trials.run(steps), "auto", probe, lambda p: p.uncertainty < point.error / 100
         )
@@ -90,9 +111,15 @@ def other_metrics(first: Row) -> Attributes:
     system, probe, protocol = trials.system, trials.probe, trials.first.protocol
     starts_in_p = probe.state is None or outside_p(system, probe.state) <= IN_P
     found = {}
-    if type(probe.metric) is OperatorNorm and starts_in_p and point.uncertainty < point.error / 100:
+    if (
+        type(probe.metric) in (OperatorNorm, DiamondNorm)
+        and starts_in_p
+        and point.uncertainty < point.error / 100
+    ):
         if probe.state is None and system.has_subspace and not protocol.discards:
-            found["error_within_p"] = _if_mostly(trials, steps, point, WITHIN_P)
+            found["error_within_p"] = _if_mostly(trials, steps, point, replace(probe, within_p=True))
         if not protocol.coin:
-            found["subspace_error"] = _if_mostly(trials, steps, point, METRICS["subspace"])
+            found["subspace_error"] = _if_mostly(
+                trials, steps, point, replace(probe, metric=METRICS["subspace"])
+            )
     return {name: value for name, value in found.items() if not math.isnan(value)}

@@ -1,8 +1,12 @@
-"""The errors of one sequence at the step counts that are tried, each only as well as a decision needs."""
+"""The errors of one sequence at the step counts that are tried, each only as well as a decision needs.
+
+A *trial* evaluates one count and compares it with the goal. Doubles nearly always decide that, so more
+precision is used only for a near tie, and for the numbers that are finally reported. A count that meets the
+goal as stated is then tried under other scales of H, if the goal has a calibration.
+"""
 
 import math
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 
@@ -13,14 +17,18 @@ from zeno_lib.evolution.backends.balls import Balls
 from zeno_lib.evolution.backends.base import backend
 from zeno_lib.evolution.backends.worst_state import EXACT_DIMENSION
 from zeno_lib.evolution.evaluate import choose, evaluate
+from zeno_lib.evolution.metrics.many import Range
 from zeno_lib.evolution.probe import Point, Probe
 from zeno_lib.evolution.run import Run
-from zeno_lib.planning.goal import MARGIN, SHARE, SPREAD, Goal, scales_of_h
-from zeno_lib.planning.screen import Screen
+from zeno_lib.planning import luck
+from zeno_lib.planning.goal import SHARE, Goal
+from zeno_lib.planning.screen import AS_STATED, Screen, Variant, Variants
 from zeno_lib.planning.smooth import LEVEL, Bounds, Curve
 from zeno_lib.systems.system import System
 
 MAX_SCALES = 20_001
+# The worst of several variants is found to within this share. Around it, so many more are tried.
+WORST_WITHIN, FINER = 1e-4, 10
 
 
 def ball_cost(system: System, run: Run) -> float:
@@ -29,31 +37,32 @@ def ball_cost(system: System, run: Run) -> float:
 
 
 class Trials:
-    """`points` and `errors` are for H as stated. `excess` is over the whole goal, and meets it up to 1.
+    """For the run `first`, which has one step.
 
-    With noise or real pulses a run is `faulty`, and its error need not keep falling as steps are added.
-    `spent` is the estimated work so far, in microseconds.
+    By count, `points` and `errors` are for H as stated, and `excess` is over the whole goal. `spent` is the
+    estimated work so far, in microseconds.
     """
 
     def __init__(self, system: System, first: Run, probe: Probe, goal: Goal, screen: Screen) -> None:
         self.system, self.first, self.probe, self.goal, self.screen = system, first, probe, goal, screen
-        self.faulty = first.noisy(system) or not first.pulse.ideal
         self.points: dict[int, Point] = {}
         self.errors, self.excess, self.spent = Curve(), Curve(), 0.0
+        # The fewest steps that were found to meet the goal.
+        self.met_at: int | None = None
         # A lower bound proves a miss. To find a least error it serves only where nothing better can be had.
-        rough = not self.faulty or system.dimension > EXACT_DIMENSION
-        self._quick = replace(probe, rough=rough, failure=probe.final_check or first.mixes(system))
+        rough = not first.faulty or system.dimension > EXACT_DIMENSION
+        self._quick = replace(probe, rough=rough, failure=probe.final_check or first.mixes)
         self._with_failure: set[int] = set()
+        self._known: dict[tuple[int, Variant], Point] = {}
+        self._worst_scale: dict[int, Point] = {}
         self.cost = cache(self._cost)
-        self._scaled = cache(self._at_scale)
 
     def run(self, steps: int) -> Run:
         return replace(self.first, steps=steps)
 
-    def with_goal(self, run: Run, goal: Goal) -> "Trials":
-        """Fresh trials of another run or goal, on the same system."""
-        screen = self.screen if run is self.first else Screen(self.system, run, self.probe)
-        return Trials(self.system, run, self.probe, goal, screen)
+    def instead(self, run: Run) -> "Trials":
+        """Fresh trials of another run, for the same goal."""
+        return Trials(self.system, run, self.probe, self.goal, self.screen)
 
     def _cost(self, steps: int) -> float:
         """The estimated microseconds of one evaluation, or infinity if no back end takes the run."""
@@ -76,70 +85,113 @@ class Trials:
         in_doubt = probe.rough and point.from_below and self.goal.excess(point, -1) <= 1
         return self._decided(run, replace(probe, rough=False)) if in_doubt else point
 
-    def attempt(self, steps: int, hopeful: bool = False) -> float:
-        """Evaluate a count, and return its excess. The first check that shows a miss is the last.
+    def point(self, steps: int, variant: Variant = AS_STATED[0], failure: bool = False) -> Point:
+        """Each is evaluated once. With `failure`, its failure probability is worked out even if not needed."""
+        if (steps, variant) not in self._known:
+            probe = replace(self._quick, failure=failure or self._quick.failure)
+            self._known[steps, variant] = self._decided(variant.of(self.run(steps)), probe)
+            self._with_failure |= {steps} if probe.failure and variant == Variant() else set()
+        return self._known[steps, variant]
 
-        A `hopeful` count is likely to be reported, so its failure probability is worked out at once.
-        """
+    def attempt(self, steps: int, hopeful: bool = False) -> float:
+        """Try a count, and return its excess. A `hopeful` count is likely to be the one that is reported."""
         if steps not in self.points:
-            probe = replace(self._quick, failure=hopeful or self._quick.failure)
-            point = self.points[steps] = self._decided(self.run(steps), probe)
-            self._with_failure |= {steps} if probe.failure else set()
+            point = self.points[steps] = self.point(steps, failure=hopeful)
             error = point.error if math.isfinite(point.error) else math.inf
             self.errors[steps] = Bounds(error - point.uncertainty, error + point.uncertainty)
-            if self.goal.excess(point) <= 1 and self.goal.calibration:
-                point = max(point, self.worst(steps, stop=1), key=self.goal.excess)
             self.excess[steps] = Bounds(self.goal.excess(point, -1), self.goal.excess(point))
-            if self.goal.robust and self.excess[steps].high <= 1:
-                miss = next((size / MARGIN for _, size in self.nearby(steps) if size > MARGIN), None)
-                self.excess[steps] = Bounds(miss, miss) if miss else self.excess[steps]
+            # More steps than are known to be enough cannot be the answer, and need no further check.
+            if self.excess[steps].high <= 1 and steps < (self.met_at or math.inf):
+                self.excess[steps] = self.confirmed(steps)
+                self.met_at = steps if self.excess[steps].high <= 1 else self.met_at
         return self.excess[steps].high
 
-    def _at_scale(self, steps: int, scale: float) -> Point:
-        run = self.run(steps).scaled(scale)
-        # Pulses that just touch can overlap by the rounding of the scale.
-        return self._decided(run if run.feasible else replace(run, time=run.time * (1 + 1e-12)), self._quick)
+    def confirmed(self, steps: int) -> Bounds:
+        """The excess over the whole goal, of a count that meets it as stated."""
+        point = self.worst_scale(steps, stop=1) if self.goal.calibration else self.points[steps]
+        return Bounds(self.goal.excess(point, -1), self.goal.excess(point))
 
-    def worst(self, steps: int, stop: float = math.inf) -> Point:
-        """The point furthest from the goal over the calibration's scales, or the first one beyond `stop`.
+    def likely_misses(self) -> list[tuple[Variant, float]]:
+        """Variants that the screen should try as well, each with the excess from which it proves a miss."""
+        spread = self.goal.calibration
+        return [(Variant(scale=1 + side * spread), 1.0) for side in (-1, 1) if spread]
 
-        The widest scales go first. If the worst lies between two others, that stretch is sampled again.
+    def screened(self, counts: np.ndarray, variants: Variants = AS_STATED) -> tuple[Range, Range]:
+        """The screen's ranges for the error and for the excess, variant by variant."""
+        errors, failures = (
+            Range(low.ravel(), high.ravel()) for low, high in self.screen.ranges(self.first, counts, variants)
+        )
+        return errors, Range(*map(self.goal.excesses, errors, failures))
+
+    def worst(
+        self, steps: int, variants: Variants, stop: float = math.inf, effort: float = math.inf
+    ) -> Variant:
+        """The variant that is furthest from the goal, or the first that is found beyond the excess `stop`.
+
+        The screen spares those that cannot be the worst. After two, the rest are tried while `effort` lasts.
         """
-        scales = scales_of_h(self.system, self.run(steps), self.goal.calibration, MAX_SCALES + 1)
-        if len(scales) > MAX_SCALES:
+        low, high = np.zeros(len(variants)), np.full(len(variants), np.inf)
+        if len(variants) > 3 and self.screen.is_quick(self.first):
+            low, high = self.screened(np.array([steps]), variants)[1]
+            self.spent += len(variants) * self.screen.cost(self.first, np.array([steps]), len(variants))[0]
+        excess, limit = dict[Variant, float](), self.spent + effort
+        largest = -math.inf
+        for at in np.argsort(-low, kind="stable"):
+            if largest > stop or (len(excess) >= 2 and self.spent > limit):
+                break
+            if high[at] > largest * (1 + WORST_WITHIN):
+                excess[variants[at]] = self.goal.excess(self.point(steps, variants[at]))
+                largest = max(largest, excess[variants[at]])
+        return max(excess, key=excess.__getitem__)
+
+    def worst_scale(self, steps: int, stop: float = math.inf) -> Point:
+        """The point that is furthest from the goal over the calibration's scales, or one beyond `stop`.
+
+        If the worst lies between two others, that stretch is sampled again.
+        """
+        if steps in self._worst_scale:
+            return self._worst_scale[steps]
+        spread, phase = self.goal.calibration, luck.phase_of_h(self.system, self.run(steps))
+        if (count := luck.resolving(phase, spread)) > MAX_SCALES:
             raise InputError(f"calibration: expected a range that {MAX_SCALES:,} scales of H can resolve")
-        points = []
-        for _ in range(2):
-            for scale in sorted(scales, key=lambda scale: -abs(scale - 1)):
-                points.append(self._scaled(steps, scale))
-                if self.goal.excess(points[-1]) > stop:
-                    return points[-1]
-            top = np.argmax([self.goal.excess(self._scaled(steps, scale)) for scale in scales])
-            if 0 < top < len(scales) - 1:
-                scales = np.linspace(scales[top - 1], scales[top + 1], 12)
-        return max(points, key=self.goal.excess)
+        variants = tuple(map(Variant, luck.factors(phase, spread, count).tolist()))
+        worst = self.worst(steps, variants, stop)
+        if worst not in variants[:2] and self.goal.excess(self.point(steps, worst)) <= stop:
+            around = worst.scale + 2 * spread / (count - 1) * np.linspace(-1, 1, FINER + 2)[1:-1]
+            worst = self.worst(steps, (worst, *map(Variant, around.tolist())), stop)
+        point = max(self.point(steps), self.point(steps, worst), key=self.goal.excess)
+        if self.goal.excess(point) <= stop:
+            self._worst_scale[steps] = point
+        return point
 
-    def nearby(self, steps: int) -> Iterator[tuple[str, float]]:
-        """The excess after each small change that would spoil a coincidence, by the name of its attribute.
+    def varied(self, steps: int, knob: str, spread: float, stop: float = math.inf) -> Point:
+        """The worst point that a SHARE of work finds, with "scale" or "strength" off by up to `spread`."""
+        run = self.run(steps)
+        phase = (
+            luck.phase_of_h(self.system, run) if knob == "scale" else luck.phase_of_field(self.system, run)
+        )
+        each = (
+            self.screen.cost(run, np.array([steps]), 2)[0] if self.screen.is_quick(run) else self.cost(steps)
+        )
+        variants = tuple(Variant(**{knob: f}) for f in luck.factors(phase, spread, SHARE / each).tolist())
+        try:
+            return self.point(steps, self.worst(steps, variants, stop, SHARE))
+        except InputError:  # a run at a limit of its back end cannot be made longer
+            return self.point(steps, variants[0])
 
-        Of the scales of H, the one that the screen finds worst is evaluated. A calibration replaces them.
-        """
-        run, counts = self.run(steps), np.array([steps])
+    def after_changes(self, steps: int, stop: float = math.inf) -> Iterator[tuple[str, float]]:
+        """The excess after each of `luck.CHANGES` that applies. A calibration replaces the change of H."""
+        run = self.run(steps)
         if run.operations and math.isfinite(self.cost(steps + 1)):
-            yield "next_excess", self.goal.excess(self._decided(self.run(steps + 1), self._quick), -1)
-        if run.pulse.over_rotation:
-            pulse = replace(run.pulse, over_rotation=(1 - SPREAD) * run.pulse.over_rotation)
-            yield "pulse_excess", self.goal.excess(self._decided(replace(run, pulse=pulse), self._quick), -1)
+            yield "next_excess", self.goal.excess(self.point(steps + 1), -1)
+        if run.pulse.over_rotation and run.operations:
+            turns = np.clip(run.pulse.over_rotation * (1 + luck.SPREAD * np.array([-1, 1])), -1, 1).tolist()
+            runs = (replace(run, pulse=replace(run.pulse, over_rotation=each)) for each in turns)
+            yield "pulse_excess", max(self.goal.excess(self._decided(each, self._quick), -1) for each in runs)
+        if run.field:
+            yield "strength_excess", self.goal.excess(self.varied(steps, "strength", luck.SPREAD, stop), -1)
         if not self.goal.calibration:
-            scales = scales_of_h(self.system, run, SPREAD, SHARE / self.screen.cost(run, counts)[0])
-            with suppress(InputError):  # a run at a limit of its back end cannot be made longer
-                point = self._scaled(steps, scales[self.screened(counts, scales)[1].argmax()])
-                yield "scaled_excess", self.goal.excess(point, -1)
-
-    def screened(self, counts: np.ndarray, scales: np.ndarray | float = 1.0) -> tuple[np.ndarray, np.ndarray]:
-        """Lower bounds on the error and on the excess."""
-        error, failure = self.screen.bounds(self.first, counts, scales)
-        return error, np.maximum(error / self.goal.tolerance, failure / self.goal.max_failure)
+            yield "scaled_excess", self.goal.excess(self.varied(steps, "scale", luck.SPREAD, stop), -1)
 
     def reported(self, steps: int) -> Point:
         """A point that was tried, with its failure probability, and to six digits where that is cheap."""
@@ -150,3 +202,25 @@ class Trials:
         if not cheap:
             return self._decided(run, replace(self._quick, failure=True))
         return evaluate(self.system, run, "auto", self.probe, lambda p: p.resolved and p.bits >= point.bits)
+
+
+class RobustTrials(Trials):
+    """Trials in which a coincidence counts as a miss. `lucky` is the operations and the error of a known one."""
+
+    def __init__(self, earlier: Trials, lucky: tuple[float, float]) -> None:
+        super().__init__(earlier.system, earlier.first, earlier.probe, earlier.goal, earlier.screen)
+        self._known, self._worst_scale, self._lucky = earlier._known, earlier._worst_scale, lucky
+
+    def confirmed(self, steps: int) -> Bounds:
+        if luck.is_same_run(self.run(steps).operations, self.points[steps].error, *self._lucky):
+            return Bounds(luck.MARGIN, luck.MARGIN)
+        if (found := super().confirmed(steps)).high > 1:
+            return found
+        excesses = (excess / luck.MARGIN for _, excess in self.after_changes(steps, stop=luck.MARGIN))
+        miss = next((each for each in excesses if each > 1), None)
+        return Bounds(miss, miss) if miss else found
+
+    def likely_misses(self) -> list[tuple[Variant, float]]:
+        ends = (1 - luck.SPREAD, 1 + luck.SPREAD)
+        scales = super().likely_misses() or [(Variant(scale=end), luck.MARGIN) for end in ends]
+        return [(Variant(strength=end), luck.MARGIN) for end in ends if self.first.field] + scales

@@ -1,102 +1,156 @@
-"""Every sequence that has a name."""
+"""Every sequence that has a name.
+
+`FAMILIES` is the one list of them. An entry says how a name is built, where it was published, its order, and
+how a plan describes it. In a name, # stands for a number, as in udd3.
+
+There are two sorts. A *splitting* is only durations, with a reflection between neighbours. On a system with
+several pulses it is lifted to them. The others are made `for_pulses`, from the group that these generate.
+"""
 
 from __future__ import annotations
 
-import json
 import re
-from functools import cache, lru_cache, partial
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
-
-from flint import arb
+from collections.abc import Callable
+from functools import lru_cache, partial
+from typing import TYPE_CHECKING, NamedTuple
 
 from zeno_lib._checks import InputError, choice, integer, refuse
-from zeno_lib._limits import MAX_SUZUKI_ORDER
-from zeno_lib.sequences import decoupling, families
-from zeno_lib.sequences.conditions import MODES
+from zeno_lib._limits import MAX_DURATIONS, MAX_SUZUKI_ORDER
+from zeno_lib.sequences import decoupling, families, solutions, weak
 from zeno_lib.sequences.group import REFLECTION, Group
-from zeno_lib.sequences.roots import STRUCTURES, Root
 from zeno_lib.sequences.sequence import Sequence
+from zeno_lib.sequences.solutions import PAPER
 
 if TYPE_CHECKING:
     from zeno_lib.systems.system import System
 
-FORMAT_VERSION = 1
-PAPER = "Dizaji, Kim, Marvian, Arenz"
+KIM_MARVIAN = "Kim and Marvian, arXiv:2602.05343"
 
-# Prefix: durations from the number, the largest number, the listed numbers, the source.
-FAMILIES = {
-    "suzuki": (families.suzuki, MAX_SUZUKI_ORDER, (2, 4, 6, 8), f"Suzuki 1991; {PAPER}"),
-    "udd": (families.uhrig, 10_000, (1, 2, 3, 4, 5, 6), f"Uhrig 2007; {PAPER}"),
-    "cpmg": (families.cpmg, 10_000, (4, 8, 16), "Carr-Purcell-Meiboom-Gill spacing"),
-}
-SIMPLE = {"standard": ["1"], "echo": ["1/2", "1/2"]}
 
-# Rough starting points that select a root. The durations themselves are solved for.
-COMPACT: dict[str, dict[str, Any]] = {
-    f"compact{order}": {
-        "order": order,
-        "mode": "projective",
-        "structure": "symmetric",
-        "source": PAPER,
-        "durations": half + half[::-1],
+class Family(NamedTuple):
+    """`build` is given the group if it is `for_pulses`, and then the number if its name has one.
+
+    `order` only starts a plan's search; None means the number. In the `description`, {} is the count of
+    pulses, and without one they are described by their spacing. A plan ranks the `listed` numbers, out of
+    all the `numbers` that are allowed. `obstacle` says why a group has no such sequence, if it has none.
+    """
+
+    build: Callable[..., Sequence]
+    order: int | None
+    source: str
+    description: str = ""
+    listed: tuple[int, ...] = ()
+    numbers: tuple[int, int] = (1, 10_000)
+    for_pulses: bool = False
+    obstacle: Callable[[Group], str | None] = lambda group: None
+
+
+def _formula(durations: Callable[[int], list]) -> Callable[[int], Sequence]:
+    return lambda number: Sequence.enclosed(partial(durations, number))
+
+
+def _suzuki(order: int) -> Sequence:
+    if order % 2:
+        other = "compact3" if order == 3 else f"suzuki{order + 1}"
+        raise InputError(f"sequence: Suzuki orders are even, found 'suzuki{order}'; use {other!r}")
+    return _formula(families.suzuki)(order)
+
+
+def _stored(found: dict[str, dict]) -> dict[str, Family]:
+    return {
+        name: Family(partial(solutions.stored, name), e["order"], e["source"]) for name, e in found.items()
     }
-    for order, half in ((3, ["0.7", "-0.2"]), (4, ["0.13", "0.46", "-0.09"]))
+
+
+def _doubled(name: str) -> Sequence:
+    """Two steps as one, with no reflection between them."""
+    single = _named(name, REFLECTION)
+    return Sequence.enclosed(lambda: families.doubled(single.balls()))
+
+
+_WEAK = Family(
+    decoupling.weak_coupling,
+    2,
+    KIM_MARVIAN,
+    "{}, timed to cancel a weak coupling",
+    listed=tuple(range(2, weak.MAX_ORDER + 1)),
+    numbers=(2, weak.MAX_ORDER),
+    for_pulses=True,
+    obstacle=decoupling.too_many_frames,
+)
+FAMILIES: dict[str, Family] = {
+    "periodic": Family(
+        decoupling.periodic,
+        1,
+        "Viola, Knill and Lloyd 1999",
+        "{} at equal intervals, which average H over every product of the pulses",
+        for_pulses=True,
+    ),
+    "weak#": _WEAK,
+    "weak#_mirror": _WEAK._replace(
+        build=lambda group, order: decoupling.mirrored(decoupling.weak_coupling(group, order)),
+        description="{}, timed to cancel a weak coupling and then undone in reverse order",
+    ),
+    "nudd#": Family(
+        decoupling.nested_uhrig,
+        2,
+        "West, Fong and Lidar 2010; Wang and Liu 2011",
+        "{} in nested Uhrig sequences, one kind of pulse within the gaps of the next",
+        listed=(2, 3, 4),
+        numbers=(1, MAX_DURATIONS),
+        for_pulses=True,
+        obstacle=decoupling.longer_periods,
+    ),
+    "standard": Family(lambda: Sequence(["1"]), 1, PAPER),
+    "echo": Family(lambda: Sequence(["1/2", "1/2"]), 2, PAPER),
+    **_stored(solutions.COMPACT),
+    "compact4x2": Family(partial(_doubled, "compact4"), 4, PAPER),
+    "suzuki#": Family(
+        _suzuki, None, f"Suzuki 1991; {PAPER}", listed=(2, 4, 6, 8), numbers=(1, MAX_SUZUKI_ORDER)
+    ),
+    "udd#": Family(_formula(families.uhrig), 2, f"Uhrig 2007; {PAPER}", listed=(1, 2, 3, 4, 5, 6)),
+    "cpmg#": Family(_formula(families.cpmg), 2, "Carr-Purcell-Meiboom-Gill spacing", listed=(4, 8, 16)),
+    **_stored(solutions.published() | solutions.searched()),
 }
+# Lifted to several pulses, these are `periodic` again.
+SAME_AS_PERIODIC = ("echo", "udd1")
 
 
-def read_entries(path: Path, section: str = "sequences") -> dict[str, dict[str, Any]]:
-    """One section of a sequence or field file, by name."""
-    limit = 32 * 2**20  # bytes: room for the most durations that a sequence may have, with 100 digits each
-    with path.open("rb") as stream:
-        data = stream.read(limit + 1)
-    if len(data) > limit:
-        raise InputError(f"{path}: the file is larger than the limit of {limit:,} bytes for a sequence file")
-    stored = json.loads(data)
-    integer(f"{path}: format_version", stored.get("format_version"), 1, FORMAT_VERSION)
-    return stored.get(section, {})
+def _listed(wanted: Callable[[Family], bool]) -> list[str]:
+    return [
+        name.replace("#", str(number))
+        for name, family in FAMILIES.items()
+        if wanted(family)
+        for number in family.listed or [0]
+    ]
 
 
-@cache
-def published() -> dict[str, dict[str, Any]]:
-    return read_entries(Path(__file__).with_name("published.json"))
+def _family(name: str) -> tuple[Family, list[int]]:
+    """The entry for a name, and the number in the name, if it has one. Names are read here alone."""
+    for pattern, family in FAMILIES.items():
+        if match := re.fullmatch(re.escape(pattern).replace("\\#", "([0-9]{1,30})"), name):
+            return family, [integer(f"sequence {name}", int(n), *family.numbers) for n in match.groups()]
+    if not name.endswith("x2") or name.endswith("x2x2"):
+        choice("sequence", name, _listed(lambda family: True))
+    single = name.removesuffix("x2")
+    if _family(single)[0].for_pulses:
+        raise InputError(f"sequence: the ending x2 is for sequences of reflections, and {single} is none")
+    built = _named(single, REFLECTION)
+    return Family(partial(_doubled, single), built.expected_order, built.source), []
 
 
-@cache
-def searched() -> dict[str, dict[str, Any]]:
-    return read_entries(Path(__file__).with_name("searched.json"))
+@lru_cache(256)
+def _built(name: str, group: Group | None) -> Sequence:
+    family, numbers = _family(name)
+    if group and (obstacle := family.obstacle(group)):
+        raise InputError(f"sequence: {name} {obstacle}")
+    made = family.build(*([group] if group else []), *numbers)
+    return made.labelled(name, family.source, family.description, family.order or numbers[0])
 
 
-def solved() -> dict[str, dict[str, Any]]:
-    """The entries whose durations are roots of the order conditions."""
-    return COMPACT | published() | searched()
-
-
-@cache
-def rounded() -> dict[str, list[float]]:
-    """Those roots in doubles, which a test recomputes. Solving for them takes longer than a small plan."""
-    return json.loads(Path(__file__).with_name("rounded.json").read_bytes())
-
-
-def not_found() -> dict[str, dict[str, Any]]:
-    """The stored searches that ended without a root."""
-    return read_entries(Path(__file__).with_name("searched.json"), "not_found")
-
-
-def root(entry: dict[str, Any]) -> Root:
-    order, mode = integer("order", entry["order"], 1, MAX_SUZUKI_ORDER), choice("mode", entry["mode"], MODES)
-    return Root(entry["durations"], order, mode, choice("structure", entry["structure"], STRUCTURES))
-
-
-def from_entry(name: str, entry: dict[str, Any]) -> Sequence:
-    """The exact solution of the order conditions that an entry's decimals point to."""
-    solution = root(entry)
-    return Sequence._derived(name, solution.enclose, entry["source"], solution.approximate())
-
-
-def _splitting_names() -> list[str]:
-    numbered = [f"{prefix}{n}" for prefix, (_, _, listed, _) in FAMILIES.items() for n in listed]
-    return [*SIMPLE, *COMPACT, "compact4x2", *numbered, *published(), *searched()]
+def _named(name: str, group: Group) -> Sequence:
+    """A splitting is built once, whatever the group."""
+    return _built(name, group if _family(name)[0].for_pulses else None)
 
 
 def _group(system: System | None) -> Group:
@@ -120,9 +174,9 @@ def sequence_names(system: System | None = None) -> list[str]:
         ['standard', 'echo', 'compact3', 'compact4']
     """
     if (group := _group(system)) is REFLECTION:
-        return _splitting_names()
-    # Lifted, these two are `periodic` again.
-    return [*decoupling.names(group), *(name for name in _splitting_names() if name not in ("echo", "udd1"))]
+        return _listed(lambda family: not family.for_pulses)
+    names = _listed(lambda family: not family.obstacle(group))
+    return [name for name in names if name not in SAME_AS_PERIODIC]
 
 
 def sequence(name: str, system: System | None = None) -> Sequence:
@@ -142,23 +196,15 @@ def sequence(name: str, system: System | None = None) -> Sequence:
     """
     if not isinstance(name, str):
         raise refuse("sequence", "a name", name)
-    if system is None and re.fullmatch(_OF_A_GROUP, name):
+    if system is None and _family(name)[0].for_pulses:
         raise InputError(f"sequence: {name} depends on the pulses, so name the system that has them")
     return fitted(name, _group(system))
-
-
-_OF_A_GROUP = r"periodic|(?P<family>weak|nudd)(?P<order>[0-9]{1,30})(?P<mirror>_mirror)?"
 
 
 @lru_cache(256)
 def fitted(value: Sequence | str, group: Group) -> Sequence:
     """A sequence, or the one with this name, as it runs with the pulses of a group."""
-    if isinstance(value, str) and (match := re.fullmatch(_OF_A_GROUP, value)):
-        if not match["family"]:
-            return decoupling.periodic(group)
-        one_way = decoupling.FAMILIES[match["family"]](group, int(match["order"]))
-        return decoupling.mirrored(one_way) if match["mirror"] else one_way
-    given = _named(value) if isinstance(value, str) else value
+    given = _named(value, group) if isinstance(value, str) else value
     if given.is_splitting:
         return given if group is REFLECTION else decoupling.lifted(given, group)
     if given.pulses is not None:
@@ -183,48 +229,6 @@ def _check_pulses(given: Sequence, group: Group) -> None:
             f"sequence: the product of the pulses of {given.name} must be a phase; "
             f"it lacks pulse {' and '.join(map(str, missing))}"
         )
-
-
-@cache
-def _named(name: str) -> Sequence:
-    """A sequence of reflections."""
-    if re.fullmatch(_OF_A_GROUP, name):
-        raise InputError(f"sequence: the ending x2 is for sequences of reflections, and {name} is none")
-    if name.endswith("x2") and not name.endswith("x2x2"):
-        single = _named(name.removesuffix("x2"))
-        return Sequence._derived(name, lambda: families.doubled(single.balls()), single.source)
-    match = re.fullmatch(r"([a-z]+)([0-9]{1,30})", name)
-    if match and match[1] in FAMILIES:
-        build, largest, _, source = FAMILIES[match[1]]
-        number = integer(f"sequence {name}", int(match[2]), 1, largest)
-        if match[1] == "suzuki" and number % 2:
-            other = "compact3" if number == 3 else f"suzuki{number + 1}"
-            raise InputError(f"sequence: Suzuki orders are even, found {name!r}; use {other!r}")
-        return Sequence._derived(name, partial(build, number), source)
-    choice("sequence", name, [*_splitting_names(), *decoupling.names(REFLECTION)])
-    if name in SIMPLE:
-        return Sequence._derived(name, Sequence(SIMPLE[name])._enclose, PAPER)
-    entry = solved()[name]
-    if name not in rounded():
-        return from_entry(name, entry)
-    return Sequence._derived(name, partial(_enclosure, name), entry["source"], rounded()[name])
-
-
-@cache
-def _root(name: str) -> Root:
-    return root(solved()[name])
-
-
-def _enclosure(name: str) -> list[arb]:
-    return _root(name).enclose()
-
-
-def recorded_order(name: str) -> int:
-    """A first guess at the order, from the name alone. Most that have none on record are of order 2."""
-    if match := re.fullmatch("suzuki([0-9]{1,2})", name):
-        return max(1, int(match[1]))
-    entry = solved().get(name.removesuffix("x2"))
-    return entry["order"] if entry else 1 if name == "standard" else 2
 
 
 def as_sequence(value: object) -> Sequence:

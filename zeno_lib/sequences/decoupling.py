@@ -1,20 +1,17 @@
 """Sequences for a group of pulses: its own families, and any sequence of reflections lifted to it."""
 
 import math
-from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
 from itertools import accumulate, cycle, islice
 
 from flint import arb
 
-from zeno_lib._checks import InputError, integer
+from zeno_lib._checks import InputError
 from zeno_lib._limits import MAX_DURATIONS
 from zeno_lib.sequences import families, weak
 from zeno_lib.sequences.group import Group, Move, Moves
 from zeno_lib.sequences.sequence import SUM_TOLERANCE, Sequence
-
-KIM_MARVIAN = "Kim and Marvian, arXiv:2602.05343"
 
 
 def _one_each(moves: Moves) -> list[Moves]:
@@ -31,19 +28,19 @@ def _check_length(name: str, count: int) -> None:
 
 def periodic(group: Group) -> Sequence:
     """Equal times in every frame. On one qubit with X and Y it is XY4."""
-    enclose = Sequence([Fraction(1, group.size)] * group.size).balls
-    source = "Viola, Knill and Lloyd 1999"
-    return Sequence._derived("periodic", enclose, source).on(group, _one_each(group.walk[:-1]))
+    return Sequence([Fraction(1, group.size)] * group.size).on(group, _one_each(group.walk[:-1]))
+
+
+def too_many_frames(group: Group) -> str | None:
+    return (
+        f"takes up to {weak.MAX_FRAMES} frames, found {group.size}" if group.size > weak.MAX_FRAMES else None
+    )
 
 
 def weak_coupling(group: Group, order: int) -> Sequence:
-    name = f"weak{order}"
-    integer(f"sequence {name}", order, 2, weak.MAX_ORDER)
-    if group.size > weak.MAX_FRAMES:
-        raise InputError(f"sequence: {name} takes up to {weak.MAX_FRAMES} frames, found {group.size}")
     moves = tuple(islice(cycle(group.walk), (group.size - 1) * order))
     enclose = partial(weak.durations, group.size, order)
-    return Sequence._derived(name, enclose, KIM_MARVIAN).on(group, _one_each(moves))
+    return Sequence.enclosed(enclose).on(group, _one_each(moves))
 
 
 def mirrored(sequence: Sequence) -> Sequence:
@@ -56,16 +53,17 @@ def mirrored(sequence: Sequence) -> Sequence:
 
     group, there = sequence.group, sequence.moves[:-1]
     moves = [*there, *map(group.undone, reversed(there)), ()]
-    return Sequence._derived(f"{sequence.name}_mirror", enclose, sequence.source).on(group, moves)
+    return Sequence.enclosed(enclose).on(group, moves)
+
+
+def longer_periods(group: Group) -> str | None:
+    square = all(map(group.squares_to_phase, group.generators))
+    return None if square else "needs pulses whose squares are phases, such as Pauli strings"
 
 
 def nested_uhrig(group: Group, order: int) -> Sequence:
     """Uhrig's sequence of each generator, within every segment of that of the next. For one qubit, QDD."""
-    name = f"nudd{order}"
-    integer(f"sequence {name}", order, 1, MAX_DURATIONS)
-    if not all(map(group.squares_to_phase, group.generators)):
-        raise InputError(f"sequence: {name} needs pulses whose squares are phases, such as Pauli strings")
-    _check_length(name, (order + 1) ** len(group.generators))
+    _check_length(f"nudd{order}", (order + 1) ** len(group.generators))
     moves = [Moves()]
     for pulse in group.generators:
         # An odd number of the inner pulses is closed by one more, just before the outer pulse.
@@ -78,7 +76,7 @@ def nested_uhrig(group: Group, order: int) -> Sequence:
             durations = [outer * inner for outer in uhrig for inner in durations]
         return durations
 
-    return Sequence._derived(name, enclose, "West, Fong and Lidar 2010; Wang and Liu 2011").on(group, moves)
+    return Sequence.enclosed(enclose).on(group, moves)
 
 
 def lifted(splitting: Sequence, group: Group) -> Sequence:
@@ -108,15 +106,5 @@ def lifted(splitting: Sequence, group: Group) -> Sequence:
         total = sum(shares)  # n/2
         return [x / total for x in shares]
 
-    return Sequence._derived(splitting.name, enclose, splitting.source).on(group, moves)
-
-
-# The families whose names end in their order.
-FAMILIES: dict[str, Callable[[Group, int], Sequence]] = {"weak": weak_coupling, "nudd": nested_uhrig}
-
-
-def names(group: Group) -> list[str]:
-    """Those that a plan ranks, beside the lifted ones."""
-    weak_names = [f"weak{k}" for k in range(2, weak.MAX_ORDER + 1) if group.size <= weak.MAX_FRAMES]
-    nested = [f"nudd{k}" for k in (2, 3, 4) if all(map(group.squares_to_phase, group.generators))]
-    return ["periodic", *weak_names, *(f"{name}_mirror" for name in weak_names), *nested]
+    labels = splitting.name, splitting.source, splitting.description, splitting.expected_order
+    return Sequence.enclosed(enclose).labelled(*labels).on(group, moves)

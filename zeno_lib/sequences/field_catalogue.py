@@ -11,9 +11,12 @@ from typing import Any
 from flint import arb, ctx
 
 from zeno_lib._checks import InputError, choice, integer, real
-from zeno_lib.sequences.catalogue import PAPER, as_sequence, read_entries
+from zeno_lib.sequences.catalogue import as_sequence
 from zeno_lib.sequences.fields import Field, HarmonicField, PiecewiseField, pulse_train
 from zeno_lib.sequences.sequence import Sequence
+from zeno_lib.sequences.solutions import PAPER, read_entries
+
+SINE = "a {} that varies as a sine wave"
 
 
 def bessel_root(index: int) -> arb:
@@ -28,23 +31,29 @@ def bessel_root(index: int) -> arb:
         return root + arb(0, radius)
 
 
+def _described(made: Field, description: str) -> Field:
+    made.description = description
+    return made
+
+
 def _constant() -> Field:
-    return PiecewiseField("constant", lambda: [(arb(1), 2 * arb.pi())], PAPER)
+    return _described(PiecewiseField("constant", lambda: [(arb(1), 2 * arb.pi())], PAPER), "a steady {}")
 
 
 def _square() -> Field:
     """The second half undoes the phase of the first, so the period is symmetric in time for every gap."""
-    return PiecewiseField("square", lambda: [(arb(0.5), sign * 2 * arb.pi()) for sign in (1, -1)], "zeno")
+    square = PiecewiseField("square", lambda: [(arb(0.5), sign * 2 * arb.pi()) for sign in (1, -1)], "zeno")
+    return _described(square, "a {} of fixed strength that changes sign every half period")
 
 
 def _sine(amplitude: float | None = None, root: int | None = None) -> Field:
     if amplitude is None:
         index = integer("root", 1 if root is None else root, 1, 100)
-        return HarmonicField("sine", lambda: [bessel_root(index)], PAPER)
+        return _described(HarmonicField("sine", lambda: [bessel_root(index)], PAPER), SINE)
     if root is not None:
         raise InputError("root: the amplitude is stated, so no root of J₀ is used; give one of them")
     value = real("amplitude", amplitude, -1000, 1000)
-    return HarmonicField("sine", lambda: [arb(value)], PAPER)
+    return _described(HarmonicField("sine", lambda: [arb(value)], PAPER), SINE)
 
 
 def _pulses(sequence: object = "suzuki2", width: float = 1e-3) -> Field:

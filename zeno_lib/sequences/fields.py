@@ -35,6 +35,8 @@ class Field:
     """
 
     source = ""
+    # What a plan says of it, where {} is a field or a penalty, and the order at which its search starts.
+    description, expected_order = "a {} of a specially shaped waveform", 2
     symmetric = False  # Φ(1 − τ) = Φ(τ), and the panels meet at ½
 
     def __init__(
@@ -61,6 +63,15 @@ class Field:
         if values.size != points.size or values.dtype.kind not in "biuf" or not np.isfinite(values).all():
             raise InputError(f"field: expected finite real values from {self.name}, found others")
         return values.astype(float).reshape(points.shape)
+
+    def scaled(self, factor: float) -> Field:
+        """The same shape, `factor` times as strong."""
+        return self._with_panels(Field(lambda tau: factor * self(tau), self.name), factor)
+
+    def _with_panels(self, other: Field, factor: float) -> Field:
+        """Scaling its panels saves finding them again."""
+        other._resolved = [Panel(p.width, factor * p.series) for p in self.panels], factor * self.phase_error
+        return other
 
     @cached_property
     def peak(self) -> float:
@@ -107,6 +118,10 @@ class HarmonicField(Field):
         rates = 2 * np.pi * np.arange(1, len(amplitudes) + 1)
         super().__init__(lambda tau: np.sin(np.multiply.outer(tau, rates)) @ (amplitudes * rates), name)
 
+    def scaled(self, factor: float) -> Field:
+        other = HarmonicField(self.name, lambda: [a * factor for a in self.harmonics()], self.source)
+        return self._with_panels(other, factor)
+
     @cached_property
     def _resolved(self) -> tuple[list[Panel], float]:
         return from_function(self, [0, 0.5, 1], probes=SAMPLES[1::64])
@@ -121,6 +136,11 @@ class PiecewiseField(Field):
         widths, turns = self.widths, self.turns = np.transpose(in_doubles)
         ends = np.cumsum(widths)[:-1]
         super().__init__(lambda tau: (turns / widths)[np.searchsorted(ends, tau, side="right")], name)
+
+    def scaled(self, factor: float) -> Field:
+        return PiecewiseField(
+            self.name, lambda: [(width, turn * factor) for width, turn in self.pieces()], self.source
+        )
 
     @cached_property
     def operations(self) -> float:

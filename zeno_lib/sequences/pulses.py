@@ -10,10 +10,7 @@ from zeno_lib._checks import real
 
 @dataclass(frozen=True)
 class Pulse:
-    """How an ideal pulse exp(−iπA) is really made: as exp(−i(width × H + θA)), θ = π(1 + over_rotation).
-
-    For a reflection, A = −Q.
-    """
+    """How the pulses of a run are made: each lasts for `width`, and overdoes its turn by `over_rotation`."""
 
     over_rotation: float = 0.0
     width: float = 0.0
@@ -25,10 +22,6 @@ class Pulse:
     @property
     def ideal(self) -> bool:
         return not (self.over_rotation or self.width)
-
-    @property
-    def angle(self) -> float:
-        return np.pi * (1 + self.over_rotation)
 
 
 def free_times(durations: np.ndarray, pulses: np.ndarray, length: float | arb, width: float) -> np.ndarray:

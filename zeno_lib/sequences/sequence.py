@@ -68,6 +68,8 @@ class Sequence:
     # The group to which they belong. `catalogue.fitted` sets it for a system.
     group = REFLECTION
     pulses: tuple[int | None, ...] | None = None
+    # What the catalogue knows of it: the words for its pulses, and the order at which a plan's search starts.
+    description, expected_order = "", 2
 
     def __init__(
         self,
@@ -108,6 +110,11 @@ class Sequence:
         sequence.rounded = False
         return sequence
 
+    @classmethod
+    def enclosed(cls, enclose: Callable[[], list[arb]]) -> Sequence:
+        """The same, for one that has no name yet."""
+        return cls._derived("", enclose, "")
+
     def _define(
         self, name: str, values: Iterable[SupportsFloat], enclose: Callable[[], list[arb]], source: str
     ) -> None:
@@ -118,6 +125,13 @@ class Sequence:
         self.moves = ((Move(0),),) * (len(self.durations) - 1) + ((),)
         self._enclose = enclose
         self._enclosures: dict[int, list[arb]] = {}
+
+    def labelled(self, name: str, source: str, description: str, order: int) -> Sequence:
+        """As the catalogue gives it out. Its durations count as exact."""
+        other = copy.copy(self)
+        other.name, other.source, other.description, other.expected_order = name, source, description, order
+        other.rounded = False
+        return other
 
     def on(self, group: Group, moves: Iterable[Moves]) -> Sequence:
         """The same durations, with these pulses of a group after them."""

@@ -67,7 +67,7 @@ def work_of(inputs: StudyInputs) -> Work:
         worst=settings.get("state") in (None, "worst"),
         frames=system.group.size,
         penalty_levels=len(system.penalty.levels) if system.penalty else 2,
-        mixing=runs[0].mixes(system),
+        mixing=runs[0].mixes,
         stated_operations=sum(settings.get("steps", [])) * max(1.0, *(run.operations for run in runs)),
     )
 

@@ -10,7 +10,7 @@ from zeno_lib._checks import InputError
 from zeno_lib._limits import MAX_STEPS
 from zeno_lib.evolution.evaluate import evaluate
 from zeno_lib.evolution.probe import Probe
-from zeno_lib.evolution.run import IDEAL, JUMPS_ONLY, NO_NOISE, Run
+from zeno_lib.evolution.run import IDEAL, Run
 from zeno_lib.evolution.subject import choose_subject
 from zeno_lib.planning.curves import curves, without_noise
 from zeno_lib.sequences.catalogue import as_sequence
@@ -47,8 +47,8 @@ def _reach(inputs: StudyInputs) -> int:
 def _budget(system: System, run: Run, probe: Probe) -> dict[str, float]:
     """The error of the sequence alone, then with the jumps, and then with faulty operations as well."""
     stages = {
-        "sequence": replace(run, pulse=IDEAL, noise=NO_NOISE),
-        "decoherence": replace(run, pulse=IDEAL, noise=JUMPS_ONLY),
+        "sequence": run.flawless(),
+        "decoherence": replace(run, pulse=IDEAL, noise=run.noise.without_faults()),
         "operations": run,
     }
     return {
@@ -60,16 +60,16 @@ def costs(inputs: StudyInputs, table: xr.Dataset) -> xr.Dataset:
     """Error against operations around the recommendation. With noise, also without it."""
     system, probe = inputs.system, inputs.subject().probe
     best = inputs.run(table.sequence.values[0], max(1, int(table.steps[0])))
-    small = system.dimension <= (SMALL_NOISY if best.mixes(system) else SMALL)
+    small = system.dimension <= (SMALL_NOISY if best.mixes else SMALL)
     # A field's long periods are dear, and show nothing.
     first = max(1, _reach(inputs) // FIRST_PERIOD) if best.field else 1
     shown = [inputs.run(name, first) for name in _shown(table, inputs.settings.get("custom", ()))]
     planned = {name: [int(steps)] for name, steps in table.steps.to_series().items() if steps}
     most = max(10.0, float(table.operations[0])) * (100 if small else 3)
     found = curves(system, shown, probe, most, 1.3 if small else 2, also=planned)
-    if best.noisy(system):
+    if best.noise:
         found["noiseless_error"] = without_noise(system, shown, probe, found)
-    if table.steps[0] and (best.noisy(system) or not best.pulse.ideal):
+    if table.steps[0] and best.faulty:
         found.attrs |= _budget(system, best, probe)
     return found
 
@@ -77,12 +77,8 @@ def costs(inputs: StudyInputs, table: xr.Dataset) -> xr.Dataset:
 def orders(inputs: StudyInputs, table: xr.Dataset, around: xr.Dataset) -> xr.Dataset:
     """The paper's error at short steps, with ideal pulses and no noise. Large systems reuse `around`."""
     system, stated = inputs.system, inputs.run(table.sequence.values[0])
-    runs = [
-        replace(inputs.run(name, _reach(inputs)), pulse=IDEAL, noise=NO_NOISE)
-        for name in table.sequence.values
-    ]
-    if runs[0].mixes(system):  # the paper's error is that of the runs which are never found outside P
-        runs = [replace(run, mode="projective") for run in runs]
+    # The paper's error is that of the runs which are never found outside P.
+    runs = [inputs.run(name, _reach(inputs)).flawless().discarding() for name in table.sequence.values]
     if system.dimension <= SMALL:
         found = curves(system, runs, choose_subject(system, runs[0], inputs.state).probe, math.inf, most=10)
     else:

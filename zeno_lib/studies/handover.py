@@ -36,10 +36,11 @@ def check(inputs: StudyInputs, asked: Collection[str], folder: str) -> None:
 
 def _best_run(inputs: StudyInputs, tables: Mapping[str, xr.Dataset]) -> Run:
     row = tables["plan"].isel(sequence=0) if "plan" in tables else least(tables["steps"])
-    if row is None or not row.steps:
+    idle = "plan" in tables and idle_is_best(tables["plan"])
+    if row is None or not (row.steps or idle):
         raise InputError("no sequence has room for its pulses")
-    run = inputs.run(row.sequence.item(), int(row.steps))
-    return run.idle() if run.operations and "plan" in tables and idle_is_best(tables["plan"]) else run
+    run = inputs.run(row.sequence.item(), int(row.steps) or 1)
+    return run.idle() if idle and run.operations else run
 
 
 def write(

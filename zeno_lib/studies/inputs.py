@@ -19,7 +19,7 @@ from zeno_lib.operators import conversion, operators
 from zeno_lib.operators.readers.numerals import number
 from zeno_lib.operators.readers.syntax import located, plain
 from zeno_lib.planning.question import Question, check
-from zeno_lib.sequences import catalogue, field_catalogue
+from zeno_lib.sequences import field_catalogue, solutions
 from zeno_lib.sequences.sequence import Sequence
 from zeno_lib.studies.decay import jumps
 from zeno_lib.systems import models, subspace
@@ -85,9 +85,9 @@ def _custom(name: str, value: list[str] | dict[str, Any] | str, mode: str) -> So
         stated: dict[str, Any] = value if isinstance(value, dict) else {"durations": value}
         with located(f"custom: {name}"):
             return Sequence(stated["durations"], name, pulses=stated.get("pulses"))
-    section, home = ("fields", field_catalogue) if takes_fields(mode) else ("sequences", catalogue)
+    section, home = ("fields", field_catalogue) if takes_fields(mode) else ("sequences", solutions)
     try:
-        entries = catalogue.read_entries(Path(value), section)
+        entries = solutions.read_entries(Path(value), section)
         if not entries:
             raise InputError(f"custom: {value}: holds no {section}, as after a search without a winner")
         entry = entries[choice(f"{value}: {section}", name, entries)]

@@ -15,7 +15,7 @@ from zeno_lib.display.markup import write_page
 from zeno_lib.pipeline import layout
 from zeno_lib.pipeline.study_keys import ASKED_BY, KEYS, explained
 from zeno_lib.planning.advice import idle_is_best
-from zeno_lib.planning.rows import DROPPED
+from zeno_lib.planning.causes import DROPPED
 from zeno_lib.studies.handover import rows
 from zeno_lib.studies.summary import Schedule, answers, numbering, warnings_of
 from zeno_lib.studies.tables import NOTHING, TEXT_COLUMNS, cells

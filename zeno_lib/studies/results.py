@@ -59,7 +59,7 @@ def stated_steps(inputs: StudyInputs) -> xr.Dataset:
         row["from_below"] = "steps", [point.from_below for point in points]
         rows.append(row.assign(backward=runs[0].backward))
     table = xr.concat(rows, "sequence").assign_coords(sequence=list(inputs.sources))
-    table.attrs = run_attributes(system, runs[0], probe) | {"state": words}
+    table.attrs = run_attributes(runs[0], probe) | {"state": words}
     table.attrs |= system_attributes(system)
     table.attrs["summary"] = _summary(table)
     return labelled(table, plans.PLAN_NAMES | LONG_NAMES | {"sequence": "sequence or field"})

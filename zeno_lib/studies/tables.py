@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import xarray as xr
 
-from zeno_lib.planning.rows import DROPPED
+from zeno_lib.planning.advice import lucky_rows
+from zeno_lib.planning.causes import DROPPED
 from zeno_lib.studies.handover import Row, rows
 
 NOTHING = "–"
@@ -66,8 +67,9 @@ def _text(name: str, row: Row) -> str:
 def cells(table: xr.Dataset, most: int, without: Iterable[str] = ()) -> list[dict[str, str]]:
     """The first `most` rows, by heading. A column that would say nothing is left out."""
     listed = rows(table)[:most]
-    if table.attrs.get("coincidence") and "status" in table:
-        listed[0]["status"] = "met by coincidence"
+    if "status" in table:
+        for row, lucky in zip(listed, lucky_rows(table), strict=False):
+            row["status"] = "met by coincidence" if lucky else row["status"]
     if "leakage" in table:  # which the failure probability then repeats
         without = [*without, "failure_probability"]
     names = [name for name in COLUMNS if name in listed[0] and name not in without]

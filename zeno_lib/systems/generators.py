@@ -1,9 +1,15 @@
-"""Hermitian operators A with known exponentials: what a pulse turns along, or a field multiplies."""
+"""Rotations, and the axes about which they turn.
+
+Every control is a rotation exp(−iθA) about a Hermitian operator A, its *generator*. A Pauli pulse turns by π
+about ½ Σ σⱼ. The reflection R = P − Q turns by π about −Q. A field turns about P, or about a penalty. Each
+kind of generator knows its own exponential, so a rotation costs about as much as one product.
+"""
 
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -40,7 +46,19 @@ class Generator(ABC):
         return self.apply(np.eye(dimension, dtype=complex))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
+class Rotation:
+    """exp(−iθA), with θ = π × `half_turns`. `string` is the same as a Pauli string, where it is one."""
+
+    axis: Generator
+    half_turns: Any
+    string: PauliSum | None = None
+
+    def apply(self, vectors: np.ndarray) -> np.ndarray:
+        return self.string @ vectors if self.string else self.axis.turn(math.pi * self.half_turns, vectors)
+
+
+@dataclass(frozen=True, eq=False)
 class Projection(Generator):
     """A = P − `shift`. A field multiplies P, and a reflection turns along P − 1 = −Q."""
 
@@ -83,7 +101,7 @@ class Diagonal(Generator):
         return self._times(np.exp(-1j * angle * self.values), vectors)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class CommutingStrings(Generator):
     """A = Σ cⱼSⱼ, for Pauli strings that commute. Each turns on its own, as cos − i Sⱼ sin."""
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations
 from typing import TypeVar
 
@@ -14,7 +15,7 @@ from zeno_lib.operators import operators
 from zeno_lib.operators.pauli import PauliSum, masks
 from zeno_lib.operators.products import random_phases
 from zeno_lib.sequences.group import MAX_FRAMES, Group, Move, Moves
-from zeno_lib.systems.generators import CommutingStrings, Diagonal, Generator
+from zeno_lib.systems.generators import CommutingStrings, Diagonal, Generator, Rotation
 from zeno_lib.systems.kicks import diagonalised
 from zeno_lib.systems.stabilizers import Stabilizer
 from zeno_lib.systems.subspace import Subspace
@@ -66,20 +67,19 @@ class Pulses:
         """The widest spectrum of a generator: 1 for a reflection, and its weight for a Pauli string."""
         return max(generator.gap for generator in self.generators)
 
-    def half_turns(self, move: Move) -> PauliSum | None:
-        """A Pauli pulse with its phase, which is that of ∓iσ on each of its qubits."""
-        if not (string := self.strings[move.pulse]):
-            return None
-        phase = (-1j * move.sign * string.sign) ** len(string.label.replace("I", ""))
-        return PauliSum({string.label: phase}, len(string.label))
+    @cached_property
+    def rotations(self) -> dict[Move, Rotation]:
+        """Each pulse and its inverse. A Pauli string gets the phase of ∓iσ on each of its qubits."""
+        found = {}
+        for pulse, (axis, string) in enumerate(zip(self.generators, self.strings, strict=True)):
+            for sign in (1, -1):
+                found[Move(pulse, sign)] = Rotation(axis, sign, _with_phase(string, sign) if string else None)
+        return found
 
     def apply(self, moves: Iterable[Move], vectors: np.ndarray) -> np.ndarray:
         """The ideal pulses, in turn, on a vector or on columns."""
         for move in moves:
-            if string := self.half_turns(move):
-                vectors = string @ vectors
-            else:
-                vectors = self.generators[move.pulse].turn(move.sign * math.pi, vectors)
+            vectors = self.rotations[move].apply(vectors)
         return vectors
 
     def closing_phase(self, moves: Moves, subspace: Subspace) -> complex:
@@ -91,7 +91,7 @@ class Pulses:
         if not self.labels:
             state = subspace.project(random_phases(subspace.dimension))
             return complex(np.sign(np.vdot(state, self.apply(moves, state))))
-        strings = [string for string in map(self.half_turns, moves) if string]
+        strings = [string for move in moves if (string := self.rotations[move].string)]
         if self.group.after(moves):
             strings += [PauliSum({label: sign}, len(label)) for label, sign in subspace.stabilizers]
         phase, index = 1 + 0j, 0  # of the first row of the product
@@ -111,6 +111,11 @@ def _string(operator: operators.Operator) -> Stabilizer | None:
     if len(terms) != 1 or abs(abs(terms[0][1]) - 1) > operators.ROUNDING:
         return None
     return Stabilizer(terms[0][0], -1 if terms[0][1].real < 0 else 1)
+
+
+def _with_phase(string: Stabilizer, sign: int) -> PauliSum:
+    phase = (-1j * sign * string.sign) ** len(string.label.replace("I", ""))
+    return PauliSum({string.label: phase}, len(string.label))
 
 
 def _on_each_qubit(string: Stabilizer) -> Generator:

@@ -19,6 +19,7 @@ from zeno_lib.systems import averaging, subspace
 from zeno_lib.systems.blocks import Blocks
 from zeno_lib.systems.generators import Generator, Projection
 from zeno_lib.systems.kicks import read_kick
+from zeno_lib.systems.noise import NO_NOISE, Jumps, NoiseModel
 from zeno_lib.systems.penalty_readings import read_penalty
 from zeno_lib.systems.pulses import Pulses
 from zeno_lib.systems.space import Space
@@ -174,6 +175,9 @@ class System:
 
     # The rest serves the library, and is not public.
 
+    # The Hamiltonian that should act, if it is not H_Z. `evolution/ideal.py` alone reads it.
+    target: operators.Operator | None = None
+
     @property
     def itself(self) -> System:
         """The system, also where it is reached through a weak proxy."""
@@ -187,7 +191,7 @@ class System:
         """The same H and P, with operators that have passed `operand`."""
         other = copy.copy(self)
         other.jumps = tuple(jumps)
-        vars(other).pop("decay_rate", None)
+        vars(other).pop("_noise", None)
         return other
 
     def qubit(self, factor: int) -> int:
@@ -256,13 +260,21 @@ class System:
         return lanczos_norm(lambda v: times(v) - self.mean_energy * v, self.dimension)
 
     @cached_property
-    def decay_rate(self) -> float:
-        """2Σ‖L‖² or more, which bounds the norm of the jumps' part of the master equation."""
-        return 2 * sum(operators.norm_bound(jump) ** 2 for jump in self.jumps)
+    def _noise(self) -> NoiseModel:
+        return NoiseModel(Jumps(self.jumps)) if self.jumps else NO_NOISE
 
-    def centred(self) -> np.ndarray:
-        """H less its mean energy, in the adapted basis. It is real if it can be."""
-        matrix = self.blocks.adapt(operators.dense(self.operator) - self.mean_energy * np.eye(self.dimension))
+    def noise_with(self, pulse_error: float, measurement_error: float) -> NoiseModel:
+        """All the noise of a run: the system's own, and that of these faulty operations."""
+        return self._noise.with_faults(pulse_error, measurement_error)
+
+    @property
+    def decay_rate(self) -> float:
+        return self._noise.rate
+
+    def centred(self, operator: operators.Operator | None = None) -> np.ndarray:
+        """H, or another operator, less the mean energy of H. It is in the adapted basis, and real if it can be."""
+        whole = operators.dense(self.operator if operator is None else operator)
+        matrix = self.blocks.adapt(whole - self.mean_energy * np.eye(self.dimension))
         return matrix if matrix.imag.any() else np.ascontiguousarray(matrix.real)
 
     @cached_property

@@ -77,9 +77,9 @@ def order(sequence: Sequence | str, mode: str = "projective", *, tolerance: floa
 
 def _signs(events: Protocol) -> tuple[int, ...]:
     """For each duration, the sign F that the reflections before it give H_PQ: the paper's Eq. (D1)."""
-    if events.measurements > (events.kinds[-1] in (Kind.SELECT, Kind.MEASURE)):
+    if events.measures_midway:
         raise InputError("mode: the order is known only for steps that are measured once, at their end")
-    if events.reflections % 2 and not events.measurements:
+    if events.pulses % 2 and not events.measurements:
         raise InputError("mode: the order of an unmeasured step needs an even number of reflections")
     starts = zip(events.kinds, events.frames, strict=False)
     return tuple((-1) ** frame for kind, frame in starts if kind is Kind.EVOLVE)

@@ -8,10 +8,12 @@ import numpy as np
 from flint import arb, ctx
 
 from zeno_lib._checks import InputError
-from zeno_lib._limits import MAX_BALL_DIMENSION
+from zeno_lib._limits import MAX_BALL_DIMENSION, MAX_CHANNEL_DIMENSION
+from zeno_lib.evolution.actions import Flow, pieces
 from zeno_lib.evolution.backends import ball_fields, channels
-from zeno_lib.evolution.backends.base import OperatorBackend, backend
+from zeno_lib.evolution.backends.base import backend, ideal_of
 from zeno_lib.evolution.backends.deviations import Leaky
+from zeno_lib.evolution.backends.toggling import OperatorBackend, factors
 from zeno_lib.evolution.ball_matrix import BallMatrix, in_order
 from zeno_lib.evolution.metrics.distances import gram
 from zeno_lib.evolution.metrics.outcomes import Branches, mean, norm
@@ -19,8 +21,7 @@ from zeno_lib.evolution.probe import Point, Probe
 from zeno_lib.evolution.run import Run
 from zeno_lib.operators.operators import Operator, dense
 from zeno_lib.sequences.fields import HarmonicField, PiecewiseField
-from zeno_lib.sequences.group import REFLECTION, Move
-from zeno_lib.sequences.pulses import Pulse
+from zeno_lib.systems.generators import Generator, Projection, Rotation
 from zeno_lib.systems.system import System
 
 PRODUCTS_IN_EXP = 15
@@ -45,10 +46,11 @@ class Balls(OperatorBackend):
         super().__init__(system)
         self.bits = bits
         self._unitary = lru_cache(1)(self._product)
+        self._axis = cache(self._axis_matrix)
 
     def takes(self, run: Run, probe: Probe) -> bool:
         known = isinstance(run.field, HarmonicField | PiecewiseField | None)
-        small = self._system.dimension <= MAX_BALL_DIMENSION and run.blocks == (run,)
+        small = self._system.dimension <= MAX_BALL_DIMENSION and run.sections == (run,)
         return known and small and self._exact_controls and super().takes(run, probe)
 
     @cached_property
@@ -60,11 +62,12 @@ class Balls(OperatorBackend):
         return not system.kick and (not system.has_pulses or system.pulses.labels is not None)
 
     def check(self, run: Run) -> None:
-        if run.mixes(self._system) or not self.takes(run, Probe()):
+        if run.mixes or not self.takes(run, Probe()):
             raise InputError(
                 f"precision: expected 'auto' or 'double' for noise, nonselective mode, a general kick, "
                 f"pulses that are no Pauli strings, a penalty that is neither diagonal nor a sum of checks, "
-                f"a field given as a function, or more than {MAX_BALL_DIMENSION} levels; found {self.bits}"
+                f"a field given as a function, a mode that measures within a step, or more than "
+                f"{MAX_BALL_DIMENSION} levels; found {self.bits}"
             )
 
     def cost(self, run: Run) -> float:
@@ -77,7 +80,7 @@ class Balls(OperatorBackend):
         elif run.field:
             products += PRODUCTS_IN_EXP * len(run.field.panels)
         else:
-            products += run.protocol.reflections + PRODUCTS_IN_EXP * len(set(run.free_times))
+            products += run.protocol.pulses + PRODUCTS_IN_EXP * len(set(run.free_times))
         return MULTIPLICATION_MICROSECONDS * products * (size**3 + 100) * max(1, self.bits / 128) ** 1.2
 
     def point(self, run: Run, probe: Probe) -> Point:
@@ -87,11 +90,11 @@ class Balls(OperatorBackend):
     def outcome(self, run: Run, probe: Probe) -> Branches:
         """Under nonselective measurements, the little that strays from P is followed in doubles."""
         outcome = super().outcome(run, probe)
-        if not run.mixes(self._system):
+        if not run.mixes:
             return outcome
         # A step brings back no more than it can leak.
         outcome = replace(outcome, returning=run.steps * sum(norm(self.leaky_step(run, True).lost)))
-        if self._system.dimension > channels.MAX_DIMENSION:
+        if self._system.dimension > MAX_CHANNEL_DIMENSION:
             return outcome
         columns, _ = (self._inside @ self.columns(run, probe.state)).doubles()
         leak, radius = self.outside(self._unitary(run) @ self._p).doubles()
@@ -102,40 +105,56 @@ class Balls(OperatorBackend):
     def _one(self) -> BallMatrix:
         return BallMatrix(np.eye(self._system.dimension))
 
+    def _centred(self, operator: Operator) -> BallMatrix:
+        return BallMatrix(dense(operator)) - self._one * self._system.mean_energy
+
     @cached_property
     def _hamiltonian(self) -> BallMatrix:
-        return BallMatrix(self._system.hamiltonian) - self._one * self._system.mean_energy
+        return self._centred(self._system.operator)
 
     @cached_property
     def _p(self) -> BallMatrix:
         mask = self._system.subspace.mask
         return _purified(BallMatrix(self._system.projector)) if mask is None else BallMatrix(np.diag(mask))
 
-    @cached_property
-    def _frames(self) -> list[BallMatrix]:
-        """The unitary g of each frame. The entries of a Pauli string are exact in doubles."""
-        if self._system.group is REFLECTION:
-            return [self._one, self._p * 2 - self._one]
-        frames = range(self._system.group.size)
-        return [BallMatrix(self._system.pulses.frame(frame, self._system.dimension)) for frame in frames]
+    def _axis_matrix(self, axis: Generator) -> BallMatrix:
+        """Doubles hold the entries of every axis exactly, except for those of P."""
+        if isinstance(axis, Projection):
+            return self._p - self._one * axis.shift
+        return BallMatrix(axis.matrix(self._system.dimension))
+
+    def _flow(self, flow: Flow) -> BallMatrix:
+        return flow.exponent(self._hamiltonian, self._axis, arb.pi()).evolution()
+
+    def _ideal_pulse(self, rotation: Rotation) -> BallMatrix:
+        """A Pauli string, or else R. Both are narrower as they stand than as exponentials."""
+        return BallMatrix(dense(rotation.string)) if rotation.string else self._p * 2 - self._one
 
     @cached_property
-    def _drive(self) -> BallMatrix:
-        system = self._system
-        return BallMatrix(system.drive.matrix(system.dimension)) if system.penalty else self._p
+    def _frames(self) -> dict[int, BallMatrix]:
+        """The unitary g of each frame."""
+        pulses = self._system.pulses
+        return {
+            frame: reduce(matmul, (self._ideal_pulse(pulses.rotations[move]) for move in reversed(route)))
+            for frame, route in pulses.group.routes.items()
+            if route
+        }
 
     @cached_property
-    def _zeno(self) -> BallMatrix:
-        """H_Z: the mean of H over the frames, or its part within the eigenspaces of a penalty."""
-        if not (penalty := self._system.penalty):
-            frames = range(self._system.group.size)
-            return mean([self.conjugated(self._hamiltonian, frame) for frame in frames])
-        levels = penalty.levels.tolist()
+    def _wanted(self) -> BallMatrix:
+        """The ideal's Hamiltonian. Under a penalty, the mean is the part within its eigenspaces."""
+        ideal, penalty = ideal_of(self._system), self._system.penalty
+        matrix = self._centred(ideal.operator)
+        if not ideal.averaged:
+            return matrix
+        if not penalty:
+            return mean([self.conjugated(matrix, frame) for frame in range(self._system.group.size)])
+        levels, drive = penalty.levels.tolist(), self._axis(self._system.drive)
         projectors = (
-            reduce(matmul, ((self._drive - self._one * m) * (1 / arb(n - m)) for m in levels if m != n))
+            reduce(matmul, ((drive - self._one * m) * (1 / arb(n - m)) for m in levels if m != n))
             for n in levels
         )
-        return reduce(add, (each @ self._hamiltonian @ each for each in projectors))
+        return reduce(add, (each @ matrix @ each for each in projectors))
 
     @cached_property
     def _inside(self) -> BallMatrix:
@@ -148,49 +167,41 @@ class Balls(OperatorBackend):
         times, labels = _distinct(run.exact_free_times())
 
         @cache
-        def plain(label: int | Move) -> BallMatrix:
-            """The evolution with this label, or else the fault of a real pulse."""
-            if isinstance(label, Move):
-                return self._one + self._fault(run.pulse, label)
-            return (self._hamiltonian * times[label]).evolution()
+        def unturned(label: int | Flow) -> BallMatrix:
+            """The fault of a real pulse, or else the free evolution with this label."""
+            return (
+                self._one + self._fault(label) if isinstance(label, Flow) else self._flow(Flow(times[label]))
+            )
 
-        following = iter(labels)
-        factors = [(factor.move or next(following), factor.frame) for factor in run.factors()]
-        return in_order(factors, lambda factor: self.conjugated(plain(factor[0]), factor[1]))
+        following, listed = iter(labels), factors(self._system, run, run.events())
+        labelled = [(flow if flow.is_pulse else next(following), frame) for flow, frame in listed]
+        return in_order(labelled, lambda factor: self.conjugated(unturned(factor[0]), factor[1]))
 
     def step(self, run: Run) -> BallMatrix:
-        generator = self._hamiltonian * run.exact_length
         if isinstance(run.field, HarmonicField):
-            gap = self._system.drive.gap  # the series is bounded for a drive of norm 1
-            harmonics = [a * gap for a in run.field.harmonics()]
-            return (
-                ball_fields.period(generator, self._drive * (1 / arb(gap)), self._one, harmonics) - self._one
-            )
+            drive = self._system.drive  # the series is bounded for one of norm 1
+            harmonics, unit = [a * drive.gap for a in run.field.harmonics()], 1 / arb(drive.gap)
+            free = self._hamiltonian * run.exact_length
+            return ball_fields.period(free, self._axis(drive) * unit, self._one, harmonics) - self._one
         if isinstance(run.field, PiecewiseField):
-            exponents = [generator * width + self._drive * turn for width, turn in run.field.pieces()]
-            return in_order(exponents, BallMatrix.evolution) - self._one
+            flows = pieces(run.field.pieces(), run.exact_length, self._system.drive, arb.pi())
+            return in_order(range(len(flows)), lambda place: self._flow(flows[place])) - self._one
         return self._unitary(run) - self._one
 
     def leaky_step(self, run: Run, with_lost: bool) -> Leaky:
         deviation = self._unitary(run) @ self._inside - self._inside
         return Leaky(self._inside.conj().T @ deviation, gram(self.outside(deviation)))
 
-    def zeno_evolution(self, time: float, in_p: bool) -> BallMatrix:
-        whole = (self._zeno * time).evolution() - self._one
+    def ideal_change(self, time: float, in_p: bool) -> BallMatrix:
+        whole = (self._wanted * time).evolution() - self._one
         return self._inside.conj().T @ whole @ self._inside if in_p else whole
 
     def conjugated(self, matrix: BallMatrix, frame: int) -> BallMatrix:
         return self._frames[frame].conj().T @ matrix @ self._frames[frame] if frame else matrix
 
-    def fault(self, pulse: Pulse, move: Move) -> BallMatrix:
-        system = self._system
-        if system.group is REFLECTION:
-            generator, ideal = self._p - self._one, self._frames[1]
-        else:
-            generator = BallMatrix(move.sign * system.pulses.generators[move.pulse].matrix(system.dimension))
-            ideal = BallMatrix(system.pulses.apply([move], np.eye(system.dimension, dtype=complex)))
-        angle = arb.pi() * (1 + arb(pulse.over_rotation))
-        return ideal.conj().T @ (self._hamiltonian * pulse.width + generator * angle).evolution() - self._one
+    def fault(self, pulse: Flow) -> BallMatrix:
+        assert pulse.rotation
+        return self._ideal_pulse(pulse.rotation).conj().T @ self._flow(pulse) - self._one
 
     def columns(self, run: Run, state: np.ndarray | None, in_p: bool = False) -> BallMatrix:
         if run.protocol.measurements:

@@ -11,37 +11,40 @@ from functools import cached_property, lru_cache, partial, reduce
 import numpy as np
 
 from zeno_lib._checks import InputError
+from zeno_lib._limits import MAX_CHANNEL_DIMENSION
+from zeno_lib.evolution.actions import (
+    Action,
+    Depolarise,
+    Drive,
+    Flow,
+    Measure,
+    actions,
+    last_action,
+    lindbladian,
+    sandwich,
+)
 from zeno_lib.evolution.backends import taylor
-from zeno_lib.evolution.backends.base import Backend, backend, judged_channel
+from zeno_lib.evolution.backends.base import Backend, ideal_of, judged
 from zeno_lib.evolution.backends.deviations import repeat, then
-from zeno_lib.evolution.backends.doubles import Doubles
 from zeno_lib.evolution.backends.dyson import MAX_REACH, check_reach
-from zeno_lib.evolution.metrics.distances import TINY, gram, spectral
+from zeno_lib.evolution.metrics.distances import TINY, spectral
 from zeno_lib.evolution.metrics.outcomes import Channel, mean
 from zeno_lib.evolution.probe import Point, Probe
-from zeno_lib.evolution.protocol import Kind
 from zeno_lib.evolution.run import Event, Run
 from zeno_lib.operators import operators
-from zeno_lib.operators.products import Map
-from zeno_lib.sequences.group import Move, Moves
-from zeno_lib.sequences.pulses import Pulse
+from zeno_lib.sequences.fields import PiecewiseField
+from zeno_lib.sequences.group import Moves
+from zeno_lib.systems.generators import Generator
+from zeno_lib.systems.noise import Jumps, NoiseModel
 from zeno_lib.systems.system import EPS, System
 
-MAX_DIMENSION = 32
 # Beyond this elapsed time × ‖L‖ no digit is left.
 MAX_PHASE = 1e12
 # exp(Lτ) − 1 is summed to this order for τ‖L‖ up to SHORT, which leaves out 0.5¹⁵/15! = 2e-17.
 ORDER, SHORT = 14, 0.5
 KEPT_EXPONENTIALS = 32
-
-
-def lindbladian(hamiltonian: np.ndarray, jumps: list[np.ndarray]) -> np.ndarray:
-    """ρ ↦ Gρ + ρG† + Σ LρL†, with G = −iH − ½ Σ L†L, on a ρ that is read row by row.
-
-    There AρB† is (A ⊗ B̄)ρ.
-    """
-    one, drift = np.eye(len(hamiltonian)), -1j * hamiltonian - sum(map(gram, jumps)) / 2
-    return np.kron(drift, one) + np.kron(one, drift.conj()) + sum(np.kron(j, j.conj()) for j in jumps)
+# SciPy's exponential takes about as long as this many products, and one more for each squaring.
+PRODUCTS_IN_EXP = 10
 
 
 class Channels(Backend):
@@ -51,16 +54,18 @@ class Channels(Backend):
         super().__init__(system)
         self._series = lru_cache(2)(self._taylor_terms)
         self._fault = lru_cache(KEPT_EXPONENTIALS)(self._fault_superoperator)
+        self._turning = lru_cache(KEPT_EXPONENTIALS)(self._turning_about)
+        self._dissipator = lru_cache(2)(self._dissipator_of)
         self._frame = lru_cache(KEPT_EXPONENTIALS)(self._frame_superoperator)
 
     def takes(self, run: Run, probe: Probe) -> bool:
-        return run.mixes(self._system) and (probe.state is None or self._system.dimension <= MAX_DIMENSION)
+        return run.mixes and (probe.state is None or self._system.dimension <= MAX_CHANNEL_DIMENSION)
 
     def check(self, run: Run) -> None:
-        if self._system.dimension > MAX_DIMENSION:
+        if self._system.dimension > MAX_CHANNEL_DIMENSION:
             raise InputError(
                 f"system: with noise or nonselective measurements, all of P is followed up to dimension "
-                f"{MAX_DIMENSION}, found {self._system.dimension:,}; give a state to follow that alone"
+                f"{MAX_CHANNEL_DIMENSION}, found {self._system.dimension:,}; give a state to follow that alone"
             )
         if (phase := run.elapsed * run.rate(self._system)) > MAX_PHASE:
             raise InputError(
@@ -69,23 +74,26 @@ class Channels(Backend):
             )
         if run.field:
             check_reach(run.length * self._system.centred_norm)
-            if (decay := run.length * run.noise.decay * self._system.decay_rate) > MAX_REACH:
+            if (decay := run.length * run.noise.rate) > MAX_REACH:
                 raise InputError(
                     f"steps: expected a period × decay rate up to {MAX_REACH:g}, found {decay:.3g}"
                 )
 
     def cost(self, run: Run) -> float:
-        """Under a field, each Taylor term takes a product and a sum over some twenty earlier terms."""
+        """Under a smooth field, each Taylor term takes a product and a sum over some twenty earlier terms."""
         size = self._system.dimension**2
         product = 15 + size**3 / 30_000
         each = 1 if self._system.group.is_reflection else 2
-        products = each * len(run.protocol.kinds) * len(run.blocks) + 2 * run.steps.bit_length() + ORDER
-        terms = taylor.TERMS * self._stretches(run) * len(run.blocks)
+        products = each * len(run.protocol.kinds) * len(run.sections) + 2 * run.steps.bit_length() + ORDER
+        if isinstance(field := run.sections[0].field, PiecewiseField):
+            squarings = math.log2(1 + self._stretches(run) / len(field.turns))
+            return product * (products + len(field.turns) * (PRODUCTS_IN_EXP + squarings))
+        terms = taylor.TERMS * self._stretches(run) * len(run.sections)
         return products * product + terms * (product + size**2 / 50)
 
     def _stretches(self, run: Run) -> float:
         """An estimate of how many Taylor series make one period of a field."""
-        if not (field := run.blocks[0].field):
+        if not (field := run.sections[0].field):
             return 0
         return (
             taylor.fewest(field, self._system.drive.gap)
@@ -117,12 +125,12 @@ class Channels(Backend):
 
     @cached_property
     def _commutator(self) -> np.ndarray:
-        return self._real(lindbladian(self._system.centred(), []))
+        return self._real(lindbladian(self._system.centred()))
 
     def _frame_superoperator(self, frame: int) -> np.ndarray:
         """ρ ↦ gρg†. It is orthogonal, so its transpose undoes it."""
         unitary = self._local(self._system.pulses.frame(frame, self._system.dimension))
-        return self._real(np.kron(unitary, unitary.conj()))
+        return self._real(sandwich(unitary, unitary))
 
     def _moved(self, x: np.ndarray, frame: int, back: bool = False) -> np.ndarray:
         """gρg† or, going `back`, g†ρg. R only changes signs."""
@@ -132,20 +140,21 @@ class Channels(Backend):
             return np.where(self._charges, -1.0, 1.0) * x
         return (self._frame(frame).T if back else self._frame(frame)) @ x
 
-    @cached_property
-    def _dissipator(self) -> np.ndarray:
-        """Σ LρL† − ½{L†L, ρ}."""
-        jumps = list(map(self._local, self._system.jumps))
-        return self._real(lindbladian(np.zeros((self._system.dimension,) * 2), jumps))
+    def _dissipator_of(self, jumps: Jumps) -> np.ndarray:
+        no_hamiltonian = np.zeros((self._system.dimension,) * 2)
+        return self._real(lindbladian(no_hamiltonian, map(self._local, jumps.operators)))
 
-    def _generator(self, decay: float, backward: bool = False) -> np.ndarray:
-        """L, with every rate multiplied by `decay`."""
-        return (-self._commutator if backward else self._commutator) + decay * self._dissipator
+    def _turning_about(self, axis: Generator) -> np.ndarray:
+        """−i[A, ρ]."""
+        return self._real(lindbladian(self._local(axis.matrix(self._system.dimension))))
 
-    def _taylor_terms(self, decay: float, backward: bool, rate: float) -> np.ndarray:
+    def _decay(self, noise: NoiseModel) -> np.ndarray:
+        return noise.decay * self._dissipator(noise.jumps)
+
+    def _taylor_terms(self, noise: NoiseModel, backward: bool, rate: float) -> np.ndarray:
         """(L/rate)ⁿ/n!, from n = 1."""
         terms = np.empty((ORDER, *self._commutator.shape))
-        terms[0] = self._generator(decay, backward) / rate
+        terms[0] = ((-self._commutator if backward else self._commutator) + self._decay(noise)) / rate
         for n in range(1, ORDER):
             terms[n] = terms[n - 1] @ terms[0] / (n + 1)
         return terms
@@ -155,77 +164,63 @@ class Channels(Backend):
         rate = run.rate(self._system) or 1.0
         halvings = int(abs(time) * rate / SHORT).bit_length()
         powers = (abs(time) * rate / 2**halvings) ** np.arange(1, ORDER + 1)
-        return repeat(
-            np.tensordot(powers, self._series(run.noise.decay, time < 0, rate), 1), 2**halvings, then
+        return repeat(np.tensordot(powers, self._series(run.noise, time < 0, rate), 1), 2**halvings, then)
+
+    def _period(self, run: Run, drive: Drive) -> np.ndarray:
+        """The superoperator of a smooth field. In this basis, [G, ρ] only multiplies each entry."""
+        stretches = list(taylor.period(drive.field, drive.time * run.rate(self._system), drive.axis.gap))
+        free, one = self._commutator + self._decay(run.noise), np.eye(len(self._commutator))
+        return taylor.advance(
+            free.__matmul__, lambda x: -self._charges * x[self._transposed], drive.time, stretches, one
         )
 
-    def _driven(self, decay: float, rotate: Map, time: float, stretches: list[taylor.Stretch]) -> np.ndarray:
-        """The superoperator of a time in which a field or a pulse acts, as `rotate`, beside L."""
-        one = np.eye(len(self._commutator))
-        return taylor.advance(self._generator(decay).__matmul__, rotate, time, stretches, one)
+    def _fault_superoperator(self, flow: Flow, noise: NoiseModel) -> np.ndarray:
+        """A flow with a turn, less 1. Of a pulse, the ideal turn is first undone, as the frame follows that."""
+        from scipy.linalg import expm  # it is slow to import
 
-    def _period(self, run: Run) -> np.ndarray:
-        assert run.field
-        stretches = list(
-            taylor.period(run.field, run.length * run.rate(self._system), self._system.drive.gap)
+        whole = expm(flow.exponent(self._commutator, self._turning) + abs(flow.time) * self._decay(noise))
+        if flow.rotation and flow.is_pulse:
+            ideal = self._local(flow.rotation.apply(np.eye(self._system.dimension, dtype=complex)))
+            whole = self._real(sandwich(ideal, ideal)).T @ whole
+        return whole - np.eye(len(whole))
+
+    def _kept(self, action: Action) -> np.ndarray:
+        """The entries that an action leaves."""
+        return (
+            action.kept(self._in_p).ravel()
+            if isinstance(action, Measure)
+            else np.ones(len(self._in_p) ** 2, bool)
         )
-        return self._driven(
-            run.noise.decay, lambda x: -self._charges * x[self._transposed], run.length, stretches
-        )
-
-    def _fault_superoperator(self, pulse: Pulse, move: Move, decay: float, rate: float) -> np.ndarray:
-        """F such that the real pulse is 1 + F, then the ideal one."""
-        generator = self._system.pulses.generators[move.pulse]
-        rotate = self._real(lindbladian(self._local(generator.matrix(self._system.dimension)), [])).__matmul__
-        stretch, count = taylor.even(pulse.width * rate, move.sign * pulse.angle, generator.gap)
-        real = np.linalg.matrix_power(self._driven(decay, rotate, pulse.width, [stretch]), count)
-        return self._moved(real, self._system.group.after([move]), back=True) - np.eye(len(real))
-
-    def _depolarising(self, probability: float, x: np.ndarray) -> np.ndarray:
-        """What ρ → (1 − p)ρ + p tr(ρ) 1/d adds."""
-        size = self._system.dimension
-        change = -probability * x
-        change[:: size + 1] += probability * x[:: size + 1].sum(axis=0) / size
-        return change
-
-    def _surviving(self, kind: Kind) -> np.ndarray:
-        """The entries that an event leaves."""
-        if kind is Kind.SELECT:
-            return np.outer(self._in_p, self._in_p).ravel()
-        return self._system.blocks.inside.ravel() | (kind is not Kind.MEASURE)
 
     def _change(
-        self, run: Run, event: Event, x: np.ndarray, free: Callable[[float], np.ndarray]
+        self, run: Run, action: Action, x: np.ndarray, free: Callable[[float], np.ndarray]
     ) -> np.ndarray:
-        """What an event adds to x. For a pulse that is its fault alone, as the ideal one moves the frame."""
-        if event.kind is Kind.EVOLVE:
-            return free(event.time) @ x
-        if event.kind is Kind.DRIVE:
-            return self._period(run) @ x - x
-        if event.move:
-            rate = run.rate(self._system)
-            fault = 0 if run.pulse.ideal else self._fault(run.pulse, event.move, run.noise.decay, rate) @ x
-            return fault + self._depolarising(run.noise.pulse_error, x + fault)
-        kept = self._surviving(event.kind)[:, None]
-        return np.where(kept, self._depolarising(run.noise.measurement_error, x), -x)
+        """What an action adds to x."""
+        if isinstance(action, Flow):
+            return (self._fault(action, run.noise) if action.rotation else free(action.time)) @ x
+        if isinstance(action, Drive):
+            return self._period(run, action) @ x - x
+        if isinstance(action, Depolarise):
+            return action.change(x.reshape(len(self._in_p), len(self._in_p), -1)).reshape(x.shape)
+        return np.where(self._kept(action)[:, None], 0.0, -x)
 
     def _deviation(self, run: Run, events: list[Event], start: np.ndarray) -> np.ndarray:
         """What the events add to `start`, each seen from its frame. Ideal pulses then add no round-off."""
         deviation, free = np.zeros_like(start), lru_cache(KEPT_EXPONENTIALS)(partial(self._free, run))
         for event in events:
-            perfect = event.move and run.pulse.ideal
-            if perfect and not run.noise.pulse_error:
-                continue
-            frame = 0 if perfect else event.frame  # depolarising is the same in every frame
-            change = self._change(run, event, self._moved(start + deviation, frame), free)
-            deviation += self._moved(change, frame, back=True)
+            for action in actions(self._system, run, event):
+                if isinstance(action, Flow) and action.is_ideal_pulse:
+                    continue
+                frame = 0 if isinstance(action, Depolarise) else event.frame  # it is the same in every frame
+                change = self._change(run, action, self._moved(start + deviation, frame), free)
+                deviation += self._moved(change, frame, back=True)
         return deviation
 
     def _apply(self, run: Run, start: np.ndarray) -> np.ndarray:
         """The whole run on columns that lie in P. Only the entries that a step can leave are squared."""
-        live = self._surviving(run.protocol.kinds[-1]) | run.protocol.coin
+        live = self._kept(last_action(self._system, run)) | run.protocol.coin
         units = np.eye(len(live))[:, live]
-        steps = (repeat(self._deviation(b, b.events(), units)[live], b.steps, then) for b in run.blocks)
+        steps = (repeat(self._deviation(s, s.events(), units)[live], s.steps, then) for s in run.sections)
         total = reduce(then, steps)
 
         def tossed(toss: Moves) -> np.ndarray:
@@ -242,14 +237,14 @@ class Channels(Backend):
         A product rounds in proportion to the deviation that it acts on, and each squaring doubles what came
         before. Real pulses and fields round in proportion to 1.
         """
-        noise, protocol, rate = run.noise, run.protocol, run.rate(self._system)
-        faults = protocol.reflections * noise.pulse_error + protocol.measurements * noise.measurement_error
+        protocol, rate = run.protocol, run.rate(self._system)
+        faults = run.noise.faults(protocol.pulses, protocol.measurements)
         gap = self._system.pulses.gap
-        turns = protocol.reflections * math.pi * abs(run.pulse.over_rotation) * gap
+        turns = protocol.pulses * math.pi * abs(run.pulse.over_rotation) * gap
         sizes = 1 + run.elapsed * rate + run.steps * (faults + turns)
         products = math.sqrt(len(protocol.kinds)) + math.log2(run.steps)
         roundoff = EPS * (8 + self._system.dimension) * sizes * products + 4 * self._system.defect * sizes
-        if field := run.blocks[0].field:
+        if field := run.sections[0].field:
             slip = field.phase_error * self._system.drive.gap
             return roundoff + run.steps * (self._stretches(run) * taylor.ROUNDOFF + slip)
         return roundoff + (
@@ -264,21 +259,24 @@ class Channels(Backend):
         # |i⟩⟨j| is this sum of the two Hermitian matrices whose x has its 1 at ij and at ji.
         return ((1 - 1j) * hermitian + (1 + 1j) * hermitian.swapaxes(0, 1)) / 2
 
-    def _outcome(self, run: Run, columns: np.ndarray, images: np.ndarray, roundoff: float) -> Channel:
-        ideal = columns + backend(self._system, Doubles).zeno_evolution(run.time, in_p=False) @ columns
+    def _channel(self, run: Run, columns: np.ndarray, images: np.ndarray, roundoff: float) -> Channel:
+        ideal = columns + ideal_of(self._system).change(run.time) @ columns
         projector = partial(np.diag, self._in_p.astype(float))
         return Channel(images, ideal, roundoff, run.protocol.discards, projector, self._local)
 
-    def point(self, run: Run, probe: Probe) -> Point:
+    def outcome(self, run: Run, probe: Probe) -> Channel:
         size, rank = self._system.dimension, self._system.rank
         if probe.state is None:
-            columns, start = np.eye(size, rank), np.eye(size**2)[:, self._surviving(Kind.SELECT)]
+            columns, start = np.eye(size, rank), np.eye(size**2)[:, self._kept(Measure(discards=True))]
         else:
             columns = (self._in_p * (self._system.blocks.basis.conj().T @ probe.state))[:, None]
             rho = columns @ columns.conj().T
             start = (rho.real + rho.imag).reshape(-1, 1)
         images = self._images(self._apply(run, start))
-        return judged_channel(self._outcome(run, columns, images, self._roundoff(run)), probe)
+        return self._channel(run, columns, images, self._roundoff(run))
+
+    def point(self, run: Run, probe: Probe) -> Point:
+        return judged(self.outcome, run, probe)
 
     def strayed(self, run: Run, columns: np.ndarray, leak: np.ndarray, radius: float) -> Channel:
         """The part of a nonselective run without noise that is found outside P at least once.
@@ -287,10 +285,10 @@ class Channels(Backend):
         the lower left block of [[K, 0], [Λ, E]]ᴺ. It is linear in Λ, and keeps the relative accuracy of the
         `leak` L = QWP, which is good to `radius`. That and the `columns` are in the user's basis.
         """
-        live, in_p = self._surviving(Kind.MEASURE), self._surviving(Kind.SELECT)
+        live, in_p = self._kept(Measure(discards=False)), self._kept(Measure(discards=True))
         units, count, leak = np.eye(len(live))[:, live], self._system.rank**2, self._local(leak)
         step = self._deviation(run, run.events(), units)
-        out = self._real(np.kron(leak, leak.conj()))[live][:, in_p]
+        out = self._real(sandwich(leak, leak))[live][:, in_p]
         joint = np.block([[step[in_p][:, :count], np.zeros_like(out.T)], [out, step[live]]])
         images = self._images(units @ repeat(joint, run.steps, then)[count:, :count])
 
@@ -299,4 +297,4 @@ class Channels(Backend):
         images = np.einsum("ik,jl,ijab->klab", inside, inside.conj(), images, optimize=True)
         size = spectral(leak).value
         roundoff = run.steps * (2 * self._roundoff(run) * size**2 + radius * (2 * size + radius)) + TINY
-        return self._outcome(run, columns, images, roundoff)
+        return self._channel(run, columns, images, roundoff)

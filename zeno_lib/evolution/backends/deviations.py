@@ -14,6 +14,7 @@ from zeno_lib._progress import tracked
 from zeno_lib.evolution.metrics.outcomes import Matrix
 
 NEGLIGIBLE = 1e-17
+CACHE_BYTES = 2**28
 
 _Item = TypeVar("_Item")
 
@@ -23,6 +24,11 @@ class Leaky(NamedTuple):
 
     deviation: Matrix
     lost: Matrix
+
+
+def kept_matrices(dimension: int) -> int:
+    """How many matrices of this size a cache may hold."""
+    return max(2, CACHE_BYTES // (16 * dimension**2))
 
 
 def then(first: Matrix, second: Matrix) -> Matrix:

@@ -8,18 +8,18 @@ import numpy as np
 from zeno_lib._checks import InputError
 from zeno_lib._limits import MAX_DENSE_DIMENSION
 from zeno_lib._progress import tracked
-from zeno_lib.evolution.backends.base import OperatorBackend, Selected
-from zeno_lib.evolution.backends.deviations import Leaky, exp_change
+from zeno_lib.evolution.actions import Flow
+from zeno_lib.evolution.backends.base import ideal_of
+from zeno_lib.evolution.backends.deviations import Leaky, exp_change, kept_matrices
 from zeno_lib.evolution.backends.dyson import Periods, check_reach, pieces
-from zeno_lib.evolution.backends.eigenbasis import Eigenbasis, kept_matrices
+from zeno_lib.evolution.backends.eigenbasis import Eigenbasis
+from zeno_lib.evolution.backends.toggling import Factor, OperatorBackend, Selected, factors
 from zeno_lib.evolution.metrics.distances import gram
 from zeno_lib.evolution.metrics.outcomes import Lost
 from zeno_lib.evolution.probe import Probe
 from zeno_lib.evolution.run import Run
 from zeno_lib.operators.operators import Operator, check_dense
 from zeno_lib.sequences.fields import Field, PiecewiseField
-from zeno_lib.sequences.group import Move
-from zeno_lib.sequences.pulses import Pulse
 from zeno_lib.systems.system import EPS, System
 
 # The misses of all the steps are summed to first order only if they add up to less than this.
@@ -39,7 +39,7 @@ PRODUCT_COST = 1 / 8000
 
 
 class Doubles(OperatorBackend):
-    """Matrices are arrays in the adapted basis. The block of P alone is in the eigenbasis of PHP."""
+    """Matrices are arrays in the adapted basis. The block of P alone is in the eigenbasis of the ideal."""
 
     def __init__(self, system: System) -> None:
         super().__init__(system)
@@ -47,10 +47,12 @@ class Doubles(OperatorBackend):
         self._frame = keep(self._frame_matrix)
         # The eigenvectors of g†Hg.
         self._vectors = keep(lambda frame: self._frame(frame).conj().T @ self._eigenbasis.vectors)
+        self._turned_fault = keep(lambda pulse, frame: self.conjugated(self._fault(pulse), frame))
+        self._ideal = ideal_of(system)
         self._periods = lru_cache(1)(self._periods_of)
 
     def takes(self, run: Run, probe: Probe) -> bool:
-        return not self._system.kick and not run.mixes(self._system) and super().takes(run, probe)
+        return not self._system.kick and not run.mixes and super().takes(run, probe)
 
     def check(self, run: Run) -> None:
         check_dense(self._system.dimension)
@@ -65,12 +67,12 @@ class Doubles(OperatorBackend):
         # Under measurement only the columns in P are carried, and only its block is squared.
         share = self._system.rank / self._system.dimension if run.protocol.measurements else 1
         each = share * (2 if not run.protocol.group.is_reflection else REAL_SHARE if self._system.real else 1)
-        products = each * run.protocol.reflections * len(run.blocks) + share**2 * OTHER_PRODUCTS
+        products = each * run.protocol.pulses * len(run.sections) + share**2 * OTHER_PRODUCTS
         driving = 0.0
-        if field := run.blocks[0].field:
+        if field := run.sections[0].field:
             driving = PRODUCTS_PER_RADIAN * max(10, run.length * self._system.centred_norm)
             driving += 10 * len(field.panels) * self._system.drive.gap
-        calls = run.protocol.reflections * len(run.blocks) + OTHER_PRODUCTS + driving
+        calls = run.protocol.pulses * len(run.sections) + OTHER_PRODUCTS + driving
         return CALL_COST * calls + (products + driving) * PRODUCT_COST * self._system.dimension**3
 
     @cached_property
@@ -82,18 +84,9 @@ class Doubles(OperatorBackend):
         return Eigenbasis(self._centred, self._system.ranks[0], self._fault)
 
     @cached_property
-    def _zeno(self) -> tuple[np.ndarray, np.ndarray]:
-        return np.linalg.eigh(self._system.zeno_part(self._centred))
-
-    @cached_property
-    def _zeno_in_p(self) -> tuple[np.ndarray, np.ndarray]:
-        rank = self._system.rank
-        return np.linalg.eigh(self._system.zeno_part(self._centred)[:rank, :rank])
-
-    @cached_property
     def _selected_vectors(self) -> np.ndarray:
-        """The eigenvectors of H, with their part in P in the eigenbasis of PHP."""
-        vectors, (_, inside) = self._eigenbasis.vectors, self._zeno_in_p
+        """The eigenvectors of H, with their part in P in the eigenbasis of the ideal."""
+        vectors, (_, inside) = self._eigenbasis.vectors, self._ideal.spectrum_in_p
         return np.vstack([inside.conj().T @ vectors[: len(inside)], vectors[len(inside) :]])
 
     def _frame_matrix(self, frame: int) -> np.ndarray:
@@ -104,32 +97,31 @@ class Doubles(OperatorBackend):
             return np.where(self._system.blocks.inside, matrix, -matrix)
         return self._frame(frame).conj().T @ matrix @ self._frame(frame) if frame else matrix
 
-    def fault(self, pulse: Pulse, move: Move) -> np.ndarray:
-        """exp(iπA) exp(−i(wH + θA)) − 1, worked in the eigenbasis of the pulse's generator A."""
-        system = self._system
-        generator = system.pulses.generators[move.pulse].matrix(system.dimension)
-        values, vectors = np.linalg.eigh(move.sign * system.blocks.adapt(generator))
-        fault = np.diag(np.expm1(-1j * np.pi * pulse.over_rotation * values))
-        if pulse.width:
-            drift = -1j * pulse.width * vectors.conj().T @ self._centred @ vectors
-            size = pulse.angle * np.abs(values).max() + pulse.width * self._eigenbasis.norm
-            change = exp_change(-1j * pulse.angle * values, drift, size)
-            fault += np.exp(1j * np.pi * values)[:, None] * change
+    def fault(self, pulse: Flow) -> np.ndarray:
+        """It is worked in the eigenbasis of the pulse's axis, where the ideal pulse is a phase on each level."""
+        assert pulse.rotation
+        axis, meant = pulse.rotation.axis.matrix(self._system.dimension), np.pi * pulse.rotation.half_turns
+        values, vectors = np.linalg.eigh(self._system.blocks.adapt(axis))
+        fault = np.diag(np.expm1(-1j * meant * pulse.over_rotation * values))
+        if pulse.time:
+            drift = -1j * pulse.time * vectors.conj().T @ self._centred @ vectors
+            size = np.abs(pulse.angle() * values).max() + pulse.time * self._eigenbasis.norm
+            change = exp_change(-1j * pulse.angle() * values, drift, size)
+            fault += np.exp(1j * meant * values)[:, None] * change
         return vectors @ fault @ vectors.conj().T
 
-    def plain_step(self, run: Run, start: np.ndarray) -> np.ndarray:
-        """(W − 1) start, for any pulses. W is the product of g†exp(−iHτ)g over the segments.
+    def _factors(self, run: Run) -> list[Factor]:
+        return factors(self._system, run, run.events())
 
-        Only what each factor adds is carried, so round-off is relative to that.
-        """
+    def general_step(self, run: Run, start: np.ndarray) -> np.ndarray:
+        """(W − 1) start, for any pulses. Only what each factor adds is carried."""
         deviation = np.zeros(start.shape, complex)
-        for factor in tracked(f"one step of {run.source.name}, events", run.factors()):
-            if factor.move:
-                g = self._frame(factor.frame)
-                deviation += g.conj().T @ (self._fault(run.pulse, factor.move) @ (g @ (start + deviation)))
+        for flow, frame in tracked(f"one step of {run.source.name}, events", self._factors(run)):
+            if flow.is_pulse:
+                deviation += self._turned_fault(flow, frame) @ (start + deviation)
             else:
-                vectors = self._vectors(factor.frame)
-                phases = np.expm1(-1j * factor.time * self._eigenbasis.energies)[:, None]
+                vectors = self._vectors(frame)
+                phases = np.expm1(-1j * flow.time * self._eigenbasis.energies)[:, None]
                 deviation += vectors @ (phases * (vectors.conj().T @ (start + deviation)))
         return deviation
 
@@ -142,20 +134,19 @@ class Doubles(OperatorBackend):
         if run.field:
             return self._periods(run.field).deviation(run.length)
         if run.protocol.group.is_reflection:
-            return self._eigenbasis.step(
-                run, self._eigenbasis.vectors, self._system.dimension, False
-            ).deviation
-        return self.plain_step(run, np.eye(self._system.dimension))
+            basis = self._eigenbasis
+            return basis.step(self._factors(run), basis.vectors, self._system.dimension, False).deviation
+        return self.general_step(run, np.eye(self._system.dimension))
 
     def leaky_step(self, run: Run, with_lost: bool) -> Leaky:
-        rank, (_, inside) = self._system.rank, self._zeno_in_p
+        rank, (_, inside) = self._system.rank, self._ideal.spectrum_in_p
         if run.protocol.group.is_reflection:
-            return self._eigenbasis.step(run, self._selected_vectors, rank, with_lost)
-        columns = self.plain_step(run, np.eye(self._system.dimension, rank) @ inside)
+            return self._eigenbasis.step(self._factors(run), self._selected_vectors, rank, with_lost)
+        columns = self.general_step(run, np.eye(self._system.dimension, rank) @ inside)
         return Leaky(inside.conj().T @ columns[:rank], gram(columns[rank:]) if with_lost else None)
 
     def selected(self, run: Run, steps: Iterable[Leaky]) -> Selected:
-        if run.blocks != (run,):
+        if run.sections != (run,):
             return super().selected(run, steps)
         (step,) = steps
         return self._to_first_order(run, step) or super().selected(run, [step])
@@ -171,7 +162,7 @@ class Doubles(OperatorBackend):
         where Sₐᵦ = sin(Nδ/2)/sin(δ/2) and δ = θₐ − θᵦ. What is left out is below (N‖E‖)² in the first line,
         and below 3N‖E‖ × N‖L†L‖ in the second.
         """
-        angles = run.length * self._zeno_in_p[0]
+        angles = run.length * self._ideal.spectrum_in_p[0]
         miss = step.deviation - np.diag(np.expm1(-1j * angles))
         drift = run.steps * float(np.linalg.norm(miss))
         if run.steps == 1 or drift > LINEAR or drift**2 > self.roundoff(run) / 10 or np.ptp(angles) > np.pi:
@@ -185,15 +176,19 @@ class Doubles(OperatorBackend):
             lost = Lost(step.lost * series * np.outer(phases.conj(), phases), left_out)
         return miss * series * np.outer(phases, phases), lost
 
-    def zeno_evolution(self, time: float, in_p: bool) -> np.ndarray:
-        energies, vectors = self._zeno_in_p if in_p else self._zeno
-        changes = np.expm1(-1j * time * energies)
-        return np.diag(changes) if in_p else (vectors * changes) @ vectors.conj().T
+    def ideal_change(self, time: float, in_p: bool) -> np.ndarray:
+        return (
+            np.diag(np.expm1(-1j * time * self._ideal.spectrum_in_p[0])) if in_p else self._ideal.change(time)
+        )
 
     def _basis(self, run: Run) -> np.ndarray:
         """The states that the rows of a run's matrices stand for, in the user's basis."""
         basis = self._system.blocks.basis
-        return basis[:, : self._system.rank] @ self._zeno_in_p[1] if run.protocol.measurements else basis
+        return (
+            basis[:, : self._system.rank] @ self._ideal.spectrum_in_p[1]
+            if run.protocol.measurements
+            else basis
+        )
 
     def columns(self, run: Run, state: np.ndarray | None, in_p: bool = False) -> np.ndarray:
         rows = self._system.rank if run.protocol.measurements else self._system.dimension
@@ -211,9 +206,11 @@ class Doubles(OperatorBackend):
 
     def roundoff(self, run: Run) -> float:
         """An estimate, with a margin that the tests check against balls."""
-        return sum(map(self._block_roundoff, run.blocks)) + PRODUCT_ROUNDINGS * EPS * (len(run.blocks) - 1)
+        return sum(map(self._section_roundoff, run.sections)) + PRODUCT_ROUNDINGS * EPS * (
+            len(run.sections) - 1
+        )
 
-    def _block_roundoff(self, run: Run) -> float:
+    def _section_roundoff(self, run: Run) -> float:
         """Each product rounds in proportion to the deviation that it acts on. `sizes` adds those up."""
         norm = self._eigenbasis.norm
         reach = run.time * norm
@@ -227,7 +224,7 @@ class Doubles(OperatorBackend):
             if field.excess_phase:
                 inherited += run.steps * gap * (field.phase_error + EPS)
         else:
-            reflections = run.protocol.reflections
+            reflections = run.protocol.pulses
             turn = (
                 np.pi * abs(run.pulse.over_rotation) * self._system.pulses.gap if not run.pulse.ideal else 0
             )

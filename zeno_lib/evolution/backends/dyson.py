@@ -14,12 +14,11 @@ import numpy as np
 
 from zeno_lib._checks import InputError
 from zeno_lib._progress import Progress, tracked
-from zeno_lib.evolution.backends.deviations import chained, exp_change, then
+from zeno_lib.evolution.backends.deviations import CACHE_BYTES, chained, exp_change, then
 from zeno_lib.sequences.fields import Field, PiecewiseField
 from zeno_lib.sequences.panels import NODES, PARTIAL_SUMS, WEIGHTS
 
 MAX_REACH = 1e4  # T‖H‖
-CACHE_BYTES = 2**28
 BATCH_BYTES = 2**20
 
 

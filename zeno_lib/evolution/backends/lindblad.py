@@ -10,6 +10,7 @@ from scipy import sparse
 
 from zeno_lib.operators import operators
 from zeno_lib.operators.products import Map
+from zeno_lib.systems.noise import Jumps
 from zeno_lib.systems.system import System
 
 # Below this dimension dense products beat loading the compiled kernel.
@@ -21,15 +22,15 @@ JUMP_ENTRIES = 4
 
 
 class Lindbladian:
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: System, noise: Jumps) -> None:
         size = system.dimension
-        self.hamiltonian = sparse.csr_array(
+        self._hamiltonian = sparse.csr_array(
             operators.dense(system.operator) - system.mean_energy * np.eye(size)
         )
-        jumps = [sparse.csr_array(operators.dense(jump)) for jump in system.jumps]
+        jumps = [sparse.csr_array(operators.dense(jump)) for jump in noise.operators]
         self._decay = sum((jump.conj().T @ jump for jump in jumps), sparse.csr_array((size, size)))
         self._compiled = (
-            size >= COMPILED_FROM and (self.hamiltonian + self._decay).nnz < SPARSE_SHARE * size**2
+            size >= COMPILED_FROM and (self._hamiltonian + self._decay).nnz < SPARSE_SHARE * size**2
         )
         thin = [self._compiled and jump.nnz <= JUMP_ENTRIES * size for jump in jumps]
         self._thin = [jump for jump, is_thin in zip(jumps, thin, strict=True) if is_thin]
@@ -38,7 +39,7 @@ class Lindbladian:
 
     def _generator(self, sign: int, decay: float) -> Map:
         """Under `sign` × H, with every rate multiplied by `decay`."""
-        drift = sparse.csr_array(-1j * sign * self.hamiltonian - decay / 2 * self._decay)
+        drift = sparse.csr_array(-1j * sign * self._hamiltonian - decay / 2 * self._decay)
         jumps = [np.sqrt(decay) * jump for jump in self._dense if decay]
         if self._compiled:
             from zeno_lib.operators.kernels.dissipator import sparse_generator

@@ -9,21 +9,19 @@ import numpy as np
 
 from zeno_lib._checks import InputError
 from zeno_lib._limits import MAX_STATE_SEGMENTS
+from zeno_lib.evolution.actions import Drive, Flow, Measure, walk
 from zeno_lib.evolution.backends import dyson
-from zeno_lib.evolution.backends.base import Backend, judged
-from zeno_lib.evolution.backends.chebyshev import chebyshev
+from zeno_lib.evolution.backends.base import Backend, ideal_of, judged
 from zeno_lib.evolution.metrics.outcomes import Branches, Lost
 from zeno_lib.evolution.probe import Point, Probe
-from zeno_lib.evolution.protocol import Kind
 from zeno_lib.evolution.run import Run
 from zeno_lib.operators import operators
+from zeno_lib.operators.chebyshev import chebyshev
 from zeno_lib.operators.matrix_free import product
 from zeno_lib.operators.pauli import PauliSum
 from zeno_lib.operators.products import Product
-from zeno_lib.sequences.fields import Field, PiecewiseField
+from zeno_lib.sequences.fields import PiecewiseField
 from zeno_lib.sequences.group import Move, Moves
-from zeno_lib.sequences.pulses import Pulse
-from zeno_lib.systems.generators import Generator
 from zeno_lib.systems.system import EPS
 
 MAX_REACH = 1e7  # t‖H‖, which is about the number of products with H
@@ -35,8 +33,8 @@ PRODUCTS_PER_PANEL = 300
 
 def _segments(run: Run) -> int:
     """The stretches of evolution in the whole run, between pulses or on the panels of a field."""
-    field = run.blocks[0].field
-    return run.steps * (len(field.panels) if field else run.protocol.reflections + 1)
+    field = run.sections[0].field
+    return run.steps * (len(field.panels) if field else run.protocol.pulses + 1)
 
 
 class States(Backend):
@@ -47,7 +45,7 @@ class States(Backend):
 
     def takes(self, run: Run, probe: Probe) -> bool:
         large = self._system.dimension > SMALL_DIMENSION
-        return large and probe.state is not None and not self._system.kick and not run.mixes(self._system)
+        return large and probe.state is not None and not self._system.kick and not run.mixes
 
     def check(self, run: Run) -> None:
         if (segments := _segments(run)) > MAX_STATE_SEGMENTS:
@@ -65,7 +63,7 @@ class States(Backend):
             )
 
     def cost(self, run: Run) -> float:
-        smooth = run.field and not isinstance(run.blocks[0].field, PiecewiseField)
+        smooth = run.field and not isinstance(run.sections[0].field, PiecewiseField)
         each = PRODUCTS_PER_PANEL * self._system.drive.gap if smooth else PRODUCTS_PER_SEGMENT
         products = each * _segments(run) + run.elapsed * self._radius
         return len(run.protocol.tosses) * products * (10 + operators.size(self._system.operator) / 1000)
@@ -86,41 +84,30 @@ class States(Backend):
             return sum(abs(weight) for label, weight in operator.terms.items() if set(label) != {"I"})
         return (self._interval[1] - self._interval[0]) / 2
 
-    @cached_property
-    def _zeno(self) -> Product:
-        """H_Z. Its spectrum lies within that of H."""
-        terms = self._system.zeno_terms
-        return product(terms) if terms else Product(self._system.zeno(self._times))
-
-    def _turned(self, time: float, angle: float, along: Generator, vector: np.ndarray) -> np.ndarray:
-        """exp(−i(time × H + angle × A)) vector."""
-        generator = Product(lambda v: time * self._times(v) + angle * along.apply(v))
-        free, turns = (
-            sorted(f * end for end in ends) for f, ends in ((time, self._interval), (angle, along.interval))
+    def _flow(self, flow: Flow, vector: np.ndarray, sign: int) -> np.ndarray:
+        """The flow or, for `sign` −1, its adjoint."""
+        time, angle, rotation = sign * flow.time, sign * flow.angle(), flow.rotation
+        if not rotation:
+            return chebyshev(self._times, self._interval, time, vector)
+        if not time:
+            as_meant = sign > 0 and flow.is_ideal_pulse
+            return rotation.apply(vector) if as_meant else rotation.axis.turn(angle, vector)
+        exponent = Product(lambda v: time * self._times(v) + angle * rotation.axis.apply(v))
+        low, high = np.sort([time * np.array(self._interval), angle * np.array(rotation.axis.interval)]).sum(
+            0
         )
-        return chebyshev(generator, (free[0] + turns[0], free[1] + turns[1]), 1, vector)
-
-    def _pulsed(self, pulse: Pulse, move: Move, vector: np.ndarray, sign: int) -> np.ndarray:
-        """The pulse or, for `sign` −1, its adjoint."""
-        pulses, direction = self._system.pulses, sign * move.sign
-        if pulse.ideal:
-            return pulses.apply([Move(move.pulse, direction)], vector)
-        if pulse.width:
-            return self._turned(
-                sign * pulse.width, direction * pulse.angle, pulses.generators[move.pulse], vector
-            )
-        return pulses.generators[move.pulse].turn(direction * pulse.angle, vector)
+        return chebyshev(exponent, (low, high), 1, vector)
 
     def undone(self, vector: np.ndarray, time: float) -> np.ndarray:
         """V† vector, which stays as it is."""
-        return chebyshev(self._zeno, self._interval, -time, vector.copy())
+        return ideal_of(self._system).apply(-time, vector.copy())
 
     def ideal(self, state: np.ndarray, time: float, selected: bool) -> np.ndarray:
-        """The Zeno dynamics of a state, or of its part in P. The latest is kept."""
+        """V on a state, or on its part in P. The latest is kept."""
         if not (self._ideal and self._ideal[0] is state and self._ideal[1:3] == (time, selected)):
             self._ideal = None
             start = self._system.subspace.project(state) if selected else state.copy()
-            self._ideal = state, time, selected, chebyshev(self._zeno, self._interval, time, start)
+            self._ideal = state, time, selected, ideal_of(self._system).apply(time, start)
         return self._ideal[3]
 
     def _toggled(self, phases: np.ndarray, factor: complex) -> Callable[[np.ndarray], np.ndarray]:
@@ -135,13 +122,9 @@ class States(Backend):
 
         return act
 
-    def _period(self, field: Field, length: float, vector: np.ndarray, sign: int) -> np.ndarray:
+    def _period(self, action: Drive, vector: np.ndarray, sign: int) -> np.ndarray:
         """U(T) or, for `sign` −1, its adjoint: the same stretches in reverse, under −H̃."""
-        drive = self._system.drive
-        if isinstance(field, PiecewiseField):
-            for time, turn in (sign * np.column_stack([length * field.widths, field.turns]))[::sign]:
-                vector = self._turned(time, turn, drive, vector)
-            return vector
+        length, field, drive = action
         if sign < 0:
             vector = drive.turn(-field.excess_phase, vector)
         parts = dyson.parts(field, length * self._radius, drive.gap)
@@ -156,21 +139,20 @@ class States(Backend):
     def _evolve(self, run: Run, vector: np.ndarray, toss: Moves, sign: int = 1) -> tuple[np.ndarray, float]:
         """One branch of the run, or its adjoint, on the vector; and the weight that measurements removed."""
         lost = 0.0
-        for block, event in run.walk(toss, sign):
-            if event.kind is Kind.EVOLVE:
-                vector = chebyshev(self._times, self._interval, sign * event.time, vector)
-            elif event.move:
-                vector = self._pulsed(run.pulse, event.move, vector, sign)
-            elif event.kind is Kind.SELECT:
-                kept = self._system.subspace.project(vector)
+        for action in walk(self._system, run, toss, sign):
+            if isinstance(action, Flow):
+                vector = self._flow(action, vector, sign)
+            elif isinstance(action, Drive):
+                vector = self._period(action, vector, sign)
+            else:
+                assert isinstance(action, Measure)
+                (kept,) = (outcome(vector) for outcome in action.outcomes(self._system.subspace.project))
                 vector -= kept
                 vector, lost = kept, lost + np.vdot(vector, vector).real
-            elif block.field:
-                vector = self._period(block.field, event.time, vector, sign)
-        # The mean energy is a global phase, also where the clock has moved from the time of the ideal.
+        # The ideal is without the mean energy, which is only a global phase.
         clock = math.fsum(count * event.time for _, events, count in run.stretches(toss) for event in events)
         pulsed = run.closing_phase(self._system) ** (sign * run.steps)
-        vector *= np.exp(1j * sign * self._system.mean_energy * (clock - run.time)) / pulsed
+        vector *= np.exp(1j * sign * self._system.mean_energy * clock) / pulsed
         return vector, lost
 
     def adjoint(self, run: Run, vectors: list[np.ndarray]) -> np.ndarray:
@@ -200,7 +182,7 @@ class States(Backend):
         return roundoff + (gap * run.field.phase_error * (run.steps + 2 * reach) if run.field else 0)
 
     def of_state(self, run: Run, state: np.ndarray) -> Branches:
-        """What each branch of the run does to the state, less what Zeno dynamics does."""
+        """What each branch of the run does to the state, less what the ideal does."""
         selected = run.protocol.discards
         ideal = self.ideal(state, run.time, selected)
         roundoff = self._roundoff(run, [state, ideal])

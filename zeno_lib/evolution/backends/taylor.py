@@ -34,10 +34,10 @@ class Stretch(NamedTuple):
     rates: np.ndarray
 
 
-def even(reach: float, turn: float = 0.0, gap: float = 1) -> tuple[Stretch, int]:
-    """A stretch, and how many make a time with τ‖L‖ = `reach`, over which Φ grows evenly by `turn`."""
+def even(reach: float, turn: float = 0.0, gap: float = 1) -> list[Stretch]:
+    """For a time with τ‖L‖ = `reach`, over which Φ grows evenly by `turn`."""
     count = max(1, math.ceil((reach + gap * abs(turn)) / MAX_SIZE))
-    return Stretch(1 / count, np.array([turn / count] if turn else [])), count
+    return [Stretch(1 / count, np.array([turn / count] if turn else []))] * count
 
 
 def period(field: Field, reach: float, gap: float) -> Iterator[Stretch]:

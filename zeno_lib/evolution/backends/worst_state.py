@@ -34,7 +34,7 @@ class WorstStateSearch(Backend):
     def takes(self, run: Run, probe: Probe) -> bool:
         wanted = probe.state is None and probe.worst_states is not None and probe.metric.has_worst_state
         large = self._system.dimension > self.above
-        return wanted and large and probe.rough == self.rough and not run.mixes(self._system)
+        return wanted and large and probe.rough == self.rough and not run.mixes
 
     @cached_property
     def _states(self) -> States:
@@ -51,7 +51,7 @@ class WorstStateSearch(Backend):
         assert worst_states is not None
         error = self._worst(run, probe, probe.metric, worst_states.tolerance)
         failure = Estimate(0.0, 0.0)
-        if probe.failure and (run.protocol.discards or probe.final_check):
+        if probe.wants_failure(run):
             leakage = METRICS["leakage"]
             failure = (
                 error
@@ -63,7 +63,7 @@ class WorstStateSearch(Backend):
     def _worst(self, run: Run, probe: Probe, metric: Metric, goal: float) -> Estimate:
         """Roughly, that of the worst state so far. In full, the search starts afresh from a random state."""
         assert probe.worst_states is not None
-        in_p = metric.in_p or run.protocol.discards
+        in_p = replace(probe, metric=metric).starts_in_p(run)
         confine = self._system.subspace.project if in_p else np.asarray
         known = _recall(probe.worst_states, metric, run.source)
         if probe.rough and known is not None:

@@ -1,6 +1,7 @@
 """The metrics, by name. `base.py` says what one is."""
 
 from zeno_lib.evolution.metrics.base import Metric as Metric
+from zeno_lib.evolution.metrics.norms import DiamondNorm as DiamondNorm
 from zeno_lib.evolution.metrics.norms import OperatorNorm, Subspace
 from zeno_lib.evolution.metrics.norms import TraceDistance as TraceDistance
 from zeno_lib.evolution.metrics.observable import Observable
@@ -9,7 +10,6 @@ from zeno_lib.evolution.metrics.probabilities import Infidelity, Leakage
 METRICS: dict[str, Metric] = {
     each.name: each for each in (OperatorNorm(), Subspace(), Infidelity(), Leakage())
 }
-WITHIN_P = OperatorNorm(in_p=True)
 
 
 def metric_words(name: str) -> str:

@@ -1,25 +1,35 @@
 """What a metric is: it compares what a run did with the ideal, whichever back end propagated it.
 
-In this folder C holds the k columns in which a run may start, A = VC is their ideal fate, and Δ = (K − V)C.
+A metric sees neither H nor the sequence. It is given C, the k columns in which a run may start, as two things:
+their ideal fate A = VC, and what the run made of them. Without noise that is the error Δ = (K − V)C, formed by
+the back end at its own precision, so that nothing is left to cancel. With noise it is a channel.
+
+A new metric is one class with a `name`, its `words` and `of_branches`. All the rest is optional.
 """
 
 import math
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
+import numpy as np
+
 from zeno_lib._checks import InputError
 from zeno_lib.evolution.metrics.distances import Estimate
+from zeno_lib.evolution.metrics.many import Many, Range
 from zeno_lib.evolution.metrics.outcomes import Branches, Channel, Matrix
 from zeno_lib.evolution.protocol import Protocol
 from zeno_lib.evolution.run import Run
 
+# The microseconds of judging one run of a batch on its own.
+ONE_OF_MANY = 60
 UNKNOWN = Estimate(math.nan, math.inf)
 
 
 class Metric(ABC):
     name: ClassVar[str]
     words: ClassVar[str]  # as in "for an error of 1e-3"
-    in_p: bool = True  # whether runs start in P
+    in_p: ClassVar[bool] = True  # whether runs start in P
+    needs_subspace: ClassVar[bool] = False
     is_mean: ClassVar[bool] = False  # over P, so that it has no worst state
     limits_discards: ClassVar[bool] = False  # whether its tolerance is also the default ceiling on failure
     has_worst_state: ClassVar[bool] = False  # whether a search among states finds it
@@ -39,6 +49,28 @@ class Metric(ABC):
     def of_channel(self, outcome: Channel) -> Estimate:
         """A metric that leaves this out is refused for runs with noise, by `check`."""
         return UNKNOWN
+
+    def of(self, outcome: Branches | Channel) -> Estimate:
+        return self.of_branches(outcome) if isinstance(outcome, Branches) else self.of_channel(outcome)
+
+    def of_many(self, many: Many) -> Range:
+        """The errors of a batch of runs, one by one. A metric may do this faster, with a wider range."""
+        values, uncertainties = np.transpose([self.of(many.one(at)) for at in range(len(many.slip))])
+        return Range.around(values, uncertainties)
+
+    @property
+    def cost_among_many(self) -> float:
+        """The estimated microseconds for each run of a batch, beyond what the batch allows for."""
+        return ONE_OF_MANY if type(self).of_many is Metric.of_many else 0.0
+
+    def least_with_noise(
+        self, error: np.ndarray, kept: np.ndarray, drift: np.ndarray, faults: np.ndarray
+    ) -> np.ndarray:
+        """A lower bound with noise, from the `error` among the runs `kept` without it. Zero means unknown.
+
+        While no jump occurs, amplitudes move by `drift` at most. `faults` bounds the chance of a fault.
+        """
+        return 0 * error
 
     def floor(self, outcome: Branches) -> Estimate | None:
         """A lower bound, where one is much cheaper."""

@@ -10,9 +10,10 @@ from zeno_lib._checks import InputError
 from zeno_lib.evolution.metrics import distances
 from zeno_lib.evolution.metrics.base import UNKNOWN, Metric, mean_overlap
 from zeno_lib.evolution.metrics.distances import Estimate
+from zeno_lib.evolution.metrics.many import Many, Range, hermitian_norms
 from zeno_lib.evolution.metrics.outcomes import Branches, Channel, in_doubles, mean, norm
 from zeno_lib.evolution.protocol import Protocol
-from zeno_lib.operators.operators import Operator
+from zeno_lib.operators.operators import Operator, adjoints
 from zeno_lib.systems.system import EPS
 
 
@@ -79,6 +80,17 @@ class Observable(Metric):
 
     def of_channel(self, outcome: Channel) -> Estimate:
         return self._channel_change(outcome).among_kept()
+
+    def of_many(self, many: Many) -> Range:
+        local, kept = many.local(self.operator), many.kept
+        change = many.pulled_back(local) / kept[:, None, None] - adjoints(many.ideal) @ local @ many.ideal
+        return Range.around(hermitian_norms(change), 6 * self.size * many.slip / kept)
+
+    def least_with_noise(
+        self, error: np.ndarray, kept: np.ndarray, drift: np.ndarray, faults: np.ndarray
+    ) -> np.ndarray:
+        """⟨O⟩ moves no further than the channel does, which in the diamond norm is 4 × drift + 2 × faults."""
+        return np.fmax(0, error - 2 * self.size * (4 * drift + 2 * faults) / kept)
 
     def value(self, outcome: Branches | Channel) -> float:
         if isinstance(outcome, Channel):

@@ -7,6 +7,7 @@ import numpy as np
 from zeno_lib.evolution.metrics import distances
 from zeno_lib.evolution.metrics.base import UNKNOWN, Metric, mean_overlap
 from zeno_lib.evolution.metrics.distances import Estimate
+from zeno_lib.evolution.metrics.many import Many, Range, hermitian_norms, norms
 from zeno_lib.evolution.metrics.outcomes import Branches, Channel, Matrix, in_doubles
 from zeno_lib.systems.system import EPS
 
@@ -19,17 +20,26 @@ def _amplitude(matrices: list[Matrix], columns: float, roundoff: float) -> Estim
 
 
 class _Probability(Metric):
-    """The square of an amplitude."""
+    """The square of an amplitude, over all runs or `among_kept`."""
+
+    among_kept = False
 
     def moved(self, error: float, slip: float) -> float:
         return slip * (2 * math.sqrt(error) + slip)
+
+    def least_with_noise(
+        self, error: np.ndarray, kept: np.ndarray, drift: np.ndarray, faults: np.ndarray
+    ) -> np.ndarray:
+        """A probability is at least its part in the runs with no jump and no fault."""
+        of_all_runs = error * kept if self.among_kept else error
+        return np.fmax(0, 1 - faults) * np.fmax(0, np.sqrt(of_all_runs) - drift) ** 2
 
 
 class Infidelity(_Probability):
     """1 − ⟨Φ_V|(E ⊗ 1)(Φ)|Φ_V⟩ / tr E(CC†/k), with Φ maximally entangled on C."""
 
     name, words = "infidelity", "an infidelity"
-    is_mean = limits_discards = True
+    is_mean = limits_discards = among_kept = True
 
     def of_branches(self, outcome: Branches) -> Estimate:
         """With z = tr(A†KC)/k this is ‖KC − zA‖²/‖KC‖², in which nothing cancels."""
@@ -57,11 +67,22 @@ class Infidelity(_Probability):
             return UNKNOWN
         return Estimate(abs(float(1 - fidelity / kept)), float(4 * outcome.roundoff / kept))
 
+    def of_many(self, many: Many) -> Range:
+        ideal, kept, count = many.ideal, many.kept, many.ideal.shape[2]
+        if many.run.mixes:
+            overlap = np.einsum("nai,nabij,nbj->n", ideal.conj(), many.images, ideal).real
+            return Range.around(1 - overlap / count**2 / kept, 4 * many.slip / kept)
+        z = np.einsum("nai,nsai->ns", ideal.conj(), many.finals) / count
+        misses = np.linalg.norm(many.finals - z[..., None, None] * ideal[:, None], axis=(2, 3))
+        amplitude = np.sqrt((misses**2).mean(1) / count / kept)
+        return Range.around(amplitude, 2 * many.slip / np.sqrt(kept) + (kept <= EPS)).squared()
+
 
 class Leakage(_Probability):
     """‖C†(1 − E†(P))C‖: the worst probability of being discarded or of ending outside P."""
 
     name, words, has_worst_state = "leakage", "a leakage", True
+    needs_subspace = True
 
     def of_branches(self, outcome: Branches) -> Estimate:
         if strayed := outcome.strayed:
@@ -79,3 +100,11 @@ class Leakage(_Probability):
     def of_channel(self, outcome: Channel) -> Estimate:
         inside = outcome.pulled_back(outcome.projector())
         return distances.spectral(np.eye(len(inside)) - inside, outcome.roundoff)
+
+    def of_many(self, many: Many) -> Range:
+        (runs, _, count), sides = many.ideal.shape, many.finals.shape[1]
+        if many.run.mixes or many.run.protocol.discards:
+            inside = many.pulled_back(np.diag(many.in_p).astype(complex))
+            return Range.around(hermitian_norms(np.eye(count) - inside), 4 * many.slip)
+        leaks = many.errors[:, :, ~many.in_p].reshape(runs, -1, count)
+        return Range.around(norms(leaks) / np.sqrt(sides), many.slip).squared()

@@ -21,7 +21,7 @@ from zeno_lib.paper.beyond.controls.experiments import budgets, lifted, penaltie
 from zeno_lib.paper.tables import Row, Settings, column
 from zeno_lib.planning.extrapolation import Combination, Extrapolator, exact_weights, weights
 from zeno_lib.planning.plans import fewest_steps
-from zeno_lib.sequences import catalogue, field_catalogue
+from zeno_lib.sequences import catalogue, field_catalogue, solutions
 from zeno_lib.sequences.conditions import conditions
 from zeno_lib.sequences.sequence import ball
 from zeno_lib.systems.models import gaussian, model
@@ -71,9 +71,9 @@ def certificates(settings: Settings) -> xr.Dataset:
     """Interval Newton for each searched sequence. NaN where it fails."""
 
     def row(name: str) -> Row:
-        entry = catalogue.searched()[name]
+        entry = solutions.searched()[name]
         try:
-            contraction = catalogue.root(entry).certify()
+            contraction = solutions.root(entry).certify()
         except ValueError:
             contraction = np.nan
         return {
@@ -82,7 +82,7 @@ def certificates(settings: Settings) -> xr.Dataset:
             "reflections": len(entry["durations"]) - 1,
         }
 
-    return tables.table(row, {"contraction": "below 1 where a root is proved"}, sequence=catalogue.searched())
+    return tables.table(row, {"contraction": "below 1 where a root is proved"}, sequence=solutions.searched())
 
 
 def race(settings: Settings) -> xr.Dataset:
@@ -90,7 +90,7 @@ def race(settings: Settings) -> xr.Dataset:
     seeds = range(settings["first_seed"], settings["first_seed"] + settings["systems"])
     systems = {f"random {seed}": model("random", dimension=8, rank=4, seed=seed) for seed in seeds}
     systems |= {f"{name} {n}": model(name, qubits=n) for name in ("ising", "heisenberg") for n in (3, 4, 5)}
-    names = [*catalogue.published(), "suzuki4", "suzuki6", "compact4", *catalogue.searched()]
+    names = [*solutions.published(), "suzuki4", "suzuki6", "compact4", *solutions.searched()]
 
     def row(label: str, name: str, tolerance: float) -> Row:
         run = Run(catalogue.sequence(name), "projective", 10 / systems[label].norm, 1)
@@ -99,7 +99,7 @@ def race(settings: Settings) -> xr.Dataset:
 
     long_names = {"system": "model, and its seed or qubits", "tolerance": "error to reach"}
     dataset = tables.table(row, long_names, system=systems, sequence=names, tolerance=settings["tolerances"])
-    searched = [name in catalogue.searched() for name in names]
+    searched = [name in solutions.searched() for name in names]
     return tables.described(
         dataset.assign_coords(searched=column("sequence", searched, "found by this project"))
     )

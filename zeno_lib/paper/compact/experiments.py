@@ -10,7 +10,7 @@ from zeno_lib.discovery.polynomials import digest, polynomials
 from zeno_lib.paper import tables
 from zeno_lib.paper.tables import Row, Settings, column
 from zeno_lib.pipeline.fewest import recorded
-from zeno_lib.sequences import catalogue
+from zeno_lib.sequences import catalogue, solutions
 from zeno_lib.sequences.conditions import conditions
 from zeno_lib.sequences.sequence import Sequence
 from zeno_lib.sequences.words import all_words
@@ -90,8 +90,8 @@ def _record(wanted: int, reflections: int) -> Row:
 
 def general(settings: Settings) -> xr.Dataset:
     """For each m, what is known of order m + 1 with 2m − 1 reflections."""
-    solved = ["echo", *catalogue.COMPACT, *catalogue.searched()]
-    failed = catalogue.not_found().values()  # no verdict rests on them, but releases have their column
+    solved = ["echo", *solutions.COMPACT, *solutions.searched()]
+    failed = solutions.not_found().values()  # no verdict rests on them, but releases have their column
 
     def row(m: int) -> Row:
         names = [name for name in solved if catalogue.sequence(name).reflections == 2 * m - 1]
@@ -122,7 +122,7 @@ def general(settings: Settings) -> xr.Dataset:
 def _solutions(wanted: int, reflections: int) -> xr.Dataset:
     """Every real solution on record, with the order that the algebra gives to its decimals."""
     found = [Sequence(np.array(each, float)) for each in recorded(wanted, reflections)[0]["real"] or []]
-    known = [catalogue.sequence(name) for name in catalogue.searched()]
+    known = [catalogue.sequence(name) for name in solutions.searched()]
 
     def row(solution: int) -> Row:
         own = found[solution].durations
@@ -148,7 +148,7 @@ def _solutions(wanted: int, reflections: int) -> xr.Dataset:
 
 def fewest(settings: Settings) -> xr.Dataset:
     """For each order, the shortest sequence of the catalogue, and the record for one reflection fewer."""
-    names = ["echo", *catalogue.solved()]
+    names = ["echo", *solutions.solved()]
     by_length = sorted(map(catalogue.sequence, names), key=lambda each: each.reflections)
 
     def row(wanted: int) -> Row:

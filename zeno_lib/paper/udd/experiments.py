@@ -9,8 +9,8 @@ import xarray as xr
 from flint import ctx
 
 from zeno_lib.evolution.backends.balls import Balls
-from zeno_lib.evolution.backends.base import OperatorBackend
 from zeno_lib.evolution.backends.doubles import Doubles
+from zeno_lib.evolution.backends.toggling import OperatorBackend
 from zeno_lib.evolution.evaluate import backend
 from zeno_lib.evolution.metrics import distances
 from zeno_lib.evolution.metrics.outcomes import Matrix, in_doubles, norm

@@ -15,10 +15,9 @@ import numpy as np
 
 from zeno_lib._progress import Progress
 from zeno_lib.operators.products import Product, Recurrence, aligned
-from zeno_lib.systems.system import EPS
 
 # The terms left out add up to no more than this. A segment's stated round-off is eight times as much.
-TRUNCATION = EPS
+TRUNCATION = np.finfo(float).eps
 # A series is remembered up to this t × radius, which is about its length.
 REMEMBERED_REACH = 1000
 # Progress is counted, and an interrupt noticed, after this many products.

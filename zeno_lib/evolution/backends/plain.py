@@ -1,0 +1,203 @@
+"""The plain back end. Read this page, with `actions.py`, to see what zeno computes.
+
+Each action of a step becomes a matrix. The step is their product, and the run is its Nth power. Without noise
+the matrices act on states. With noise, or with measurements that keep every outcome, they act on density
+matrices, read row by row. The result goes to a metric, together with the ideal.
+
+It runs any list of events, so a new mode needs nothing else. Its round-off grows with the number of events.
+The other back ends compute the same numbers faster or more accurately, and the tests compare each with this.
+"""
+
+from collections.abc import Iterable
+from functools import lru_cache, reduce
+from itertools import groupby
+
+import numpy as np
+from numpy.linalg import matrix_power
+
+from zeno_lib._checks import InputError
+from zeno_lib._limits import MAX_CHANNEL_DIMENSION, MAX_DENSE_DIMENSION
+from zeno_lib._progress import tracked
+from zeno_lib.evolution.actions import (
+    Action,
+    Depolarise,
+    Drive,
+    Flow,
+    Measure,
+    all_actions,
+    lindbladian,
+    sandwich,
+)
+from zeno_lib.evolution.backends.base import Backend, ideal_of, judged
+from zeno_lib.evolution.backends.deviations import kept_matrices
+from zeno_lib.evolution.backends.dyson import check_reach
+from zeno_lib.evolution.metrics.many import Many
+from zeno_lib.evolution.metrics.outcomes import Branches, Channel
+from zeno_lib.evolution.probe import Point, Probe
+from zeno_lib.evolution.run import Run
+from zeno_lib.operators.operators import dense
+from zeno_lib.systems.generators import Generator
+from zeno_lib.systems.noise import NO_NOISE, NoiseModel
+from zeno_lib.systems.system import EPS, System
+
+# The tolerance to which a smooth field is integrated, and what that may leave of each radian that it turns.
+TOLERANCE, DRIVE_ERROR = 1e-13, 1e-11
+# An exponential takes about as long as this many products, and a radian under a smooth field this many.
+PRODUCTS_IN_EXP, PRODUCTS_IN_RADIAN = 15, 200
+
+
+class Matrices:
+    """The matrix of each action, in the basis in which P comes first. It acts on ρ if `mixed`, and else on ψ.
+
+    `hamiltonian` may be a stack of several. The matrices are then stacks too.
+    """
+
+    def __init__(self, system: System, hamiltonian: np.ndarray, noise: NoiseModel, mixed: bool) -> None:
+        self._system, self.hamiltonian, self._mixed = system, hamiltonian, mixed
+        self.jumps = [np.sqrt(noise.decay) * system.blocks.local(dense(j)) for j in noise.jumps.operators]
+
+    def lifted(self, operator: np.ndarray) -> np.ndarray:
+        """ψ → Kψ, or ρ → KρK†."""
+        return sandwich(operator, operator) if self._mixed else operator
+
+    def generator(self, hamiltonian: np.ndarray, time: float) -> np.ndarray:
+        """−iH, or the master equation's, in which the jumps act for `time`."""
+        return (
+            lindbladian(hamiltonian, [np.sqrt(time) * j for j in self.jumps])
+            if self._mixed
+            else -1j * hamiltonian
+        )
+
+    def _axis(self, axis: Generator) -> np.ndarray:
+        return self._system.blocks.local(axis.matrix(self._system.dimension))
+
+    def of(self, action: Action) -> np.ndarray:
+        size, in_p = self._system.dimension, np.arange(self._system.dimension) < self._system.rank
+        if isinstance(action, Measure):
+            return np.sum([self.lifted(k(np.eye(size))) for k in action.outcomes(in_p.__mul__)], axis=0)
+        if isinstance(action, Depolarise):
+            units = np.eye(size**2).reshape(size, size, -1)
+            return (units + action.change(units)).reshape(size**2, -1)
+        if isinstance(action, Drive):
+            return self._integrated(action)
+        if action.rotation and action.is_ideal_pulse:
+            return self.lifted(self._system.blocks.local(action.rotation.apply(np.eye(size, dtype=complex))))
+        from scipy.linalg import expm  # it is slow to import
+
+        return expm(self.generator(action.exponent(self.hamiltonian, self._axis), abs(action.time)))
+
+    def _integrated(self, drive: Drive) -> np.ndarray:
+        """The equation of motion under H + φ(t)A, by Runge–Kutta between the jumps of φ."""
+        from scipy.integrate import solve_ivp
+
+        free, turning = (
+            self.generator(drive.time * self.hamiltonian, drive.time),
+            self.generator(self._axis(drive.axis), 0),
+        )
+
+        def slope(now: float, flat: np.ndarray, start: float, end: float) -> np.ndarray:
+            strength = drive.field(np.clip(now, np.nextafter(start, end), np.nextafter(end, start)))
+            return ((free + strength * turning) @ flat.reshape(free.shape)).ravel()
+
+        flat, start = np.eye(len(free), dtype=complex).ravel(), 0.0
+        for end in np.cumsum([panel.width for panel in drive.field.panels]):
+            span, start = (start, end), end
+            flat = solve_ivp(slope, span, flat, "DOP853", args=span, rtol=TOLERANCE, atol=TOLERANCE).y[:, -1]
+        return flat.reshape(free.shape)
+
+
+def start_columns(system: System, run: Run, probe: Probe) -> np.ndarray:
+    """The states C in which a run may start: one state, a basis of P, or a whole basis."""
+    in_p = probe.starts_in_p(run) or run.mixes
+    levels = np.eye(system.dimension, system.rank if in_p else system.dimension, dtype=complex)
+    if probe.state is None:
+        return levels
+    return levels @ (levels.T @ system.blocks.basis.conj().T @ probe.state)[:, None]
+
+
+def _product(matrices: Iterable[np.ndarray]) -> np.ndarray:
+    """The first acts first."""
+    return reduce(lambda earlier, later: later @ earlier, matrices)
+
+
+def _repeated(step: np.ndarray, count: int, x: np.ndarray) -> np.ndarray:
+    """stepᴺ x. After the first step, only the entries that a step can leave take part."""
+    x, left = step @ x, step.any(axis=1)
+    x[left] = matrix_power(step[np.ix_(left, left)], count - 1) @ x[left]
+    return x
+
+
+class Plain(Backend):
+    def __init__(self, system: System) -> None:
+        super().__init__(system)
+        self.unitary = lru_cache(kept_matrices(system.dimension))(self._unitary)
+
+    def _unitary(self, action: Action) -> np.ndarray:
+        """An action on states."""
+        return Matrices(self._system, self._system.centred(), NO_NOISE, mixed=False).of(action)
+
+    def _step(self, actions: list[Action], matrices: Matrices) -> np.ndarray:
+        """The actions as one matrix. Where no jump acts, neighbouring flows are first multiplied as unitaries."""
+        factors = []
+        for closed, group in groupby(
+            actions, lambda each: isinstance(each, Flow | Drive) and not matrices.jumps
+        ):
+            if closed:
+                factors.append([matrices.lifted(_product(map(self.unitary, group)))])
+            else:
+                factors.append(map(matrices.of, group))
+        return _product(map(_product, factors))
+
+    def outcome(self, run: Run, probe: Probe) -> Branches | Channel:
+        system = self._system
+        matrices, columns = (
+            Matrices(system, system.centred(), run.noise, run.mixes),
+            start_columns(system, run, probe),
+        )
+        finals = []
+        for toss in run.protocol.tosses:
+            x = matrices.lifted(columns)
+            for section, events, count in tracked(f"{run.source.name}, stretches", run.stretches(toss)):
+                if events:
+                    x = _repeated(self._step(all_actions(system, section, events), matrices), count, x)
+            # No error counts the phase that the ideal pulses of each step multiply to.
+            finals.append(x if run.mixes else x / run.closing_phase(system) ** run.steps)
+        ideal = columns + ideal_of(system).change(run.time) @ columns
+        return Many(system, run, np.array([finals]), ideal[None], np.array([self._roundoff(run)])).one(0)
+
+    def point(self, run: Run, probe: Probe) -> Point:
+        return judged(self.outcome, run, probe)
+
+    def takes(self, run: Run, probe: Probe) -> bool:
+        return True
+
+    def check(self, run: Run) -> None:
+        most = MAX_CHANNEL_DIMENSION if run.mixes else MAX_DENSE_DIMENSION
+        if self._system.dimension > most:
+            raise InputError(
+                f"system: {run.mode} mode takes up to {most:,} levels, found {self._system.dimension:,}"
+            )
+        if run.field:
+            check_reach(run.length * run.rate(self._system))
+
+    def _radians(self, run: Run) -> float:
+        """How far H and the controls turn the system over the whole run, counting a radian for each event."""
+        gap = self._system.drive.gap if run.field else self._system.pulses.gap
+        return (
+            run.elapsed * run.rate(self._system)
+            + run.steps * len(run.protocol.kinds)
+            + 2 * np.pi * gap * run.operations
+        )
+
+    def _roundoff(self, run: Run) -> float:
+        """An estimate, with a margin that the tests check against high precision."""
+        each = (
+            4 * EPS * (8 + self._system.dimension) + self._system.defect + (DRIVE_ERROR if run.field else 0)
+        )
+        return each * self._radians(run)
+
+    def cost(self, run: Run) -> float:
+        size = self._system.dimension ** (2 if run.mixes else 1)
+        products = PRODUCTS_IN_EXP * len(run.protocol.kinds) * len(run.sections) + 2 * run.steps.bit_length()
+        products += PRODUCTS_IN_RADIAN * self._radians(run) / run.steps if run.field else 0
+        return len(run.protocol.tosses) * products * (10 + size**3 / 8000)

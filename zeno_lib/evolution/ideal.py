@@ -1,0 +1,63 @@
+"""The ideal: what should have happened, and so what every metric compares a run with.
+
+It is V = exp(−iH_Z t), where H_Z is the part of H that the controls leave, unless the system has another
+`target`. Back ends do not form V from H themselves. They ask here, as a matrix or as its action on a vector.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from zeno_lib.operators import operators
+from zeno_lib.operators.chebyshev import chebyshev
+from zeno_lib.operators.matrix_free import product
+from zeno_lib.operators.products import Product
+from zeno_lib.systems.system import System
+
+
+class Ideal:
+    """Its Hamiltonian is `operator`, which is first `averaged` over the controls if it is H.
+
+    Like H itself, it is taken less the mean energy of H.
+    """
+
+    def __init__(self, system: System) -> None:
+        self._system, self.averaged = system, system.target is None
+        self.operator = system.operator if system.target is None else system.target
+
+    @property
+    def distance_from_h(self) -> float | None:
+        """A bound on ‖H − H_Z‖ if the two are the same but for rounding, and else None."""
+        return self._system.residual_coupling if self.averaged else None
+
+    def matrix(self) -> np.ndarray:
+        """Its Hamiltonian, in the adapted basis."""
+        matrix = self._system.centred(self.operator)
+        return self._system.zeno_part(matrix) if self.averaged else matrix
+
+    @cached_property
+    def spectrum(self) -> tuple[np.ndarray, np.ndarray]:
+        return np.linalg.eigh(self.matrix())
+
+    @cached_property
+    def spectrum_in_p(self) -> tuple[np.ndarray, np.ndarray]:
+        return np.linalg.eigh(self.matrix()[: self._system.rank, : self._system.rank])
+
+    def change(self, time: float | np.ndarray) -> np.ndarray:
+        """V − 1, in the adapted basis. An array of times gives a matrix for each."""
+        energies, vectors = self.spectrum
+        return (vectors * np.expm1(-1j * np.multiply.outer(time, energies))[..., None, :]) @ vectors.conj().T
+
+    @cached_property
+    def _on_vectors(self) -> tuple[Product, tuple[float, float]]:
+        """Its product with a vector, and an interval that holds its spectrum. Averaging does not widen one."""
+        terms = self._system.zeno_terms if self.averaged else None
+        operator = operators.shifted(terms or self.operator, -self._system.mean_energy)
+        times = product(operator)
+        if self.averaged and not terms:
+            times = Product(self._system.zeno(times))
+        return times, operators.spectral_interval(operator)
+
+    def apply(self, time: float, vector: np.ndarray) -> np.ndarray:
+        """V vector, in the user's basis. The argument may be overwritten."""
+        return chebyshev(*self._on_vectors, time, vector)
