@@ -16,21 +16,20 @@ from benchmarks import problems
 from benchmarks.figures import Figure
 from benchmarks.timing import Work, compare
 from zeno_lib._types import SequenceLike
-from zeno_lib.evolution import ball_matrix
+from zeno_lib.evolution import actions, ball_matrix
 from zeno_lib.evolution.backends import (
     balls,
     channels,
-    chebyshev,
     doubles,
     dyson,
     eigenbasis,
     lindblad,
-    states,
 )
 from zeno_lib.evolution.backends.doubles import Doubles
 from zeno_lib.evolution.backends.eigenbasis import Eigenbasis
-from zeno_lib.evolution.metrics import OperatorNorm, diamond
+from zeno_lib.evolution.metrics import DiamondNorm, diamond
 from zeno_lib.evolution.run import Run
+from zeno_lib.operators import chebyshev
 from zeno_lib.sequences.fields import HarmonicField
 from zeno_lib.systems.generators import CommutingStrings
 
@@ -45,8 +44,8 @@ def _returning(owner: object, name: str, value: object) -> Switch:
     return _set(owner, name, lambda *arguments: value)
 
 
-def _plain_step(self: Doubles, run: Run) -> np.ndarray:
-    return self.plain_step(run, self.columns(run, None))
+def _general_step(self: Doubles, run: Run) -> np.ndarray:
+    return self.general_step(run, self.columns(run, None))
 
 
 def _system(levels: int, real: bool = False, share: float = 0.5) -> zeno.System:
@@ -82,7 +81,7 @@ def paths(size: int) -> dict[str, tuple[Switch, Work]]:
     train = zeno.field("pulses", sequence=f"cpmg{size // 4}")
     return {
         "R in the eigenbasis of H": (
-            _set(Doubles, "step", _plain_step),
+            _set(Doubles, "step", _general_step),
             _dense(size, "yoshida6", "kick"),
         ),
         "half of a palindrome": (
@@ -117,7 +116,7 @@ def paths(size: int) -> dict[str, tuple[Switch, Work]]:
             _dense(size // 4, "echo", "randomized"),
         ),
         "a floor for the diamond norm": (
-            _returning(OperatorNorm, "floor", None),
+            _returning(DiamondNorm, "floor", None),
             partial(_randomized_plan, size // 8),
         ),
         "equal durations in balls": (
@@ -141,7 +140,7 @@ def paths(size: int) -> dict[str, tuple[Switch, Work]]:
             _chain(qubits, "suzuki4", "kick", size // 4, {}),
         ),
         "one state under a field in pieces": (
-            _set(states, "PiecewiseField", not_piecewise),
+            _set(actions, "PiecewiseField", not_piecewise),
             _chain(qubits, "square", "control", 1, {}),
         ),
         "compiled Pauli pulses": (

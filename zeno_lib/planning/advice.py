@@ -104,6 +104,8 @@ def _accuracy(plan: _First) -> Iterator[str]:
         yield f"The strength must be right to within {100 * plan.strength_accuracy:g}%."
     else:
         yield "The strength must be right to more than twelve digits."
+    if plan.has("looser_steps"):
+        yield f"With {plan.looser_steps:,} periods it may be off by {100 * plan.looser_accuracy:g}%."
 
 
 def _do_nothing(plan: _First) -> Iterator[str]:

@@ -24,6 +24,7 @@ MOSTLY = 0.5
 ACCURACIES = [luck.SPREAD] + [
     float(f"{x}e-{n}") for n in range(3, 13) for x in (8, 6, 5, 4, 3, 2.5, 2, 1.5, 1)
 ]
+MORE_PERIODS = 4
 
 Attributes = dict[str, float | str]
 
@@ -46,7 +47,7 @@ def coincidence(trials: Trials, steps: int, searches: list[Search]) -> Attribute
         lucky, effort = (trials.run(steps).operations, trials.points[steps].error), race.spent(searches)
         again = [Search(RobustTrials(each.trials, lucky)) for each in searches]
         race.follow(again, 0, math.inf, limit=max(EFFORT, effort))
-        race.try_cheaper(again, min(EFFORT, max(SHARE, effort)))
+        race.try_cheaper(again, SHARE)
         best = min(again, key=lambda search: race.cheapest([search]))
         if best.met_at:
             found |= {"robust_sequence": best.trials.first.source.name, "robust_steps": best.met_at}
@@ -55,13 +56,26 @@ def coincidence(trials: Trials, steps: int, searches: list[Search]) -> Attribute
 
 
 def strength_accuracy(trials: Trials, steps: int) -> Attributes:
-    """The largest round share by which a field may be too strong or too weak and still meet the goal, or 0."""
+    """The largest round share by which a field may be too strong or too weak and still meet the goal, or 0.
 
-    def holds(spread: float) -> bool:
-        return trials.goal.excess(trials.varied(steps, "strength", spread, stop=1)) <= 1
+    The fewest periods leave little of the tolerance for that. So it is found for more of them too.
+    """
 
-    place = 0 if holds(ACCURACIES[0]) else bisect_left(ACCURACIES, True, 1, key=holds)
-    return {"strength_accuracy": [*ACCURACIES, 0.0][place]}
+    def accuracy(periods: int, among: list[float]) -> float:
+        def holds(spread: float) -> bool:
+            return trials.goal.excess(trials.varied(periods, "strength", spread, stop=1)) <= 1
+
+        if not (among and holds(among[-1])):
+            return 0.0
+        return among[0] if holds(among[0]) else among[bisect_left(among, True, 1, len(among) - 1, key=holds)]
+
+    found: Attributes = {"strength_accuracy": (needed := accuracy(steps, ACCURACIES))}
+    more = MORE_PERIODS * steps
+    if math.isfinite(trials.cost(more)) and (
+        looser := accuracy(more, [a for a in ACCURACIES if a >= 2 * needed])
+    ):
+        found |= {"looser_steps": more, "looser_accuracy": looser}
+    return found
 
 
 def comparison(baseline: Search) -> Attributes:

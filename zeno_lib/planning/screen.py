@@ -72,7 +72,7 @@ class Screen:
         """The estimated microseconds for one variant of each of the rising `counts`."""
         followed = self._followed(run, variants)
         if batch.batchable(self._system, followed, variants):
-            return batch.cost(self._system, followed, counts, variants) + self._probe.metric.cost_among_many
+            return batch.cost(self._system, followed, counts) + self._probe.metric.cost_among_many
         asked = np.unique(np.geomspace(counts[0], counts[-1], 8).round().astype(int)).tolist()
         runs = (replace(followed, steps=steps) for steps in asked)
         return np.interp(counts, asked, [choose(self._system, r, self._probe).cost(r) for r in runs])

@@ -54,7 +54,7 @@ class Trials:
         self._quick = replace(probe, rough=rough, failure=probe.final_check or first.mixes)
         self._with_failure: set[int] = set()
         self._known: dict[tuple[int, Variant], Point] = {}
-        self._worst_scale: dict[int, Point] = {}
+        self._excess_range = cache(self._screened_variants)
         self.cost = cache(self._cost)
 
     def run(self, steps: int) -> Run:
@@ -123,34 +123,38 @@ class Trials:
         )
         return errors, Range(*map(self.goal.excesses, errors, failures))
 
+    def _screened_variants(self, steps: int, variants: Variants) -> Range:
+        """A range for the excess of each, which is unknown where the screen would save nothing."""
+        if len(variants) <= 3 or not self.screen.is_quick(self.first):
+            return Range(np.zeros(len(variants)), np.full(len(variants), np.inf))
+        self.spent += len(variants) * self.screen.cost(self.first, np.array([steps]), len(variants))[0]
+        return self.screened(np.array([steps]), variants)[1]
+
     def worst(
         self, steps: int, variants: Variants, stop: float = math.inf, effort: float = math.inf
     ) -> Variant:
-        """The variant that is furthest from the goal, or the first that is found beyond the excess `stop`.
+        """The variant that is furthest from the goal. The screen spares those that cannot be.
 
-        The screen spares those that cannot be the worst. After two, the rest are tried while `effort` lasts.
+        If the question is only whether any passes the excess `stop`, it spares all that cannot do that.
+        After two, the rest are tried while the `effort` lasts.
         """
-        low, high = np.zeros(len(variants)), np.full(len(variants), np.inf)
-        if len(variants) > 3 and self.screen.is_quick(self.first):
-            low, high = self.screened(np.array([steps]), variants)[1]
-            self.spent += len(variants) * self.screen.cost(self.first, np.array([steps]), len(variants))[0]
-        excess, limit = dict[Variant, float](), self.spent + effort
-        largest = -math.inf
-        for at in np.argsort(-low, kind="stable"):
-            if largest > stop or (len(excess) >= 2 and self.spent > limit):
+        low, high = self._excess_range(steps, variants)
+        likeliest, *others = np.argsort(-low, kind="stable")
+        limit, worst = self.spent + effort, variants[likeliest]
+        largest = self.goal.excess(self.point(steps, worst))
+        for tried, at in enumerate(others):
+            if largest > stop or (tried and self.spent > limit):
                 break
-            if high[at] > largest * (1 + WORST_WITHIN):
-                excess[variants[at]] = self.goal.excess(self.point(steps, variants[at]))
-                largest = max(largest, excess[variants[at]])
-        return max(excess, key=excess.__getitem__)
+            if high[at] > (largest * (1 + WORST_WITHIN) if stop == math.inf else stop):
+                excess = self.goal.excess(self.point(steps, variants[at]))
+                largest, worst = (excess, variants[at]) if excess > largest else (largest, worst)
+        return worst
 
     def worst_scale(self, steps: int, stop: float = math.inf) -> Point:
         """The point that is furthest from the goal over the calibration's scales, or one beyond `stop`.
 
         If the worst lies between two others, that stretch is sampled again.
         """
-        if steps in self._worst_scale:
-            return self._worst_scale[steps]
         spread, phase = self.goal.calibration, luck.phase_of_h(self.system, self.run(steps))
         if (count := luck.resolving(phase, spread)) > MAX_SCALES:
             raise InputError(f"calibration: expected a range that {MAX_SCALES:,} scales of H can resolve")
@@ -159,10 +163,7 @@ class Trials:
         if worst not in variants[:2] and self.goal.excess(self.point(steps, worst)) <= stop:
             around = worst.scale + 2 * spread / (count - 1) * np.linspace(-1, 1, FINER + 2)[1:-1]
             worst = self.worst(steps, (worst, *map(Variant, around.tolist())), stop)
-        point = max(self.point(steps), self.point(steps, worst), key=self.goal.excess)
-        if self.goal.excess(point) <= stop:
-            self._worst_scale[steps] = point
-        return point
+        return max(self.point(steps), self.point(steps, worst), key=self.goal.excess)
 
     def varied(self, steps: int, knob: str, spread: float, stop: float = math.inf) -> Point:
         """The worst point that a SHARE of work finds, with "scale" or "strength" off by up to `spread`."""
@@ -209,7 +210,7 @@ class RobustTrials(Trials):
 
     def __init__(self, earlier: Trials, lucky: tuple[float, float]) -> None:
         super().__init__(earlier.system, earlier.first, earlier.probe, earlier.goal, earlier.screen)
-        self._known, self._worst_scale, self._lucky = earlier._known, earlier._worst_scale, lucky
+        self._known, self._lucky = earlier._known, lucky
 
     def confirmed(self, steps: int) -> Bounds:
         if luck.is_same_run(self.run(steps).operations, self.points[steps].error, *self._lucky):

@@ -32,8 +32,6 @@ MAX_RESCALED_LEVELS = 4
 # The arrays for one group of counts hold about this many entries, and so stay in the processor's cache.
 ENTRIES = 2**15
 KEPT_MATRICES = 256
-# The microseconds of the calls around one batch. The counts of a field do not share them.
-CALLS_COST = 400
 
 
 class Spectrum(NamedTuple):
@@ -45,8 +43,10 @@ class Spectrum(NamedTuple):
 
 
 def batchable(system: System, run: Run, variants: int = 1) -> bool:
+    """The matrices of a field depend on the count, so only its variants are batched, one count at a time."""
     if run.field:
-        return isinstance(run.field, PiecewiseField) and not run.mixes and system.dimension <= MAX_LEVELS
+        in_pieces = isinstance(run.field, PiecewiseField) and not run.mixes
+        return in_pieces and variants > 1 and system.dimension <= MAX_LEVELS
     if run.noise.jumps.operators and variants > 1:
         return system.dimension <= MAX_RESCALED_LEVELS
     return system.dimension <= (MAX_MIXED_LEVELS if run.mixes else MAX_LEVELS)
@@ -59,13 +59,13 @@ def _left(system: System, run: Run) -> np.ndarray:
     return kept.ravel() if run.mixes else kept.diagonal()
 
 
-def cost(system: System, run: Run, counts: np.ndarray, variants: int) -> np.ndarray:
-    """The estimated microseconds for each count, in one of so many variants."""
+def cost(system: System, run: Run, counts: np.ndarray) -> np.ndarray:
+    """The estimated microseconds for each count, in one variant."""
     left = _left(system, run)
     size, kept = len(left), left.sum()
     step = len(run.protocol.kinds) * kept * size * (size + 50) / 8000
     if isinstance(run.field, PiecewiseField):
-        step += len(run.field.turns) * (30 + size**3 / 100) + CALLS_COST / variants
+        step += len(run.field.turns) * (30 + size**3 / 100)
     judging = 5 * len(run.protocol.tosses)
     return judging + step + np.log2(2 * counts) * (0.4 + kept**3 / 2500)
 
@@ -107,29 +107,36 @@ class Batch:
         """Under −H."""
         return self._spectrum(-1)
 
+    @cached_property
+    def _change_of_basis(self) -> tuple[np.ndarray, np.ndarray]:
+        """To the eigenbasis under −H, and back. Only jumps make the two differ."""
+        return self._backward.inverse @ self._forward.vectors, self._forward.inverse @ self._backward.vectors
+
     def _in_eigenbasis(self, action: Action) -> np.ndarray:
         if isinstance(action, Flow) and not action.is_pulse:  # a piece of a field
             action = action._replace(over_rotation=self._strengths[:, None, None] - 1)
         return (self._forward.inverse @ self._matrices.of(action) @ self._forward.vectors).astype(complex)
 
-    def _evolved(self, x: np.ndarray, times: np.ndarray, backward: bool) -> np.ndarray:
-        rates, vectors, inverse = self._backward if backward else self._forward
-        factors = np.exp(np.multiply.outer(rates, np.abs(times)))[:, :, None]
-        if not (backward and self._matrices.jumps):
-            return factors * x
-        forward = self._forward  # jumps make the two eigenbases differ
-        return _times(forward.inverse @ vectors, factors * _times(inverse @ forward.vectors, x))
-
     def _through(self, run: Run, events: list[Event], x: np.ndarray, counts: np.ndarray) -> np.ndarray:
         """The events of `run`, with their free times stretched to make steps for each of the `counts`."""
         durations = iter(run.source.durations if isinstance(run.source, Sequence) else ())
-        longer = run.time / counts - run.length
+
+        @lru_cache(KEPT_MATRICES)
+        def phases(time: float, duration: float) -> np.ndarray:
+            times = np.abs(time + duration * (run.time / counts - run.length))
+            return np.exp(np.multiply.outer((self._backward if time < 0 else self._forward).rates, times))[
+                :, :, None
+            ]
+
         for event in events:
-            if event.kind is Kind.EVOLVE:
-                x = self._evolved(x, event.time + next(durations) * longer, event.time < 0)
-            else:
+            if event.kind is not Kind.EVOLVE:
                 for action in actions(self._system, run, event):
                     x = _times(self._matrix(action), x)
+            elif event.time < 0 and self._matrices.jumps:
+                there, back = self._change_of_basis
+                x = _times(back, phases(event.time, next(durations)) * _times(there, x))
+            else:
+                x = phases(event.time, next(durations)) * x
         return x
 
     def _repeated(self, run: Run, x: np.ndarray, counts: np.ndarray) -> np.ndarray:
@@ -179,7 +186,7 @@ class Batch:
     def ranges(self, run: Run, probe: Probe, counts: np.ndarray) -> np.ndarray:
         """Its axes are (error or failure probability, low or high end, variant, count)."""
         entries = len(self._scales) * self._matrices.lifted(start_columns(self._system, run, probe)).size
-        together = 1 if run.field else max(16, ENTRIES // entries)  # a field's pieces depend on the count
+        together = 1 if run.field else max(16, ENTRIES // entries)
         found = []
         for first in range(0, len(counts), together):
             many = self._outcomes(run, probe, counts[first : first + together])

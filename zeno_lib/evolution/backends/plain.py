@@ -82,9 +82,16 @@ class Matrices:
             return self._integrated(action)
         if action.rotation and action.is_ideal_pulse:
             return self.lifted(self._system.blocks.local(action.rotation.apply(np.eye(size, dtype=complex))))
-        from scipy.linalg import expm  # it is slow to import
+        return self._exponential(action.exponent(self.hamiltonian, self._axis), abs(action.time))
 
-        return expm(self.generator(action.exponent(self.hamiltonian, self._axis), abs(action.time)))
+    def _exponential(self, exponent: np.ndarray, time: float) -> np.ndarray:
+        """exp(−i exponent), while the jumps act for `time`."""
+        if self.jumps and time:
+            from scipy.linalg import expm  # it is slow to import
+
+            return expm(self.generator(exponent, time))
+        angles, vectors = np.linalg.eigh(exponent)
+        return self.lifted((vectors * np.exp(-1j * angles)[..., None, :]) @ vectors.conj().mT)
 
     def _integrated(self, drive: Drive) -> np.ndarray:
         """The equation of motion under H + φ(t)A, by Runge–Kutta between the jumps of φ."""
@@ -138,15 +145,16 @@ class Plain(Backend):
 
     def _step(self, actions: list[Action], matrices: Matrices) -> np.ndarray:
         """The actions as one matrix. Where no jump acts, neighbouring flows are first multiplied as unitaries."""
-        factors = []
-        for closed, group in groupby(
-            actions, lambda each: isinstance(each, Flow | Drive) and not matrices.jumps
-        ):
-            if closed:
-                factors.append([matrices.lifted(_product(map(self.unitary, group)))])
-            else:
-                factors.append(map(matrices.of, group))
-        return _product(map(_product, factors))
+
+        def is_unitary(action: Action) -> bool:
+            return isinstance(action, Flow | Drive) and not matrices.jumps
+
+        return _product(
+            matrices.lifted(_product(map(self.unitary, group)))
+            if unitary
+            else _product(map(matrices.of, group))
+            for unitary, group in groupby(actions, is_unitary)
+        )
 
     def outcome(self, run: Run, probe: Probe) -> Branches | Channel:
         system = self._system
@@ -199,5 +207,5 @@ class Plain(Backend):
     def cost(self, run: Run) -> float:
         size = self._system.dimension ** (2 if run.mixes else 1)
         products = PRODUCTS_IN_EXP * len(run.protocol.kinds) * len(run.sections) + 2 * run.steps.bit_length()
-        products += PRODUCTS_IN_RADIAN * self._radians(run) / run.steps if run.field else 0
-        return len(run.protocol.tosses) * products * (10 + size**3 / 8000)
+        driving = PRODUCTS_IN_RADIAN * self._radians(run) / run.steps if run.field else 0
+        return len(run.protocol.tosses) * (products + driving) * (10 + size**3 / 8000)
