@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -9,9 +10,10 @@ import pytest
 from exact import Exact, evolved, pauli_product, suzuki_durations, suzuki_shares
 
 import zeno_lib as zeno
-from benchmarks import control, dense, noise, parallel, plans, precise, problems, real, roundoff, state, tuned
+from benchmarks import control, dense, noise, parallel, plans, precise, problems, roundoff, state, tuned
 from benchmarks.figures import Figure
 from benchmarks.timing import compare, fastest_solver
+from zeno_lib.evolution.metrics import diamond
 
 
 @pytest.mark.parametrize("order", [2, 4, 6])
@@ -75,16 +77,34 @@ def test_parallel_peer(chain):
     assert np.array_equal(given, vector)
 
 
-def test_the_parallel_case_agrees_with_its_peer_in_a_fresh_process():
-    *_, difference, ratio = parallel.measure(9)
-    assert difference.value <= state.ACCURACY and ratio.least == 4
+def test_the_parallel_case_times_both_contenders_in_a_fresh_process():
+    timed = {figure.label for figure in parallel.measure(9) if figure.unit == "s"}
+    assert timed == {"zeno", "QuSpin expm_multiply_parallel"}
 
 
-def test_the_real_case_sets_a_real_matrix_against_a_complex_one_with_the_same_errors():
+def test_the_real_case_sets_a_real_matrix_against_a_complex_one_with_the_same_errors(literal):
     h = problems.hamiltonian(8, real=True)
-    assert np.isrealobj(h) and np.abs(problems.rotated(h).imag).max() > 0.1
-    *_, difference, ratio = real.measure(8)
-    assert difference.value <= 1e-13 and ratio.least == 1.7
+    case = literal(h, np.diag(problems.signs(8) > 0))
+    true = [case.error(suzuki_durations(4), "projective", 1, n) for n in problems.STEPS]
+    np.testing.assert_allclose(dense.with_zeno(problems.rotated(h))[:, 0], true, rtol=0, atol=1e-13)
+    assert [zeno.System(each, states=range(4)).real for each in (h, problems.rotated(h))] == [True, False]
+
+
+def test_a_ratio_sets_the_quickest_round_of_the_quickest_peer_against_ours():
+    now = [0.0]
+
+    def taking(*seconds):
+        rounds = iter(seconds)
+
+        def work():
+            now[0] += next(rounds)
+            return np.ones(1)
+
+        return work
+
+    peers = {"slow": taking(9, 9), "quick": taking(6, 7)}
+    *_, ratio = compare(taking(5, 2), peers, 0, target=4, rounds=2, clock=lambda: now[0])
+    assert ratio.value == 3 and not ratio.met
 
 
 @pytest.mark.parametrize("peer", [noise.with_expm, noise.with_eigenstates])
@@ -128,6 +148,30 @@ def test_an_unknown_case_is_refused():
     assert done.returncode == 2 and "expected one of dense" in done.stderr
 
 
-def test_each_tuned_path_agrees_with_the_plain_one():
-    """`measure` gives no ratio for results that differ."""
-    assert len(list(tuned.measure(16, rounds=1))) == len(tuned.paths(16))
+def traced(work):
+    """Its result, and how often each line of the library ran."""
+    lines = Counter()
+
+    def trace(frame, event, _):
+        if "zeno_lib" in frame.f_code.co_filename:
+            lines[frame.f_code.co_filename, frame.f_lineno] += 1
+            return trace
+
+    earlier = sys.gettrace()
+    sys.settrace(trace)
+    try:
+        return work(), lines
+    finally:
+        sys.settrace(earlier)
+
+
+@pytest.mark.parametrize("label", tuned.paths(16))
+def test_each_switch_turns_a_path_off_and_changes_no_result(label, monkeypatch):
+    """A switch that has lost its hold would compare a path with itself."""
+    monkeypatch.setattr(diamond, "FEW_LEVELS", 2)
+    switch, work = tuned.paths(48)[label]
+    work()  # so that what is built only once is not counted
+    result, lines = traced(work)
+    with switch():
+        other_result, other_lines = traced(work)
+    assert lines != other_lines and result == pytest.approx(other_result, rel=0, abs=1e-9)

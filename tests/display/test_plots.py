@@ -95,8 +95,10 @@ def test_a_sequence_keeps_its_colour_in_a_figure_and_with_a_list_across_figures(
 
 
 def test_each_name_of_the_catalogue_has_a_look_that_no_other_has():
-    assert {*zeno.sequence_names(), *zeno.field_names()} <= set(looks.OWN)
-    assert len({tuple(look.values()) for look in looks.OWN.values()}) == len(looks.OWN)
+    names = [*zeno.sequence_names(), *zeno.field_names(), "one that has no colour of its own"]
+    given = looks.assign(Figure().add_subplot(), names)
+    assert len({tuple(given[name].values()) for name in names}) == len(names)
+    assert all(given[name] == looks.OWN[name] for name in names if name in looks.OWN)
 
 
 def test_a_name_of_the_catalogue_keeps_its_colour_without_a_list_and_others_avoid_it(ax, sweeps):

@@ -9,6 +9,7 @@ from checkout import ROOT
 
 from zeno_lib.pipeline.config import load
 from zeno_lib.pipeline.resources import Size, Work, for_study
+from zeno_lib.studies import results
 from zeno_lib.studies.inputs import StudyInputs
 from zeno_lib.studies.study import studies
 
@@ -47,18 +48,47 @@ def test_more_work_asks_for_more_time(more):
     assert for_study(replace(LARGE, **more)).minutes > 1.2 * for_study(LARGE).minutes
 
 
-def test_memory_holds_the_vectors_and_doubles_with_each_attempt():
-    worst, one = for_study(LARGE), for_study(replace(LARGE, worst=False))
-    assert worst.megabytes - one.megabytes == pytest.approx(8 * 16 * 2**20 / 1e6)
-    assert worst.mem_mb(2) == pytest.approx(2 * worst.mem_mb(1), abs=1)
-    assert not worst.small and for_study(replace(LARGE, dimension=8)).small
+def test_a_retry_asks_for_more():
+    needs = for_study(LARGE)
+    assert needs.mem_mb(2) > needs.mem_mb(1) and needs.runtime(2) > needs.runtime(1)
+
+
+@pytest.mark.parametrize(
+    ("qubits", "keys"),
+    [
+        (7, {}),
+        (6, {"mode": "kick", "pulses": ["Z0", "Z1", "Z2", "Z3"]}),
+        (4, {"T1": 1e4}),
+        (14, {"state": "random"}),
+        (13, {}),
+    ],
+    ids=["matrices", "16 frames", "channels", "one state", "the worst state"],
+)
+def test_the_memory_that_is_asked_for_holds_what_a_plan_allocates(study, qubits, keys):
+    stated = study(hamiltonian={"model": "ising", "qubits": qubits}, time=0.3, sequences=["suzuki2"], **keys)
+    results.plan(stated.check())  # so that imports and compiling are not counted
+    inputs = stated.check()
+    tracemalloc.start()
+    try:
+        results.plan(inputs)
+        peak = tracemalloc.get_traced_memory()[1] / 1e6
+    finally:
+        tracemalloc.stop()
+    assert peak <= stated.work({}).megabytes <= 10 * peak
+
+
+@pytest.mark.parametrize("backward", [True, False])
+@pytest.mark.parametrize(("time", "tolerance"), [(1, 1e-3), (5, 1e-6)])
+def test_the_expected_operations_are_near_those_of_the_plan(study, backward, time, tolerance):
+    stated = study(
+        hamiltonian={"model": "ising", "qubits": 4}, time=time, tolerance=tolerance, backward=backward
+    )
+    assert 1 / 4 < stated.work({}).operations / results.plan(stated.check()).operations[0] < 4
 
 
 def test_a_large_group_of_pulses_makes_a_small_system_a_large_job():
     plain = replace(LARGE, dimension=128)
-    one, many = for_study(plain), for_study(replace(plain, frames=256))
-    assert one.small and not many.small
-    assert many.megabytes - one.megabytes == pytest.approx(3 * 254 * 128**2 * 16e-6)
+    assert for_study(plain).small and not for_study(replace(plain, frames=256)).small
 
 
 @pytest.mark.parametrize(
@@ -77,8 +107,8 @@ def test_the_cheap_sizes_against_the_spectrum(study, tmp_path, hamiltonian):
 
 def test_each_point_of_a_sweep_has_its_own_work(study):
     swept = study(hamiltonian={"model": "ising"}, sweep={"qubits": [2, 3], "time": [1, 5], "field": [1, 4]})
-    work = swept.work({"qubits": 3, "time": 5, "field": 4})
-    assert (work.dimension, work.size.terms, work.time, work.size.norm) == (8, 5, 5, 2 + 3 * 4)
+    alone = study(hamiltonian={"model": "ising", "qubits": 3, "field": 4}, time=5)
+    assert swept.work({"qubits": 3, "time": 5, "field": 4}) == alone.work({}) != swept.work({})
 
 
 @pytest.mark.parametrize(

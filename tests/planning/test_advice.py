@@ -136,7 +136,7 @@ def test_a_penalty_is_given_by_its_peak_beside_the_static_one():
     table = zeno.plan(system, tolerance=6.03e-6, mode="control", sequences=["square"], **asked)
     assert (
         table.steps.item() == 23
-        and "peak strength of 28.9. This assumes that the strength is exact" in table.summary
+        and "peak strength of 28.9. The strength must be right to within" in table.summary
     )
     periods = round(table.baseline_peak * 10 / (2 * np.pi))
     before, at = zeno.sweep(system, "constant", "control", steps=[periods - 1, periods], **asked).error

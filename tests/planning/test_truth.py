@@ -13,13 +13,13 @@ from brute_force import FIELDS, Problem
 
 from zeno_lib.planning import race
 
-SEEDS = range(*map(int, os.environ.get("ZENO_PLAN_SEEDS", "0:20").split(":")))
+SEEDS = range(*map(int, os.environ.get("ZENO_PLAN_SEEDS", "0:30").split(":")))
 COUNTS = np.unique([*range(1, 121), *np.geomspace(120, 1e6, 100).astype(int)])
 # The round-off of the brute force at a million steps.
 NOISE = 3e-9
 NUMBER = r"(?:at most )?([\d,.]*\d(?:e[-+]\d+)?)"
 RUN = r"(\w+) with ([\d,]+) (?:step|period)s?"
-COST = rf"(?:a pulse area of )?{NUMBER}(?:π| operations?)"
+COST = rf"(?:a pulse area of )?{NUMBER}(?:π| operations?| pulses?)"
 OUTCOME = rf"an? [^.]*? of {NUMBER} for [\w ]+?(?:, with a (?:failure probability|leakage) of {NUMBER})?"
 
 
@@ -40,13 +40,8 @@ class Judge:
         )
 
     def excess(self, name, steps, spread=None):
-        """Over the calibration's scales. The name "idle" is for free evolution."""
+        """Over the calibration's scales."""
         problem, spread = self.problem, self.problem.calibration if spread is None else spread
-        if name == "idle":
-            problem, name = (
-                replace(problem, asked=problem.asked | {"mode": "kick", "pulse_error": 0}),
-                "standard",
-            )
         scales = 1 + spread * np.linspace(-1, 1, 41 if spread else 1)
         return max(self._excess(problem.errors(name, steps, scale))[0] for scale in scales)
 
@@ -57,6 +52,35 @@ class Judge:
             counts[(self._excess(self.grid[name]) < 1 - self.slack) & (counts < below)] if len(counts) else []
         )
         return next((steps for steps in hopeful[:10] if self.excess(name, steps) < 0.99 - self.slack), None)
+
+    def _would_meet(self, problem, name):
+        """Whether a changed problem meets the goal. The planner suggests the steps, and brute force decides."""
+        asked = {
+            "sequences": [name],
+            "max_failure": self.table.max_failure if self.table.max_failure < np.inf else None,
+        }
+        steps = problem.plan(**asked).steps.item()
+        return steps and self._excess(problem.errors(name, steps))[0] <= 1.002 + self.slack * max(
+            1, steps / 1e6
+        )
+
+    def _grid_meets(self, problem, name):
+        """Without luck, which is so if the next count of the grid does too."""
+        meets = self._excess(problem.errors(name, problem.with_room(name, COUNTS))) < 0.5 - self.slack
+        return not problem.calibration and (meets[1:] & meets[:-1]).any()
+
+    def check_cause(self, name, status):
+        problem = self.problem
+        quiet, ideal = problem.without_noise(), problem.with_ideal_pulses()
+        if status == "limited by noise":
+            assert problem.noisy and self._would_meet(quiet, name)
+        if status == "limited by pulses":
+            assert (problem.width or problem.over_rotation) and self._would_meet(ideal, name)
+        if status == "limited by noise and pulses":
+            assert self._would_meet(quiet.with_ideal_pulses(), name)
+            assert not self._grid_meets(quiet, name) and not self._grid_meets(ideal, name)
+        if status == "out of reach":
+            assert not self._grid_meets(quiet.with_ideal_pulses(), name)
 
     def check_row(self, row):
         name, steps, status, problem = row.sequence.item(), int(row.steps), row.status.item(), self.problem
@@ -74,8 +98,9 @@ class Judge:
             assert not self.meeting(name, min(steps, int(row.tried) + 1))
         elif status != "dropped as too dear":
             # The phases of real pulses can cancel at any count, so only those tried are vouched for.
-            lawless = problem.width or (problem.over_rotation and problem.mode in ("kick", "randomized"))
-            limit = int(row.tried) + 1 if lawless else np.inf
+            may_cancel = problem.width or (problem.over_rotation and (problem.pulses or not problem.measures))
+            limit = int(row.tried) + 1 if may_cancel else np.inf
+            self.check_cause(name, status)
             assert not self.meeting(name, limit)
             least = np.nanmin(self.grid[name][0][self.counts[name] < limit], initial=np.inf)
             if status.startswith("limited by") and status != "limited by round-off":
@@ -96,6 +121,8 @@ class Judge:
             matches = [(method, re.fullmatch(SENTENCES[method.__name__], sentence)) for method in methods]
             ((method, match),) = [(method, match) for method, match in matches if match]
             method(*(float(g.replace(",", "")) if g and g[0].isdigit() else g for g in match.groups()))
+        if not self.idle and (self.first.operations or not self.first.met):
+            assert self.excess("idle", 1) > 0.998 - self.slack
         if self.first.met and not self.idle:  # whatever is not said to be untried has been
             ceiling = min(float(self.first.operations), self.table.untried_from)
             self.says_sampled(ceiling)
@@ -111,13 +138,20 @@ class Judge:
         return self.excess(name, steps + 1, 0) if has_room else 0
 
     def _pulse_excess(self, name, steps):
-        asked = self.problem.asked | {"over_rotation": 0.99 * self.problem.over_rotation}
-        return name != "idle" and self._excess(replace(self.problem, asked=asked).errors(name, steps))[0]
+        problems = (self.problem.changed(over_rotation=f * self.problem.over_rotation) for f in (0.99, 1.01))
+        return max(self._excess(problem.errors(name, steps))[0] for problem in problems)
+
+    def _strength_excess(self, name, steps, spread=0.01):
+        """An odd spacing, so that it cannot keep step with whole turns."""
+        places = np.linspace(-1, 1, 41) ** 3 if name in FIELDS else [0]
+        problems = (replace(self.problem, strength=1 + spread * place) for place in places)
+        return max(self._excess(problem.errors(name, int(steps)))[0] for problem in problems)
 
     def _holds_without_luck(self, name, steps):
         slack = self.slack * max(1, steps / 1e6)
         assert max(self._next_excess(name, steps), self._pulse_excess(name, steps)) <= 1.5 + slack
         assert self.problem.calibration or self.excess(name, steps, 0.01) <= 1.55 + slack
+        assert self._strength_excess(name, steps) <= 1.55 + slack
 
     def _outcome(self, name, steps, error, failure):
         true = self.problem.errors(name, int(steps))
@@ -130,19 +164,39 @@ class Judge:
 
     def says_use(self, name, steps, cost, error, failure, backward):
         assert self.first.met and cost == pytest.approx(self.problem.operations(name, steps), rel=1e-3)
-        assert bool(backward) == (name == "compact3")
+        assert bool(backward) == (name not in FIELDS and self.problem.layout(name)[0].min() < 0)
         self._outcome(name, steps, error, failure)
 
     def says_exact(self, name, steps, failure):
         self._outcome(name, steps, 0, failure)
 
     def says_step(self, count, even, measured):
-        durations, closed = self.problem.durations(self.advised[0])
-        assert bool(even) == (
-            self.advised[0] in ("suzuki2", "cpmg4") or (self.advised[0] == "echo" and closed)
+        (name, _), problem = self.advised, self.problem
+        closed_echo = name == "echo" and not problem.measures
+        assert problem.pulses or bool(even) == (name in ("suzuki2", "cpmg4") or closed_echo)
+        assert (count or 0) == problem.count(name) and bool(measured) == problem.measures
+
+    def says_accuracy(self, percent):
+        """It holds so far, and twice as far it does not."""
+        name, steps = self.advised
+        slack = self.slack * max(1, steps / 1e6)
+        assert self._strength_excess(name, steps, percent / 100) <= 1.02 + slack
+        assert percent == 1 or self._strength_excess(name, steps, percent / 50) > 0.98 - slack
+
+    def says_looser(self, steps, percent):
+        assert self._strength_excess(self.advised[0], steps, percent / 100) <= 1.02 + self.slack * max(
+            1, steps / 1e6
         )
-        assert (count or 0) == len(durations) - 1 + closed
-        assert bool(measured) == (self.problem.mode in ("projective", "nonselective"))
+
+    def says_whole_turns(self, turn):
+        assert turn == pytest.approx(2 * np.pi / self.problem.time, rel=1e-3)
+
+    def says_removed(self, size):
+        h, p = self.problem.h, self.problem.p
+        removed = np.linalg.svd(p @ (h - self.problem._kept_part(h)) @ p, compute_uv=False)[
+            : self.problem.rank
+        ]
+        assert 0.95 * removed.min() <= size <= 1.05 * removed.max()
 
     def says_field(self, peak):
         name, steps = self.advised
@@ -170,9 +224,10 @@ class Judge:
         assert self.first.met == (kind == "cheapest")
         self._outcome(name, steps, error, failure)
 
-    def says_coincidence(self, by_step, by_scale, by_pulse):
+    def says_coincidence(self, by_step, by_scale, by_pulse, by_strength):
         name, steps = self.advised
-        assert by_step or by_scale or by_pulse
+        assert by_step or by_scale or by_pulse or by_strength
+        assert not by_strength or 1.5 < self._strength_excess(name, steps) >= 0.5 * by_strength
         assert not by_pulse or by_pulse == pytest.approx(self._pulse_excess(name, steps), rel=0.01)
         assert not by_step or by_step == pytest.approx(self._next_excess(name, steps), rel=0.01)
         assert not by_scale or by_scale <= 1.05 * self.excess(name, steps, 0.01)
@@ -247,7 +302,7 @@ class Judge:
 SENTENCES = {
     "says_use": rf"Use {RUN}: {COST} for {OUTCOME}(, and it needs evolution under −H)?\.",
     "says_exact": rf"Use {RUN}: it is exact for this system(?:, with a [\w ]+ of {NUMBER})?\.",
-    "says_step": r"Each step is (?:(\d+)( evenly spaced)? [\w ]+?|free evolution)"
+    "says_step": r"Each step is (?:(\d+)( evenly spaced)? [\w ,]+?|free evolution)"
     r"( and then a measurement)?\.",
     "says_field": rf"It is a [\w ]+, with a peak strength of {NUMBER}\.",
     "says_holds": r"It holds for H scaled by up to .*",
@@ -256,14 +311,19 @@ SENTENCES = {
     "says_other": rf"The (cheapest|nearest) (?:sequence|field) is {RUN}, at {OUTCOME}\.",
     "says_coincidence": rf"This is a coincidence, a narrow minimum: the goal is missed (?:by {NUMBER} times "
     rf"with one more \w+)?(?: and )?(?:by {NUMBER} times with H scaled by up to 1%)?"
-    rf"(?: and )?(?:by {NUMBER} times with the over-rotation changed by 1%)?\.",
+    rf"(?: and )?(?:by {NUMBER} times with the over-rotation changed by 1%)?"
+    rf"(?: and )?(?:by {NUMBER} times with the strength changed by up to 1%)?\.",
+    "says_accuracy": rf"The strength (?:must be right to within|may be off by) {NUMBER}%\.",
+    "says_looser": rf"With {NUMBER} periods it may be off by {NUMBER}%\.",
+    "says_whole_turns": rf"Only steady strengths that are multiples of {NUMBER} were tried, .*",
+    "says_removed": rf"The pulses also cancel terms of H within P, of a size of about {NUMBER}, .*",
     "says_robust": rf"The cheapest run found that is not one is {RUN}: {COST}\.",
     "says_no_robust": r"Nothing else was found to meet the goal, except by coincidence\.",
     "says_saving": rf"Plain measurements would need {COST}, (?:{NUMBER} times|about) as many\.",
     "says_discards": r"This (counts a discarded run|does not count discarded runs).* "
     rf"discard {NUMBER} of the runs\.",
-    "says_steady": rf"A steady field would need a strength of {NUMBER}\.",
-    "says_no_baseline": r"(?:Plain measurements|A steady field) "
+    "says_steady": rf"(?:A steady field|The static penalty) would need a strength of {NUMBER}\.",
+    "says_no_baseline": r"(?:Plain measurements|A steady field|The static penalty) "
     r"(?:did not reach this goal \((.*)\)|could not be compared.*)\.",
     "says_outside": rf"Most of this error lies outside P: states in P err by {NUMBER}\.",
     "says_phase": rf"Most of this error is a global phase on P, without which it is {NUMBER}\.",

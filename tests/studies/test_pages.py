@@ -85,6 +85,20 @@ def test_where_nothing_is_best_nothing_is_scheduled(answered):
     assert json.loads(Path("report/studies/a/schedule.json").read_bytes())["operations"] == 0
 
 
+def test_doing_nothing_is_scheduled_in_a_mode_that_measures_and_is_judged_within_p(answered):
+    done = answered(SPINS | {"hamiltonian": "ZZ + 1e-5 XI + 0.4 XX", "tolerance": 1e-3})
+    assert "a: Doing nothing is best" in done.output and done.schedule["operations"] == 0
+    assert done.schedule["error"] == pytest.approx(done.data["plan"].idle_error, rel=1e-4)
+
+
+def test_a_page_does_not_say_that_it_sought_what_was_never_tried(answered):
+    done = answered(SPINS | {"tolerance": 1e-3, "sequences": ["suzuki4"]})
+    assert (
+        "Every sequence that was tried needs evolution under −H" in done.page
+        and "No sequence" not in done.page
+    )
+
+
 def test_an_extrapolation_is_offered_beside_the_plan(answered):
     done = answered(SPINS | {"tolerance": 1e-6, "mode": "kick", "observable": "Z0", "extrapolate": True})
     table = done.data["extrapolation"]
