@@ -10,16 +10,25 @@ MINIMUM_TESTS := tests/workflow/test_surroundings.py tests/workflow/test_launche
 	tests/exports tests/operators/test_libraries.py tests/systems/test_space.py tests/systems/test_subspace.py \
 	tests/systems/test_systems.py tests/test_invariance.py \
 	'tests/test_docs.py::test_examples[docs/exports.md]' tests/test_docs.py::test_docstrings
+# The library's quicker tests. None of them runs the workflow.
+QUICK_TESTS := tests/systems tests/sequences tests/theory tests/display tests/test_definitions.py \
+	$(addprefix tests/evolution/test_,$(addsuffix .py,reference sweep pulses several_pulses penalty noise kicks)) \
+	$(addprefix tests/planning/test_,$(addsuffix .py,advice causes screen smooth extrapolation)) \
+	$(addprefix tests/operators/test_,$(addsuffix .py,readers_text readers_binary printouts cases)) \
+	tests/exports/test_export.py tests/pipeline/test_config.py
 MINIMUM_TOOLS := 'pytest>=8' 'pytest-xdist>=3.5' 'mpmath>=1.3' 'nbclient>=0.10' 'qutip>=5.0.4' \
 	'qiskit-aer>=0.17' 'qiskit-qasm3-import>=0.5.1'
 
-.PHONY: all test coverage lint docs test-wheel test-minimum test-peers test-giac test-cluster bench clean
+.PHONY: all test test-quick coverage lint docs test-wheel test-minimum test-peers test-giac test-cluster bench clean
 
 all: .venv/run.stamp
 	@$(RUN) zeno run $(ARGS) $(if $(CORES),--cores $(CORES))
 
 test: .venv/dev.stamp
 	$(RUN) pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(PYTEST_ARGS)
+
+test-quick:
+	@$(MAKE) --no-print-directory test PYTEST_ARGS='--quiet $(QUICK_TESTS)'
 
 coverage:
 	@$(MAKE) --no-print-directory test PYTEST_ARGS=--cov

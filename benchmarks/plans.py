@@ -45,9 +45,21 @@ PLANS = {
         for kind, field in (("real", "X=1"), ("complex", "X=0.8, Y=0.6"))
     },
     "fields in hertz": 'plan(System("1.57e10 Z + 1e6 X", reflection="Z"), 1e-5, 1e-3, "control")',
+    "one row with an over-rotation": 'plan(System("0.3 ZZ + 0.1 XX + 0.1 YY + 0.2 ZI + 0.5 IX", pulses=["XI", "YI"]), '
+    '10, 1e-5, "kick", metric="infidelity", over_rotation=0.01, sequences=["suzuki2"])',
+    "a penalty with decay": 'plan(System(CODE, penalty="1 - 0.5 XXXX - 0.5 ZZZZ", jumps=["0.003 σ-0"]), 10, 1e-3, "control")',
     "fields with noise": 'plan(decaying(System(SPINS, reflection="ZZZ"), 1e5), 10, 1e-3, "control")',
 }
 NOISY = 'decaying(model("ising", qubits=5), 1e5)'
+# Each is planned with and without a calibration.
+CALIBRATED = {
+    "16 frames with real pulses": 'System("0.3 Z0 Z1 + 0.2 X1 X2 + 0.3 Z0 + 0.2 X1 + 0.4 Y2", '
+    'pulses=["XII", "ZII", "IXI", "IZI"]), 12, 0.2, "kick", observable="Z0", over_rotation=0.01, width=0.002',
+    "three spins": 'System(SPINS, reflection="ZZZ"), 10, 1e-4',
+    "three spins with decay": 'decaying(System(SPINS, reflection="ZZZ"), 1e5), 10, 1e-3',
+    "6 qubits": "chain(6, X=1), 2, 1e-5",
+}
+CALIBRATIONS = (0.2, 0.05, 0.05, 0.05)
 PULSED = 'plan(System(CODE, stabilizers=CHECKS, pulses=CHECKS), 10, 1e-4, "kick")'
 
 
@@ -69,3 +81,6 @@ def measure() -> Iterator[Figure]:
     yield Figure("5 qubits with decay", planned, "s")
     yield Figure("  that plan / one run of suzuki4", planned / one_run, "x", most=20)
     yield Figure("the 4-qubit code with its pulses", seconds(PULSED), "s")
+    for (label, asked), share in zip(CALIBRATED.items(), CALIBRATIONS, strict=True):
+        ratio = seconds(f"plan({asked}, calibration={share})") / seconds(f"plan({asked})")
+        yield Figure(f"{label}: calibration {share} / none", ratio, "x", most=3)

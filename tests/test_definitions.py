@@ -1,4 +1,4 @@
-"""The table "To add X, touch Y" of docs/architecture.md: each of these is one definition, and nothing else."""
+"""The table "To add X, touch Y" of docs/architecture.md: each of these is one definition."""
 
 import json
 

@@ -38,12 +38,15 @@ def blocks(page, *languages):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python", "yaml")])
-def test_examples(page, tmp_path, monkeypatch):
+def test_examples(page, tmp_path, monkeypatch, capsys):
+    """A text block straight after Python is part of what that prints."""
     monkeypatch.chdir(tmp_path)
     namespace = {}
     for language, code in blocks(page, "python", "yaml"):
         if language == "python":
             exec(compile(code, page, "exec"), namespace)
+            printed, (_, _, after) = capsys.readouterr().out, PAGES[page].partition(f"{code}```\n\n```text\n")
+            assert " ".join(after.partition("```")[0].split()) in " ".join(printed.split())
         else:
             Path("zeno.yaml").write_text(code, encoding="utf-8")
             loaded = config.load(ROOT)

@@ -75,7 +75,7 @@ def test_a_global_phase_is_named_and_can_be_ignored():
 
 def test_an_error_outside_p_is_named():
     """Two pulses that turn 1% too far leave their phase on the empty levels."""
-    system = zeno.System([[0, 1e-4, 0], [1e-4, 0, 1], [0, 1, 0]], states=[0])
+    system = zeno.System([[0, 0.02, 0], [0.02, 0, 0], [0, 0, 1]], states=[0])
     table = zeno.plan(system, 10, 0.1, "kick", sequences=["echo"], over_rotation=0.01)
     assert table.error.item() == pytest.approx(2 * np.pi * 0.01, rel=0.01)
     assert "lies outside P" in table.summary and "'subspace'" in table.summary

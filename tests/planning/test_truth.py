@@ -54,7 +54,7 @@ class Judge:
         return next((steps for steps in hopeful[:10] if self.excess(name, steps) < 0.99 - self.slack), None)
 
     def _would_meet(self, problem, name):
-        """Whether a changed problem meets the goal. The planner suggests the steps, and brute force decides."""
+        """Whether a changed problem meets the goal. A plan suggests the steps, and brute force decides."""
         asked = {
             "sequences": [name],
             "max_failure": self.table.max_failure if self.table.max_failure < np.inf else None,

@@ -50,7 +50,7 @@ class Ideal:
 
     @cached_property
     def _on_vectors(self) -> tuple[Product, tuple[float, float]]:
-        """Its product with a vector, and an interval that holds its spectrum. Averaging does not widen one."""
+        """Its product with a vector, and an interval around its spectrum, which averaging cannot widen."""
         terms = self._system.zeno_terms if self.averaged else None
         operator = operators.shifted(terms or self.operator, -self._system.mean_energy)
         times = product(operator)

@@ -43,8 +43,8 @@ Kinds = tuple[Kind, ...]
 class Mode:
     """`step` gives the events of one step, from the sequence or field that the mode `takes`.
 
-    They hold one EVOLVE for each duration, or one DRIVE. With a `coin`, each run takes place in a frame drawn at random.
-    `discarding` names the mode that is the same but discards the runs found outside P, if there is one.
+    They hold one EVOLVE for each duration, or one DRIVE. With a `coin`, each run takes place in a frame drawn
+    at random. `discarding` names the mode that is the same but discards the runs found outside P, if any.
     """
 
     step: Callable[[Any], Kinds]
@@ -142,23 +142,27 @@ class Protocol:
         return list(self.group.routes.values()) if self.coin else [()]
 
 
-@lru_cache(256)
 def protocol(source: Source, mode: str) -> Protocol:
     """The events of one step of a sequence or a field in a mode, with the pulse and the frame of each."""
-    kinds = MODES[mode].step(source)
+    return _protocol(source, mode, MODES[mode])
+
+
+@lru_cache(256)
+def _protocol(source: Source, name: str, mode: Mode) -> Protocol:
+    kinds = tuple(mode.step(source))
     group, listed = (source.group, source.moves) if isinstance(source, Sequence) else (REFLECTION, ())
     timed = (len(listed), 0) if isinstance(source, Sequence) else (0, 1)
     if (kinds.count(Kind.EVOLVE), kinds.count(Kind.DRIVE)) != timed:
-        raise ValueError(f"{mode} mode must evolve once for each duration, or drive once for a field")
-    if isinstance(source, Field) and (Kind.PULSE in kinds or MODES[mode].coin):
-        raise ValueError(f"{mode} mode drives a field, which has no pulses")
+        raise ValueError(f"{name} mode must evolve once for each duration, or drive once for a field")
+    if isinstance(source, Field) and (Kind.PULSE in kinds or mode.coin):
+        raise ValueError(f"{name} mode drives a field, which has no pulses")
     stated, moves, frames = chain(*listed), list[Move | None](), [0]
     for kind in kinds:
         # Pulses beyond the sequence's own lead back to frame 0.
         move = next(stated, None) or (*group.home(frames[-1]), Move(0))[0] if kind is Kind.PULSE else None
         moves.append(move)
         frames.append(group.after([move], frames[-1]) if move else frames[-1])
-    return Protocol(kinds, MODES[mode].coin, group, tuple(moves), tuple(frames))
+    return Protocol(kinds, mode.coin, group, tuple(moves), tuple(frames))
 
 
 def takes_fields(mode: str) -> bool:

@@ -66,7 +66,7 @@ def table_name(run: Run) -> str:
 
 
 class Schedule:
-    """`sections` are runs that follow each other. A run that is too long to list is one step and `repeats`."""
+    """`sections` are runs that follow each other. One that is too long to list is one step and `repeats`."""
 
     def __init__(self, run: Run, grid: float | None = None, samples: int = WAVEFORM_SAMPLES[0]) -> None:
         self.run, self.grid = run, grid

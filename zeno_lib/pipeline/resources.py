@@ -18,8 +18,9 @@ MATRIX_DIMENSION = 512
 MATRICES, VECTORS = 40, 24
 # Several pulses keep a matrix for each frame in this many caches, each of at most this many numbers.
 FRAME_CACHES, CACHED_NUMBERS = 3, 2**24
-# Finding the worst state by Lanczos iterations: more vectors, and times the cost of following one state.
-WORST_VECTORS, WORST_FACTOR = 8, 3
+# Finding the worst state takes this many times the cost of following one. It holds up to so many more
+# vectors, as far as they fit in so many numbers, and never fewer than the least.
+WORST_FACTOR, WORST_VECTORS, WORST_NUMBERS, LEAST_WORST_VECTORS = 3, 64, 2**25, 12
 # Seconds on a slow core: for one amplitude and term of Hv, and for each of the d³ steps of a matrix product.
 TERM_SECONDS, MATRIX_SECONDS = 1e-9, 3e-10
 # Matrix products in one sequence's search, and runs of the cheapest sequence's cost in it for states.
@@ -125,7 +126,11 @@ class Work:
     @property
     def megabytes(self) -> float:
         """Matrices are allowed for wherever the library may choose them."""
-        numbers = self.dimension * (VECTORS + WORST_VECTORS if self.worst else VECTORS)
+        numbers = self.dimension * VECTORS
+        if self.worst:
+            numbers += max(
+                LEAST_WORST_VECTORS * self.dimension, min(WORST_VECTORS * self.dimension, WORST_NUMBERS)
+            )
         if self.dimension <= MAX_DENSE_DIMENSION:
             numbers += MATRICES * self.dimension**2
             numbers += FRAME_CACHES * min(max(0, self.frames - 2) * self.dimension**2, CACHED_NUMBERS)

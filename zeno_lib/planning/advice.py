@@ -132,7 +132,8 @@ def _recommendation(table: xr.Dataset, plan: _First) -> Iterator[str]:
         yield from [f"{none}."] if _idle_excess(table) > 1 else []
         yield from _do_nothing(plan)
     elif plan.steps:
-        yield f"{none}: the nearest is {plan.run(plan.sequence, plan.steps)}, at {plan.outcome} ({plan.status})."
+        nearest = plan.run(plan.sequence, plan.steps)
+        yield f"{none}: the nearest is {nearest}, at {plan.outcome} ({plan.status})."
     elif (table.status == "pulses overlap").all():
         yield f"{none}: none has room for its pulses within the time."
     else:

@@ -31,7 +31,7 @@ def best_steps(search: Search, curve: smooth.Curve) -> int:
 
 
 def status(search: Search, beaten: bool) -> str:
-    """A row that another has `beaten` may have counts with long steps left untried. Then no cause is known."""
+    """If another row has `beaten` it, counts that may be lucky can be left. Then no cause is known."""
     if search.found_crossing:
         return "met"
     untried = search.all_tried_to < min(search.counts.last_with_long_steps, search.counts.allowed.stop - 1)

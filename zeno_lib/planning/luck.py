@@ -43,7 +43,7 @@ def explanation(found: Mapping[str, Any], unit: str = "step") -> str:
 
 
 def is_same_run(operations: Any, error: Any, other_operations: float, other_error: float) -> Any:
-    """Several names can mean one run: one step of cpmg4 is two of suzuki2. It is told by its cost and error."""
+    """A run is told by its cost and error, not by its name: one step of cpmg4 is two of suzuki2."""
     return (operations == other_operations) & np.isclose(error, other_error, rtol=1e-5, atol=0)
 
 

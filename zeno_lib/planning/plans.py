@@ -2,7 +2,7 @@
 
 A plan checks its question, and gives each sequence a `Search` for its fewest steps. The searches `race` for
 the cheapest run, and each becomes a row. Doing nothing competes too, in every mode. The winner is then tested
-for `luck`, and compared with the plain method. Last, `advice` puts the table into words.
+for `robustness`, and compared with the plain method. Last, `advice` puts the table into words.
 """
 
 from __future__ import annotations
@@ -19,7 +19,7 @@ from zeno_lib.evolution.probe import make_probe
 from zeno_lib.evolution.protocol import plainest, source_names
 from zeno_lib.evolution.run import Run
 from zeno_lib.evolution.sweeps import LONG_NAMES, labelled, point_variables, run_attributes, system_attributes
-from zeno_lib.planning import remarks
+from zeno_lib.planning import remarks, robustness
 from zeno_lib.planning.advice import idle_is_best, summary
 from zeno_lib.planning.goal import EFFORT, SHARE, Goal
 from zeno_lib.planning.question import Question, Request, check
@@ -183,8 +183,8 @@ def _add_remarks(table: xr.Dataset, rows: list[Row], free: Trials, baseline: Sea
     met = free.met_at if idle else first.cells["met"]
     exact = first.point.exact and not trials.first.field and not (idle and first.cells["operations"])
     if met and not (exact or trials.points[steps].uncoupled):
-        table.attrs |= remarks.coincidence(trials, steps, searches)
-        table.attrs |= remarks.strength_accuracy(trials, steps) if trials.first.field else {}
+        table.attrs |= robustness.coincidence(trials, steps, searches)
+        table.attrs |= robustness.strength_accuracy(trials, steps) if trials.first.field else {}
         if baseline and baseline is not first.search and not idle:
             table.attrs |= remarks.comparison(baseline)
     if first.cells["steps"] and not (idle and first.cells["operations"]):

@@ -1,7 +1,6 @@
 """What the summary says beside the first row of a plan. Each function returns attributes for the table."""
 
 import math
-from bisect import bisect_left
 from dataclasses import replace
 
 import numpy as np
@@ -10,21 +9,14 @@ from zeno_lib.evolution.evaluate import evaluate
 from zeno_lib.evolution.metrics import METRICS, DiamondNorm, OperatorNorm
 from zeno_lib.evolution.probe import IN_P, Point, Probe, outside_p
 from zeno_lib.operators.products import random_phases
-from zeno_lib.planning import luck, race
 from zeno_lib.planning.causes import status
-from zeno_lib.planning.goal import EFFORT, SHARE
 from zeno_lib.planning.rows import Row
 from zeno_lib.planning.search import Search
-from zeno_lib.planning.trials import RobustTrials, Trials
+from zeno_lib.planning.trials import Trials
 from zeno_lib.systems.system import System
 
 # Another metric is named if it finds no more than this share of the error.
 MOSTLY = 0.5
-# The round numbers in which the accuracy of a field is stated, from 1% down to 1e-12.
-ACCURACIES = [luck.SPREAD] + [
-    float(f"{x}e-{n}") for n in range(3, 13) for x in (8, 6, 5, 4, 3, 2.5, 2, 1.5, 1)
-]
-MORE_PERIODS = 4
 
 Attributes = dict[str, float | str]
 
@@ -38,44 +30,6 @@ def doing_nothing(free: Trials) -> Attributes:
         "idle_failure": point.failure_probability,
         "idle_uncertainty": point.uncertainty,
     }
-
-
-def coincidence(trials: Trials, steps: int, searches: list[Search]) -> Attributes:
-    """Whether a run meets the goal only by coincidence and, if so, the cheapest found that does not."""
-    found: Attributes = {**luck.verdict(dict(trials.after_changes(steps)))}
-    if found["coincidence"]:
-        lucky, effort = (trials.run(steps).operations, trials.points[steps].error), race.spent(searches)
-        again = [Search(RobustTrials(each.trials, lucky)) for each in searches]
-        race.follow(again, 0, math.inf, limit=max(EFFORT, effort))
-        race.try_cheaper(again, SHARE)
-        best = min(again, key=lambda search: race.cheapest([search]))
-        if best.met_at:
-            found |= {"robust_sequence": best.trials.first.source.name, "robust_steps": best.met_at}
-            found["robust_operations"] = best.operations(best.met_at)
-    return found
-
-
-def strength_accuracy(trials: Trials, steps: int) -> Attributes:
-    """The largest round share by which a field may be too strong or too weak and still meet the goal, or 0.
-
-    The fewest periods leave little of the tolerance for that. So it is found for more of them too.
-    """
-
-    def accuracy(periods: int, among: list[float]) -> float:
-        def holds(spread: float) -> bool:
-            return trials.goal.excess(trials.varied(periods, "strength", spread, stop=1)) <= 1
-
-        if not (among and holds(among[-1])):
-            return 0.0
-        return among[0] if holds(among[0]) else among[bisect_left(among, True, 1, len(among) - 1, key=holds)]
-
-    found: Attributes = {"strength_accuracy": (needed := accuracy(steps, ACCURACIES))}
-    more = MORE_PERIODS * steps
-    if math.isfinite(trials.cost(more)) and (
-        looser := accuracy(more, [a for a in ACCURACIES if a >= 2 * needed])
-    ):
-        found |= {"looser_steps": more, "looser_accuracy": looser}
-    return found
 
 
 def comparison(baseline: Search) -> Attributes:

@@ -13,7 +13,7 @@ IMPROVEMENT = 1e-6
 
 
 def for_goal(trials: Trials, counts: np.ndarray, excess: Range, limit: float) -> int:
-    """Try those that may meet the goal. Returns the last that was decided before the work passed the `limit`."""
+    """Try those that may meet the goal. Returns the last that was decided within the `limit` of work."""
     hopeful = counts[(excess.low <= 1) & (counts < (trials.met_at or math.inf))]
     for variant, margin in trials.likely_misses():
         hopeful = hopeful[trials.screened(hopeful, (variant,))[1].low <= margin] if hopeful.size else hopeful

@@ -1,9 +1,11 @@
 """The search for one row of a plan: the fewest steps at which one sequence meets the goal.
 
-It has two parts. The first follows the smooth trend of the error: it guesses a count from the power law,
-tries it, and closes in on two neighbours of which only one meets the goal. With noise or real pulses the error
-may rise again, so it then goes on to find the least error. The second part tries every low count, since one of
-them may be lucky. The first part looks only at the counts that it chose, so that no lucky one misleads it.
+It has two parts. The first follows the smooth trend of the error. It guesses a count from the power law,
+tries it, and closes in on two neighbours of which only one meets the goal. With noise or real pulses the
+error may rise again, so it then goes on to find the least error.
+
+The second part tries every low count, since one of them may be lucky. The first part looks only at the counts
+that it chose itself, so that no lucky one misleads it.
 
 A search does one thing at a time, when it is told to. `race.py` decides which row gets the work.
 """
@@ -88,7 +90,7 @@ class Search:
         return trials.goal.excess(point, -1)
 
     def _where_noise_takes_over(self) -> int | None:
-        """The count at which the flawless error has fallen to the goal, or to what noise adds at first order."""
+        """Where the flawless error has fallen to the goal, or to what noise adds at first order."""
         goal, seen, steps = self.trials.goal, smooth.Seen(), self.counts.first_guess
         while steps:
             added = float(sum(noise_sizes(self.trials.run(steps), steps)))
@@ -146,7 +148,7 @@ class Search:
     # The second part.
 
     def try_all_to(self, last: int, effort: float, all_or_none: bool = False) -> None:
-        """Try each count up to `last`, as far as the `effort` goes. Where steps are short it is only a SHARE."""
+        """Try each count up to `last`, as far as the `effort` goes. Short steps get only a SHARE of it."""
         trials, last = self.trials, min(last, self.counts.allowed.stop - 1)
         while self.all_tried_to + 1 in trials.points:
             self.least_checked_to += self.least_checked_to == self.all_tried_to

@@ -6,7 +6,6 @@ goal as stated is then tried under other scales of H, if the goal has a calibrat
 """
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 
@@ -39,8 +38,8 @@ def ball_cost(system: System, run: Run) -> float:
 class Trials:
     """For the run `first`, which has one step.
 
-    By count, `points` and `errors` are for H as stated, and `excess` is over the whole goal. `spent` is the
-    estimated work so far, in microseconds.
+    By count, `points` and `errors` are for H as stated, and `excess` is over the whole goal. `evaluated` also
+    has the variants. `spent` is the estimated work so far, in microseconds.
     """
 
     def __init__(self, system: System, first: Run, probe: Probe, goal: Goal, screen: Screen) -> None:
@@ -51,9 +50,9 @@ class Trials:
         self.met_at: int | None = None
         # A lower bound proves a miss. To find a least error it serves only where nothing better can be had.
         rough = not first.faulty or system.dimension > EXACT_DIMENSION
-        self._quick = replace(probe, rough=rough, failure=probe.final_check or first.mixes)
+        self.quick_probe = replace(probe, rough=rough, failure=probe.final_check or first.mixes)
         self._with_failure: set[int] = set()
-        self._known: dict[tuple[int, Variant], Point] = {}
+        self.evaluated: dict[tuple[int, Variant], Point] = {}
         self._excess_range = cache(self._screened_variants)
         self.cost = cache(self._cost)
 
@@ -68,12 +67,12 @@ class Trials:
         """The estimated microseconds of one evaluation, or infinity if no back end takes the run."""
         try:
             run = self.run(steps)
-            judging = 0.0 if self._quick.rough else self.probe.metric.cost(run)
+            judging = 0.0 if self.quick_probe.rough else self.probe.metric.cost(run)
             return choose(self.system, run, self.probe).cost(run) + judging
         except InputError:
             return math.inf
 
-    def _decided(self, run: Run, probe: Probe) -> Point:
+    def decided(self, run: Run, probe: Probe) -> Point:
         """A point that decides the goal. A tie that would be dear to break counts as a miss."""
 
         def settled(point: Point) -> bool:
@@ -83,15 +82,15 @@ class Trials:
         point = evaluate(self.system, run, "auto", probe, settled)
         self.spent += ball_cost(self.system, run) if point.bits > 53 else self.cost(run.steps)
         in_doubt = probe.rough and point.from_below and self.goal.excess(point, -1) <= 1
-        return self._decided(run, replace(probe, rough=False)) if in_doubt else point
+        return self.decided(run, replace(probe, rough=False)) if in_doubt else point
 
     def point(self, steps: int, variant: Variant = AS_STATED[0], failure: bool = False) -> Point:
-        """Each is evaluated once. With `failure`, its failure probability is worked out even if not needed."""
-        if (steps, variant) not in self._known:
-            probe = replace(self._quick, failure=failure or self._quick.failure)
-            self._known[steps, variant] = self._decided(variant.of(self.run(steps)), probe)
+        """Each is evaluated once. With `failure`, so is a failure probability that the goal leaves out."""
+        if (steps, variant) not in self.evaluated:
+            probe = replace(self.quick_probe, failure=failure or self.quick_probe.failure)
+            self.evaluated[steps, variant] = self.decided(variant.of(self.run(steps)), probe)
             self._with_failure |= {steps} if probe.failure and variant == Variant() else set()
-        return self._known[steps, variant]
+        return self.evaluated[steps, variant]
 
     def attempt(self, steps: int, hopeful: bool = False) -> float:
         """Try a count, and return its excess. A `hopeful` count is likely to be the one that is reported."""
@@ -118,9 +117,8 @@ class Trials:
 
     def screened(self, counts: np.ndarray, variants: Variants = AS_STATED) -> tuple[Range, Range]:
         """The screen's ranges for the error and for the excess, variant by variant."""
-        errors, failures = (
-            Range(low.ravel(), high.ravel()) for low, high in self.screen.ranges(self.first, counts, variants)
-        )
+        ranges = self.screen.ranges(self.first, counts, variants)
+        errors, failures = (Range(low.ravel(), high.ravel()) for low, high in ranges)
         return errors, Range(*map(self.goal.excesses, errors, failures))
 
     def _screened_variants(self, steps: int, variants: Variants) -> Range:
@@ -131,12 +129,17 @@ class Trials:
         return self.screened(np.array([steps]), variants)[1]
 
     def worst(
-        self, steps: int, variants: Variants, stop: float = math.inf, effort: float = math.inf
+        self,
+        steps: int,
+        variants: Variants,
+        stop: float = math.inf,
+        harmless: float = 0,
+        effort: float = math.inf,
     ) -> Variant:
-        """The variant that is furthest from the goal. The screen spares those that cannot be.
+        """The variant that is furthest from the goal, or the first that is found beyond the excess `stop`.
 
-        If the question is only whether any passes the excess `stop`, it spares all that cannot do that.
-        After two, the rest are tried while the `effort` lasts.
+        The screen spares those that cannot be the worst, and those whose excess is surely `harmless`. After
+        two, the rest are tried while the `effort` lasts.
         """
         low, high = self._excess_range(steps, variants)
         likeliest, *others = np.argsort(-low, kind="stable")
@@ -145,7 +148,7 @@ class Trials:
         for tried, at in enumerate(others):
             if largest > stop or (tried and self.spent > limit):
                 break
-            if high[at] > (largest * (1 + WORST_WITHIN) if stop == math.inf else stop):
+            if high[at] > max(harmless, largest * (1 + WORST_WITHIN)):
                 excess = self.goal.excess(self.point(steps, variants[at]))
                 largest, worst = (excess, variants[at]) if excess > largest else (largest, worst)
         return worst
@@ -165,35 +168,6 @@ class Trials:
             worst = self.worst(steps, (worst, *map(Variant, around.tolist())), stop)
         return max(self.point(steps), self.point(steps, worst), key=self.goal.excess)
 
-    def varied(self, steps: int, knob: str, spread: float, stop: float = math.inf) -> Point:
-        """The worst point that a SHARE of work finds, with "scale" or "strength" off by up to `spread`."""
-        run = self.run(steps)
-        phase = (
-            luck.phase_of_h(self.system, run) if knob == "scale" else luck.phase_of_field(self.system, run)
-        )
-        each = (
-            self.screen.cost(run, np.array([steps]), 2)[0] if self.screen.is_quick(run) else self.cost(steps)
-        )
-        variants = tuple(Variant(**{knob: f}) for f in luck.factors(phase, spread, SHARE / each).tolist())
-        try:
-            return self.point(steps, self.worst(steps, variants, stop, SHARE))
-        except InputError:  # a run at a limit of its back end cannot be made longer
-            return self.point(steps, variants[0])
-
-    def after_changes(self, steps: int, stop: float = math.inf) -> Iterator[tuple[str, float]]:
-        """The excess after each of `luck.CHANGES` that applies. A calibration replaces the change of H."""
-        run = self.run(steps)
-        if run.operations and math.isfinite(self.cost(steps + 1)):
-            yield "next_excess", self.goal.excess(self.point(steps + 1), -1)
-        if run.pulse.over_rotation and run.operations:
-            turns = np.clip(run.pulse.over_rotation * (1 + luck.SPREAD * np.array([-1, 1])), -1, 1).tolist()
-            runs = (replace(run, pulse=replace(run.pulse, over_rotation=each)) for each in turns)
-            yield "pulse_excess", max(self.goal.excess(self._decided(each, self._quick), -1) for each in runs)
-        if run.field:
-            yield "strength_excess", self.goal.excess(self.varied(steps, "strength", luck.SPREAD, stop), -1)
-        if not self.goal.calibration:
-            yield "scaled_excess", self.goal.excess(self.varied(steps, "scale", luck.SPREAD, stop), -1)
-
     def reported(self, steps: int) -> Point:
         """A point that was tried, with its failure probability, and to six digits where that is cheap."""
         point, run = self.points[steps], self.run(steps)
@@ -201,27 +175,5 @@ class Trials:
         if steps in self._with_failure and (point.resolved or not cheap):
             return point
         if not cheap:
-            return self._decided(run, replace(self._quick, failure=True))
+            return self.decided(run, replace(self.quick_probe, failure=True))
         return evaluate(self.system, run, "auto", self.probe, lambda p: p.resolved and p.bits >= point.bits)
-
-
-class RobustTrials(Trials):
-    """Trials in which a coincidence counts as a miss. `lucky` is the operations and the error of a known one."""
-
-    def __init__(self, earlier: Trials, lucky: tuple[float, float]) -> None:
-        super().__init__(earlier.system, earlier.first, earlier.probe, earlier.goal, earlier.screen)
-        self._known, self._lucky = earlier._known, lucky
-
-    def confirmed(self, steps: int) -> Bounds:
-        if luck.is_same_run(self.run(steps).operations, self.points[steps].error, *self._lucky):
-            return Bounds(luck.MARGIN, luck.MARGIN)
-        if (found := super().confirmed(steps)).high > 1:
-            return found
-        excesses = (excess / luck.MARGIN for _, excess in self.after_changes(steps, stop=luck.MARGIN))
-        miss = next((each for each in excesses if each > 1), None)
-        return Bounds(miss, miss) if miss else found
-
-    def likely_misses(self) -> list[tuple[Variant, float]]:
-        ends = (1 - luck.SPREAD, 1 + luck.SPREAD)
-        scales = super().likely_misses() or [(Variant(scale=end), luck.MARGIN) for end in ends]
-        return [(Variant(strength=end), luck.MARGIN) for end in ends if self.first.field] + scales

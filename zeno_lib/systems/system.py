@@ -272,7 +272,7 @@ class System:
         return self._noise.rate
 
     def centred(self, operator: operators.Operator | None = None) -> np.ndarray:
-        """H, or another operator, less the mean energy of H. It is in the adapted basis, and real if it can be."""
+        """H or another operator, less the mean energy of H, in the adapted basis. It is real if it can be."""
         whole = operators.dense(self.operator if operator is None else operator)
         matrix = self.blocks.adapt(whole - self.mean_energy * np.eye(self.dimension))
         return matrix if matrix.imag.any() else np.ascontiguousarray(matrix.real)

@@ -65,7 +65,8 @@ class Channels(Backend):
         if self._system.dimension > MAX_CHANNEL_DIMENSION:
             raise InputError(
                 f"system: with noise or nonselective measurements, all of P is followed up to dimension "
-                f"{MAX_CHANNEL_DIMENSION}, found {self._system.dimension:,}; give a state to follow that alone"
+                f"{MAX_CHANNEL_DIMENSION}, found {self._system.dimension:,}; "
+                "give a state to follow that alone"
             )
         if (phase := run.elapsed * run.rate(self._system)) > MAX_PHASE:
             raise InputError(
@@ -175,7 +176,7 @@ class Channels(Backend):
         )
 
     def _fault_superoperator(self, flow: Flow, noise: NoiseModel) -> np.ndarray:
-        """A flow with a turn, less 1. Of a pulse, the ideal turn is first undone, as the frame follows that."""
+        """A flow with a turn, less 1. A pulse's ideal turn is first undone, as the frame follows that."""
         from scipy.linalg import expm  # it is slow to import
 
         whole = expm(flow.exponent(self._commutator, self._turning) + abs(flow.time) * self._decay(noise))

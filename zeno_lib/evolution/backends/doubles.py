@@ -98,7 +98,7 @@ class Doubles(OperatorBackend):
         return self._frame(frame).conj().T @ matrix @ self._frame(frame) if frame else matrix
 
     def fault(self, pulse: Flow) -> np.ndarray:
-        """It is worked in the eigenbasis of the pulse's axis, where the ideal pulse is a phase on each level."""
+        """It is worked in the eigenbasis of the pulse's axis, where the ideal pulse is diagonal."""
         assert pulse.rotation
         axis, meant = pulse.rotation.axis.matrix(self._system.dimension), np.pi * pulse.rotation.half_turns
         values, vectors = np.linalg.eigh(self._system.blocks.adapt(axis))

@@ -8,6 +8,8 @@ It runs any list of events, so a new mode needs nothing else. Its round-off grow
 The other back ends compute the same numbers faster or more accurately, and the tests compare each with this.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from functools import lru_cache, reduce
 from itertools import groupby
@@ -46,6 +48,72 @@ TOLERANCE, DRIVE_ERROR = 1e-13, 1e-11
 PRODUCTS_IN_EXP, PRODUCTS_IN_RADIAN = 15, 200
 
 
+class Plain(Backend):
+    def __init__(self, system: System) -> None:
+        super().__init__(system)
+        self.unitary = lru_cache(kept_matrices(system.dimension))(self._unitary)
+
+    def point(self, run: Run, probe: Probe) -> Point:
+        return judged(self.outcome, run, probe)
+
+    def outcome(self, run: Run, probe: Probe) -> Branches | Channel:
+        """Only randomized mode has more than one toss of the coin, and pulses before and after the steps."""
+        system, finals = self._system, []
+        matrices = Matrices(system, system.centred(), run.noise, run.mixes)
+        columns = start_columns(system, run, probe)
+        for toss in run.protocol.tosses:
+            x = matrices.lifted(columns)
+            for section, events, count in tracked(f"{run.source.name}, stretches", run.stretches(toss)):
+                if events:
+                    x = _repeated(self._step(all_actions(system, section, events), matrices), count, x)
+            # No error counts the phase that the ideal pulses of each step multiply to.
+            finals.append(x if run.mixes else x / run.closing_phase(system) ** run.steps)
+        ideal = columns + ideal_of(system).change(run.time) @ columns
+        return Many(system, run, np.array([finals]), ideal[None], np.array([self._roundoff(run)])).one(0)
+
+    def _step(self, actions: list[Action], matrices: Matrices) -> np.ndarray:
+        """Their product. Where no jump acts, neighbouring flows are multiplied as the smaller unitaries."""
+        factors = []
+        for flows, group in groupby(actions, lambda action: isinstance(action, Flow | Drive)):
+            if flows and not matrices.jumps:
+                factors.append(matrices.lifted(_product(map(self.unitary, group))))
+            else:
+                factors.append(_product(map(matrices.of, group)))
+        return _product(factors)
+
+    def _unitary(self, action: Action) -> np.ndarray:
+        return Matrices(self._system, self._system.centred(), NO_NOISE, mixed=False).of(action)
+
+    # The rest of the class is bookkeeping.
+
+    def takes(self, run: Run, probe: Probe) -> bool:
+        return True
+
+    def check(self, run: Run) -> None:
+        size, most = self._system.dimension, MAX_CHANNEL_DIMENSION if run.mixes else MAX_DENSE_DIMENSION
+        if size > most:
+            raise InputError(f"system: {run.mode} mode takes up to {most:,} levels, found {size:,}")
+        if run.field:
+            check_reach(run.length * run.rate(self._system))
+
+    def _radians(self, run: Run) -> float:
+        """How far H and the controls turn the system in all, with one more radian for each event."""
+        gap = self._system.drive.gap if run.field else self._system.pulses.gap
+        turns = run.elapsed * run.rate(self._system) + 2 * np.pi * gap * run.operations
+        return turns + run.steps * len(run.protocol.kinds)
+
+    def _roundoff(self, run: Run) -> float:
+        """An estimate, with a margin that the tests check against high precision."""
+        each = 4 * EPS * (8 + self._system.dimension) + self._system.defect
+        return (each + DRIVE_ERROR if run.field else each) * self._radians(run)
+
+    def cost(self, run: Run) -> float:
+        size = self._system.dimension ** (2 if run.mixes else 1)
+        products = PRODUCTS_IN_EXP * len(run.protocol.kinds) * len(run.sections) + 2 * run.steps.bit_length()
+        driving = PRODUCTS_IN_RADIAN * self._radians(run) / run.steps if run.field else 0
+        return len(run.protocol.tosses) * (products + driving) * (10 + size**3 / 8000)
+
+
 class Matrices:
     """The matrix of each action, in the basis in which P comes first. It acts on ρ if `mixed`, and else on ψ.
 
@@ -62,11 +130,9 @@ class Matrices:
 
     def generator(self, hamiltonian: np.ndarray, time: float) -> np.ndarray:
         """−iH, or the master equation's, in which the jumps act for `time`."""
-        return (
-            lindbladian(hamiltonian, [np.sqrt(time) * j for j in self.jumps])
-            if self._mixed
-            else -1j * hamiltonian
-        )
+        if not self._mixed:
+            return -1j * hamiltonian
+        return lindbladian(hamiltonian, [np.sqrt(time) * jump for jump in self.jumps])
 
     def _axis(self, axis: Generator) -> np.ndarray:
         return self._system.blocks.local(axis.matrix(self._system.dimension))
@@ -97,10 +163,8 @@ class Matrices:
         """The equation of motion under H + φ(t)A, by Runge–Kutta between the jumps of φ."""
         from scipy.integrate import solve_ivp
 
-        free, turning = (
-            self.generator(drive.time * self.hamiltonian, drive.time),
-            self.generator(self._axis(drive.axis), 0),
-        )
+        free = self.generator(drive.time * self.hamiltonian, drive.time)
+        turning = self.generator(self._axis(drive.axis), 0)
 
         def slope(now: float, flat: np.ndarray, start: float, end: float) -> np.ndarray:
             strength = drive.field(np.clip(now, np.nextafter(start, end), np.nextafter(end, start)))
@@ -132,80 +196,3 @@ def _repeated(step: np.ndarray, count: int, x: np.ndarray) -> np.ndarray:
     x, left = step @ x, step.any(axis=1)
     x[left] = matrix_power(step[np.ix_(left, left)], count - 1) @ x[left]
     return x
-
-
-class Plain(Backend):
-    def __init__(self, system: System) -> None:
-        super().__init__(system)
-        self.unitary = lru_cache(kept_matrices(system.dimension))(self._unitary)
-
-    def _unitary(self, action: Action) -> np.ndarray:
-        """An action on states."""
-        return Matrices(self._system, self._system.centred(), NO_NOISE, mixed=False).of(action)
-
-    def _step(self, actions: list[Action], matrices: Matrices) -> np.ndarray:
-        """The actions as one matrix. Where no jump acts, neighbouring flows are first multiplied as unitaries."""
-
-        def is_unitary(action: Action) -> bool:
-            return isinstance(action, Flow | Drive) and not matrices.jumps
-
-        return _product(
-            matrices.lifted(_product(map(self.unitary, group)))
-            if unitary
-            else _product(map(matrices.of, group))
-            for unitary, group in groupby(actions, is_unitary)
-        )
-
-    def outcome(self, run: Run, probe: Probe) -> Branches | Channel:
-        system = self._system
-        matrices, columns = (
-            Matrices(system, system.centred(), run.noise, run.mixes),
-            start_columns(system, run, probe),
-        )
-        finals = []
-        for toss in run.protocol.tosses:
-            x = matrices.lifted(columns)
-            for section, events, count in tracked(f"{run.source.name}, stretches", run.stretches(toss)):
-                if events:
-                    x = _repeated(self._step(all_actions(system, section, events), matrices), count, x)
-            # No error counts the phase that the ideal pulses of each step multiply to.
-            finals.append(x if run.mixes else x / run.closing_phase(system) ** run.steps)
-        ideal = columns + ideal_of(system).change(run.time) @ columns
-        return Many(system, run, np.array([finals]), ideal[None], np.array([self._roundoff(run)])).one(0)
-
-    def point(self, run: Run, probe: Probe) -> Point:
-        return judged(self.outcome, run, probe)
-
-    def takes(self, run: Run, probe: Probe) -> bool:
-        return True
-
-    def check(self, run: Run) -> None:
-        most = MAX_CHANNEL_DIMENSION if run.mixes else MAX_DENSE_DIMENSION
-        if self._system.dimension > most:
-            raise InputError(
-                f"system: {run.mode} mode takes up to {most:,} levels, found {self._system.dimension:,}"
-            )
-        if run.field:
-            check_reach(run.length * run.rate(self._system))
-
-    def _radians(self, run: Run) -> float:
-        """How far H and the controls turn the system over the whole run, counting a radian for each event."""
-        gap = self._system.drive.gap if run.field else self._system.pulses.gap
-        return (
-            run.elapsed * run.rate(self._system)
-            + run.steps * len(run.protocol.kinds)
-            + 2 * np.pi * gap * run.operations
-        )
-
-    def _roundoff(self, run: Run) -> float:
-        """An estimate, with a margin that the tests check against high precision."""
-        each = (
-            4 * EPS * (8 + self._system.dimension) + self._system.defect + (DRIVE_ERROR if run.field else 0)
-        )
-        return each * self._radians(run)
-
-    def cost(self, run: Run) -> float:
-        size = self._system.dimension ** (2 if run.mixes else 1)
-        products = PRODUCTS_IN_EXP * len(run.protocol.kinds) * len(run.sections) + 2 * run.steps.bit_length()
-        driving = PRODUCTS_IN_RADIAN * self._radians(run) / run.steps if run.field else 0
-        return len(run.protocol.tosses) * (products + driving) * (10 + size**3 / 8000)

@@ -1,8 +1,8 @@
 """What a metric is: it compares what a run did with the ideal, whichever back end propagated it.
 
-A metric sees neither H nor the sequence. It is given C, the k columns in which a run may start, as two things:
-their ideal fate A = VC, and what the run made of them. Without noise that is the error Δ = (K − V)C, formed by
-the back end at its own precision, so that nothing is left to cancel. With noise it is a channel.
+A metric sees neither H nor the sequence. C stands for the k columns in which a run may start. A metric is
+given their ideal fate A = VC, and what the run made of them. With noise that is a channel. Without noise it
+is the error Δ = (K − V)C, which the back end forms at its own precision, so that nothing is left to cancel.
 
 A new metric is one class with a `name`, its `words` and `of_branches`. All the rest is optional.
 """

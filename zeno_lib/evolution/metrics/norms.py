@@ -62,7 +62,7 @@ class DiamondNorm(OperatorNorm):
         return Estimate(value, bound + 4 * roundoff)
 
     def of_many(self, many: Many) -> Range:
-        """One state gives the low end. Any z in the formula of `diamond.py` gives a high end; this is its best."""
+        """One state gives the low end. Its best z, put into the formula of `diamond.py`, gives the high."""
         (distance, overlaps), sides = _entangled(many), many.finals.shape[1]
         shifted = overlaps[:, 1:, 1:] + (distance + many.slip)[:, None, None] * np.eye(sides)
         z = np.linalg.solve(shifted, overlaps[:, 1:, :1])[..., 0]
