@@ -138,14 +138,12 @@ def test_a_metric(monkeypatch, literal, tmp_path):
     assert record["error"] == pytest.approx(true, rel=1e-9)
 
 
-def test_a_new_metric_finds_the_same_lucky_count_and_calls_it_that(monkeypatch):
-    """On one level of P, the Frobenius distance is the operator norm."""
+def test_a_new_metric_is_tested_for_luck_like_any_other(monkeypatch):
+    """For one state, the Frobenius distance is the length of the difference."""
     monkeypatch.setitem(metrics.METRICS, "frobenius", Frobenius())
-    system = zeno.System("30 Z + 0.1 X", reflection="Z")
-    new, known = (
-        zeno.plan(system, 70, 1e-2, sequences=["udd3"], metric=m) for m in ("frobenius", "operator")
-    )
-    assert new.steps == known.steps < 2 * 70 * 30 and new.coincidence and known.coincidence
+    system, asked = zeno.System("3 Z + X", reflection="Z"), {"sequences": ["echo"], "state": 0}
+    new, known = (zeno.plan(system, 20, 1e-2, "kick", metric=m, **asked) for m in ("frobenius", "operator"))
+    assert new.steps == known.steps and new.coincidence and known.coincidence
     assert new.scaled_excess == pytest.approx(known.scaled_excess, rel=1e-3)
 
 

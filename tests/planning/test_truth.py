@@ -309,7 +309,8 @@ SENTENCES = {
     "says_none": rf"No \w+ was found to reach [^:]*?(?:: the nearest is {RUN}, at {OUTCOME} \([\w -]+\))?\.",
     "says_idle": rf"Doing nothing is best: free evolution(?:, which is .*?,)? has an? [^.]*? of {NUMBER}.*\.",
     "says_other": rf"The (cheapest|nearest) (?:sequence|field) is {RUN}, at {OUTCOME}\.",
-    "says_coincidence": rf"This is a coincidence, a narrow minimum: the goal is missed (?:by {NUMBER} times "
+    "says_coincidence": r"(?:This|That doing nothing meets the goal) is a coincidence, a narrow minimum: "
+    rf"the goal is missed (?:by {NUMBER} times "
     rf"with one more \w+)?(?: and )?(?:by {NUMBER} times with H scaled by up to 1%)?"
     rf"(?: and )?(?:by {NUMBER} times with the over-rotation changed by 1%)?"
     rf"(?: and )?(?:by {NUMBER} times with the strength changed by up to 1%)?\.",

@@ -142,7 +142,8 @@ def _recommendation(table: xr.Dataset, plan: _First) -> Iterator[str]:
 
 def _coincidence(table: xr.Dataset, plan: _First) -> Iterator[str]:
     if table.attrs.get("coincidence"):
-        yield luck.explanation(table.attrs, "period" if plan.has("peak") else "step")
+        subject = "That doing nothing meets the goal" if idle_is_best(table) and plan.operations else "This"
+        yield luck.explanation(table.attrs, "period" if plan.has("peak") else "step", subject)
         if plan.has("robust_steps"):
             run, cost = plan.run(plan.robust_sequence, plan.robust_steps), plan.cost(plan.robust_operations)
             yield f"The cheapest run found that is not one is {run}: {cost}."

@@ -35,11 +35,11 @@ def verdict(excesses: Mapping[str, float]) -> dict[str, float]:
     return {**excesses, "coincidence": int(max(excesses.values(), default=0) > MARGIN)}
 
 
-def explanation(found: Mapping[str, Any], unit: str = "step") -> str:
+def explanation(found: Mapping[str, Any], unit: str = "step", subject: str = "This") -> str:
     """Why a run meets its goal only by coincidence."""
     spoilt = [key for key in CHANGES if found.get(key, 0) > MARGIN]
     misses = (f"by {found[key]:.3g} times with {CHANGES[key].format(unit=unit)}" for key in spoilt)
-    return f"This is a coincidence, a narrow minimum: the goal is missed {' and '.join(misses)}."
+    return f"{subject} is a coincidence, a narrow minimum: the goal is missed {' and '.join(misses)}."
 
 
 def is_same_run(operations: Any, error: Any, other_operations: float, other_error: float) -> Any:

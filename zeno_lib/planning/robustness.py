@@ -28,6 +28,8 @@ ACCURACIES = [luck.SPREAD] + [
 # The accuracy is stated again for this many times the periods.
 MORE_PERIODS = 4
 
+# No more factors than this are tried for one change.
+MOST_FACTORS = 2001
 # What can be off by a factor, with how fast the phases of a run turn as it changes.
 PHASES = {"scale": luck.phase_of_h, "strength": luck.phase_of_field}
 
@@ -39,7 +41,7 @@ def _varied(trials: Trials, steps: int, what: str, spread: float, limit: float |
     """
     run, screen = trials.run(steps), trials.screen
     each = screen.cost(run, np.array([steps]), 2)[0] if screen.is_quick(run) else trials.cost(steps)
-    factors = luck.factors(PHASES[what](trials.system, run), spread, SHARE / each)
+    factors = luck.factors(PHASES[what](trials.system, run), spread, min(MOST_FACTORS, SHARE / each))
     variants = tuple(Variant(**{what: factor}) for factor in factors.tolist())
     try:
         return trials.point(steps, trials.worst(steps, variants, limit or math.inf, limit or 0, SHARE))
@@ -114,9 +116,11 @@ def strength_accuracy(trials: Trials, steps: int) -> Attributes:
         def holds(spread: float) -> bool:
             return trials.goal.excess(_varied(trials, periods, "strength", spread, limit=1)) <= 1
 
-        if not (among and holds(among[-1])):
+        if among and holds(among[0]):
+            return among[0]
+        if len(among) < 2 or not holds(among[-1]):
             return 0.0
-        return among[0] if holds(among[0]) else among[bisect_left(among, True, 1, len(among) - 1, key=holds)]
+        return among[bisect_left(among, True, 1, len(among) - 1, key=holds)]
 
     found: Attributes = {"strength_accuracy": (needed := accuracy(steps, ACCURACIES))}
     more = MORE_PERIODS * steps

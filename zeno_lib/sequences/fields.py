@@ -70,7 +70,7 @@ class Field:
 
     def _with_panels(self, other: Field, factor: float) -> Field:
         """Scaling its panels saves finding them again."""
-        other._resolved = [Panel(p.width, factor * p.series) for p in self.panels], factor * self.phase_error
+        other._resolved = [panel.scaled(factor) for panel in self.panels], factor * self.phase_error
         return other
 
     @cached_property

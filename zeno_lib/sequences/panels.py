@@ -33,6 +33,12 @@ class Panel:
     series: np.ndarray
     _rates: dict[int, np.ndarray] = field(default_factory=dict, repr=False)
 
+    def scaled(self, factor: float) -> "Panel":
+        """With the rates that are already known."""
+        return Panel(
+            self.width, factor * self.series, {n: factor * rates for n, rates in self._rates.items()}
+        )
+
     def parts(self, count: int) -> Iterator[np.ndarray]:
         """Φ at the nodes of each of `count` equal parts."""
         for part in range(count):

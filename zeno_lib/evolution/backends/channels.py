@@ -25,7 +25,7 @@ from zeno_lib.evolution.actions import (
 )
 from zeno_lib.evolution.backends import taylor
 from zeno_lib.evolution.backends.base import Backend, ideal_of, judged
-from zeno_lib.evolution.backends.deviations import repeat, then
+from zeno_lib.evolution.backends.deviations import exp_change, repeat, then
 from zeno_lib.evolution.backends.dyson import MAX_REACH, check_reach
 from zeno_lib.evolution.metrics.distances import TINY, spectral
 from zeno_lib.evolution.metrics.outcomes import Channel, mean
@@ -43,8 +43,6 @@ MAX_PHASE = 1e12
 # exp(Lτ) − 1 is summed to this order for τ‖L‖ up to SHORT, which leaves out 0.5¹⁵/15! = 2e-17.
 ORDER, SHORT = 14, 0.5
 KEPT_EXPONENTIALS = 32
-# SciPy's exponential takes about as long as this many products, and one more for each squaring.
-PRODUCTS_IN_EXP = 10
 
 
 class Channels(Backend):
@@ -88,7 +86,7 @@ class Channels(Backend):
         products = each * len(run.protocol.kinds) * len(run.sections) + 2 * run.steps.bit_length() + ORDER
         if isinstance(field := run.sections[0].field, PiecewiseField):
             squarings = math.log2(1 + self._stretches(run) / len(field.turns))
-            return product * (products + len(field.turns) * (PRODUCTS_IN_EXP + squarings))
+            return product * (products + len(field.turns) * (ORDER + squarings))
         terms = taylor.TERMS * self._stretches(run) * len(run.sections)
         return products * product + terms * (product + size**2 / 50)
 
@@ -171,19 +169,24 @@ class Channels(Backend):
         """The superoperator of a smooth field. In this basis, [G, ρ] only multiplies each entry."""
         stretches = list(taylor.period(drive.field, drive.time * run.rate(self._system), drive.axis.gap))
         free, one = self._commutator + self._decay(run.noise), np.eye(len(self._commutator))
-        return taylor.advance(
-            free.__matmul__, lambda x: -self._charges * x[self._transposed], drive.time, stretches, one
-        )
 
-    def _fault_superoperator(self, flow: Flow, noise: NoiseModel) -> np.ndarray:
+        def rotate(x: np.ndarray) -> np.ndarray:
+            turned = x.take(self._transposed, axis=0)
+            return np.multiply(turned, -self._charges, out=turned)
+
+        return taylor.advance(free.__matmul__, rotate, drive.time, stretches, one)
+
+    def _fault_superoperator(self, flow: Flow, noise: NoiseModel, rate: float) -> np.ndarray:
         """A flow with a turn, less 1. A pulse's ideal turn is first undone, as the frame follows that."""
-        from scipy.linalg import expm  # it is slow to import
-
-        whole = expm(flow.exponent(self._commutator, self._turning) + abs(flow.time) * self._decay(noise))
-        if flow.rotation and flow.is_pulse:
-            ideal = self._local(flow.rotation.apply(np.eye(self._system.dimension, dtype=complex)))
-            whole = self._real(sandwich(ideal, ideal)).T @ whole
-        return whole - np.eye(len(whole))
+        assert flow.rotation
+        exponent = flow.exponent(self._commutator, self._turning) + abs(flow.time) * self._decay(noise)
+        size = abs(flow.time) * rate + abs(flow.angle()) * flow.rotation.axis.gap
+        change = exp_change(np.zeros(len(exponent)), exponent, size)
+        if not flow.is_pulse:
+            return change
+        ideal = self._local(flow.rotation.apply(np.eye(self._system.dimension, dtype=complex)))
+        one = np.eye(len(change))
+        return self._real(sandwich(ideal, ideal)).T @ (one + change) - one
 
     def _kept(self, action: Action) -> np.ndarray:
         """The entries that an action leaves."""
@@ -197,8 +200,10 @@ class Channels(Backend):
         self, run: Run, action: Action, x: np.ndarray, free: Callable[[float], np.ndarray]
     ) -> np.ndarray:
         """What an action adds to x."""
+        if isinstance(action, Flow) and action.rotation:
+            return self._fault(action, run.noise, run.rate(self._system)) @ x
         if isinstance(action, Flow):
-            return (self._fault(action, run.noise) if action.rotation else free(action.time)) @ x
+            return free(action.time) @ x
         if isinstance(action, Drive):
             return self._period(run, action) @ x - x
         if isinstance(action, Depolarise):

@@ -67,16 +67,16 @@ def advance(
         count, term, total = len(rates), total, total.copy()
         negligible = EPS**2 * np.vdot(total, total).real
         # ρₙ is kept in row n mod `count`, as real numbers. Its weights are a window on the rⱼ in reverse.
-        recent, weights = np.zeros((count, total.view(float).size)), np.tile(rates[::-1], 2)
+        recent, weights = np.empty((count, total.view(float).size)), np.tile(rates[::-1], 2)
         order = quiet = 0
         # Under a field, a few terms may vanish by chance.
         while quiet < (3 if count > 1 else 1) or order < count:
             previous, term = term, generator(term)
             term *= time * width / (order + 1)
             if count:
-                row = order % count
+                row, filled = order % count, min(order + 1, count)
                 recent[row] = previous.ravel().view(float)
-                mixed = weights[count - 1 - row :][:count] / (order + 1) @ recent
+                mixed = weights[count - 1 - row :][:filled] / (order + 1) @ recent[:filled]
                 term += rotate(mixed.view(total.dtype).reshape(total.shape))
             total += term
             order, quiet = order + 1, 0 if np.vdot(term, term).real > negligible else quiet + 1
