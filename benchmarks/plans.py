@@ -20,7 +20,8 @@ from zeno_lib import System, model, plan, sweep
 SPINS = "Z0 Z1 + 0.8 Z1 Z2 + 0.3 X0 + 0.2 Y1 + 0.4 X1 X2"
 CODE = "0.2 Z0 - 0.13 Z1 + 0.31 Z2 + 0.08 Z3 + 0.05 X0 - 0.04 X1 + 0.03 Y2 + 0.05 X3"
 CODE += " + 0.047 Z0 Z1 + 0.047 Z1 Z2 + 0.047 Z2 Z3"
-CHECKS = ["XXXX", "ZZZZ"]
+CHECKS, PENALTY = ["XXXX", "ZZZZ"], "1 - 0.5 XXXX - 0.5 ZZZZ"
+PAIR = "0.3 ZZ + 0.1 XX + 0.1 YY + 0.2 ZI + 0.5 IX"
 
 def chain(qubits, **field):
     terms = [f"{x} {letter}{i}" for letter, x in field.items() for i in range(qubits)]
@@ -45,9 +46,9 @@ PLANS = {
         for kind, field in (("real", "X=1"), ("complex", "X=0.8, Y=0.6"))
     },
     "fields in hertz": 'plan(System("1.57e10 Z + 1e6 X", reflection="Z"), 1e-5, 1e-3, "control")',
-    "one row with an over-rotation": 'plan(System("0.3 ZZ + 0.1 XX + 0.1 YY + 0.2 ZI + 0.5 IX", pulses=["XI", "YI"]), '
+    "one row with an over-rotation": 'plan(System(PAIR, pulses=["XI", "YI"]), '
     '10, 1e-5, "kick", metric="infidelity", over_rotation=0.01, sequences=["suzuki2"])',
-    "a penalty with decay": 'plan(System(CODE, penalty="1 - 0.5 XXXX - 0.5 ZZZZ", jumps=["0.003 σ-0"]), 10, 1e-3, "control")',
+    "a penalty with decay": 'plan(System(CODE, penalty=PENALTY, jumps=["0.003 σ-0"]), 10, 1e-3, "control")',
     "fields with noise": 'plan(decaying(System(SPINS, reflection="ZZZ"), 1e5), 10, 1e-3, "control")',
 }
 NOISY = 'decaying(model("ising", qubits=5), 1e5)'
