@@ -95,6 +95,16 @@ def test_the_same_with_every_outcome_kept_and_with_noise(monkeypatch, chance):
     )
 
 
+def test_a_mode_in_which_only_some_sequences_need_density_matrices(monkeypatch, command):
+    kick = MODES["kick"].step
+    monkeypatch.setitem(
+        MODES, "early", Mode(lambda sequence: (Kind.EVOLVE, Kind.SELECT, *kick(sequence)[1:]))
+    )
+    tables = [zeno.plan(SYSTEM, 2, 1e-2, "early", sequences=["standard", "echo"][::way]) for way in (1, -1)]
+    assert tables[0].identical(tables[1]) and tables[0].metric == "infidelity"
+    assert command("--mode", "early", "--steps", "3")["steps"]["metric"] == "infidelity"
+
+
 def test_a_mode_that_measures_after_each_period_of_a_field(monkeypatch, tmp_path):
     monkeypatch.setitem(MODES, "checked", Mode(lambda field: (Kind.DRIVE, Kind.SELECT), takes=zeno.Field))
     table = zeno.plan(SYSTEM, 2, 1e-2, "checked", sequences=["constant"])
@@ -133,6 +143,7 @@ def test_a_metric(monkeypatch, literal, tmp_path):
     table = zeno.plan(system, 2, 1e-3, sequences=["echo"], metric="frobenius")
     steps = table.steps.item()
     true = np.linalg.norm(case.run([0.5, 0.5], "projective", 2, steps) - case.ideal("projective", 2))
+    assert "worst" not in table.summary  # nothing says that this metric is of the worst state
     assert "a Frobenius distance of" in table.summary and table.error.item() == pytest.approx(true, rel=1e-9)
     record = zeno.export(system, "echo", tmp_path, time=2, steps=steps, metric="frobenius")
     assert record["error"] == pytest.approx(true, rel=1e-9)
@@ -171,6 +182,12 @@ def test_a_named_sequence(monkeypatch, literal, tmp_path, command):
         zeno.order("even3") == 2
         and zeno.plot_sequence("even3", ax=Figure().add_subplot()).get_title() == "even3"
     )
+
+
+def test_a_family_that_lists_no_number_is_in_no_plan(monkeypatch):
+    before = zeno.sequence_names()
+    monkeypatch.setitem(FAMILIES, "ramp#", Family(lambda n: zeno.Sequence([f"1/{n}"] * n), None, "a test"))
+    assert zeno.sequence_names() == before and zeno.sequence("ramp4").reflections == 3
 
 
 def test_a_named_sequence_for_pulses(monkeypatch):

@@ -98,7 +98,7 @@ def test_a_field_comes_with_the_accuracy_that_it_needs():
             zeno.sweep(system, each, "control", 10, periods, metric="infidelity").error for each in fields
         )
 
-    assert "right to within 0.001%. With 148 periods it may be off by 0.02%." in table.summary
+    assert "right to within 0.001%. With 4 times as many periods, it may be off by 0.02%." in table.summary
     assert worst(37, 1e-5) <= 1e-6 < worst(37, 1.5e-5) and worst(148, 2e-4) <= 1e-6 < worst(148, 2.5e-4)
 
 
@@ -132,6 +132,12 @@ def test_noise_is_not_blamed_for_what_is_missed_without_it():
     system = zeno.System("0.1 Z", pulses=["X", "Y"], jumps=[f"{(1 / 2e9) ** 0.5} Z"])
     table = zeno.plan(system, 10, 1e-6, "kick", sequences=["standard"])
     assert table.status == "out of reach" and table.error.item() == pytest.approx(np.sin(1) ** 2)
+
+
+def test_it_is_said_if_plain_measurements_are_cheaper():
+    system = zeno.System("ZZ + 0.3 XI", reflection="ZZ")
+    table, plain = (zeno.plan(system, 2, 1e-2, sequences=[name]) for name in ("suzuki8", "standard"))
+    assert f"Plain measurements would be cheaper, at {plain.steps.item()} operations." in table.summary
 
 
 def test_equal_runs_get_one_verdict():

@@ -112,7 +112,7 @@ class Judge:
         if row.get("floor"):
             assert np.nanmin(self.grid[name][0]) >= row.best_error * (1 - 1e-6) - NOISE
             assert problem.errors(name, int(row.best_steps))[0] == pytest.approx(
-                float(row.best_error), abs=NOISE * max(1, row.best_steps / 1e6)
+                float(row.best_error), abs=NOISE * max(1, int(row.best_steps) / 1e6)
             )
 
     def check_summary(self):
@@ -156,11 +156,11 @@ class Judge:
     def _outcome(self, name, steps, error, failure):
         true = self.problem.errors(name, int(steps))
         for said, value in zip((error, failure), true, strict=True):
-            assert said is None or said == pytest.approx(
-                value[0],
-                rel=0.1 if "at most" in self.table.summary else 0.006,
-                abs=NOISE * max(1, steps / 1e6),
-            )
+            slack = NOISE * max(1, steps / 1e6)
+            if said is not None and f"at most {said:.2g}" in self.table.summary:
+                assert value[0] <= said + slack
+            else:
+                assert said is None or said == pytest.approx(value[0], rel=0.006, abs=slack)
 
     def says_use(self, name, steps, cost, error, failure, backward):
         assert self.first.met and cost == pytest.approx(self.problem.operations(name, steps), rel=1e-3)
@@ -183,7 +183,8 @@ class Judge:
         assert self._strength_excess(name, steps, percent / 100) <= 1.02 + slack
         assert percent == 1 or self._strength_excess(name, steps, percent / 50) > 0.98 - slack
 
-    def says_looser(self, steps, percent):
+    def says_looser(self, times, percent):
+        steps = times * self.advised[1]
         assert self._strength_excess(self.advised[0], steps, percent / 100) <= 1.02 + self.slack * max(
             1, steps / 1e6
         )
@@ -315,7 +316,7 @@ SENTENCES = {
     rf"(?: and )?(?:by {NUMBER} times with the over-rotation changed by 1%)?"
     rf"(?: and )?(?:by {NUMBER} times with the strength changed by up to 1%)?\.",
     "says_accuracy": rf"The strength (?:must be right to within|may be off by) {NUMBER}%\.",
-    "says_looser": rf"With {NUMBER} periods it may be off by {NUMBER}%\.",
+    "says_looser": rf"With {NUMBER} times as many periods, it may be off by {NUMBER}%\.",
     "says_whole_turns": rf"Only steady strengths that are multiples of {NUMBER} were tried, .*",
     "says_removed": rf"The pulses also cancel terms of H within P, of a size of about {NUMBER}, .*",
     "says_robust": rf"The cheapest run found that is not one is {RUN}: {COST}\.",

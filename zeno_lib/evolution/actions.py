@@ -4,12 +4,12 @@ An event is one or two *actions*, of which there are four kinds:
 
     Flow        exp(−i(τH + θA)): H acts for a time τ, while the system is turned by θ about an axis A.
     Drive       the same under H + φ(t)A, for a field φ that varies smoothly.
-    Depolarise  ρ → (1 − p)ρ + p tr(ρ)/d.
+    Depolarise  ρ → (1 − p)ρ + p tr(ρ) 1/d, where 1/d is the fully mixed state.
     Measure     ρ → PρP, or PρP + QρQ if the runs found outside P are kept.
 
-Free evolution is a flow with no turn, and an ideal pulse is one that takes no time. The jumps act during
-flows and drives, for the time |τ|, so evolving under −H does not undo them. A back end knows nothing of
-modes or of faulty pulses. It only carries out actions, in its own arithmetic.
+Free evolution is a flow with no turn, and an ideal pulse is one that takes no time. The reflection R, for
+example, has θ = π and A = −Q. The jumps act during flows and drives, for the time |τ|, so evolving under −H
+does not undo them. A back end only carries out actions, in its own arithmetic.
 """
 
 import math
@@ -30,10 +30,10 @@ from zeno_lib.systems.system import System
 
 
 class Flow(NamedTuple):
-    """A negative `time` is evolution under −H. The `rotation` is what is meant, and is overdone by a share.
+    """A negative `time` is evolution under −H. The real angle is the `rotation`'s times 1 + `over_rotation`.
 
-    Its numbers may be doubles, balls or arrays. Tuned back ends follow the frame that a flow leads to if it
-    `is_pulse`, which a piece of a field is not.
+    A flow with a rotation either `is_pulse`, or is a piece of a field. Its numbers may be doubles, arrays, or
+    the intervals of ball arithmetic.
     """
 
     time: Any
@@ -121,7 +121,7 @@ def all_actions(system: System, run: Run, events: Iterable[Event]) -> list[Actio
 
 
 def last_action(system: System, run: Run) -> Action:
-    """That of a step. If it is a measurement, the next step starts from fewer entries."""
+    """The last action of a step. If it is a measurement, the next step starts from fewer entries."""
     return actions(system, run, Event(run.protocol.kinds[-1], 0.0, run.protocol.moves[-1]))[-1]
 
 

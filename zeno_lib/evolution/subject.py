@@ -1,5 +1,6 @@
 """The state that the errors of a plan or an export refer to."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,7 +14,6 @@ from zeno_lib.evolution.run import Run
 from zeno_lib.systems.subspace import basis_index
 from zeno_lib.systems.system import System, as_system
 
-WORST_STATE = "the worst state"
 # The weight of a state outside P, which the first measurement discards.
 MAX_INITIAL_LOSS = 1e-6
 # Of the diamond norm in a plan, which needs six digits.
@@ -27,6 +27,11 @@ class Subject(NamedTuple):
 
     probe: Probe
     words: str
+
+
+def most_demanding(runs: Iterable[Run]) -> Run:
+    """The one whose metric suits all of them. In some modes, only some sequences need density matrices."""
+    return max(runs, key=lambda run: run.mixes)
 
 
 def choose_subject(
@@ -51,7 +56,7 @@ def choose_subject(
         exactly = name == "worst" and system.dimension <= MAX_DENSE_DIMENSION
         probe = Probe(None, chosen, worst_states=None if exactly else WorstStates())
         probe = replace(probe, within_p=run.protocol.discards)  # so that doing nothing is judged alike
-        return Subject(probe, "P as a whole" if chosen.is_mean else WORST_STATE)
+        return Subject(probe, chosen.covers)
 
     words = "one random state in P" if name == "random" else "the stated state"
     if dry and system.dimension > DRY_DIMENSION and isinstance(state, str | int):

@@ -105,7 +105,8 @@ def _accuracy(plan: _First) -> Iterator[str]:
     else:
         yield "The strength must be right to more than twelve digits."
     if plan.has("looser_steps"):
-        yield f"With {plan.looser_steps:,} periods it may be off by {100 * plan.looser_accuracy:g}%."
+        times = plan.looser_steps // plan.steps
+        yield f"With {times} times as many periods, it may be off by {100 * plan.looser_accuracy:g}%."
 
 
 def _do_nothing(plan: _First) -> Iterator[str]:
@@ -152,7 +153,7 @@ def _coincidence(table: xr.Dataset, plan: _First) -> Iterator[str]:
 
 
 def _saving(plan: _First) -> Iterator[str]:
-    plain = "Plain measurements"
+    plain = "Plain measurements" if plan.plain.measurements == 1 else "The same mode without pulses"
     if plan.has("peak"):
         plain = "The static penalty" if plan.control == "penalty" else "A steady field"
     if plan.baseline_status == DROPPED:
@@ -161,6 +162,8 @@ def _saving(plan: _First) -> Iterator[str]:
         yield f"{plain} did not reach this goal ({plan.baseline_status})."
     elif plan.has("peak"):
         yield f"{plain} would need a strength of {plan.baseline_peak:,.4g}."
+    elif plan.baseline_operations < plan.operations:
+        yield f"{plain} would be cheaper, at {plan.cost(plan.baseline_operations)}."
     else:
         ratio = plan.baseline_operations / plan.operations
         times = f"{ratio:,.0f}" if ratio >= 10 else f"{ratio:.2g}"

@@ -36,7 +36,7 @@ def _first_true(holds: Callable[[int], bool], low: int, high: int) -> int:
 
 
 def counts_of(trials: Trials) -> Counts:
-    """If no back end takes even one step, it says why."""
+    """The landmarks among a sequence's counts. A run that is too large even with one step is refused."""
     run, system = trials.first, trials.system
     reach = float(f"{run.time * system.centred_norm:.9g}")  # rounded, so that units change nothing
     # A step with no operation is free evolution, which is the same however it is cut.

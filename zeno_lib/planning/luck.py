@@ -53,7 +53,11 @@ def phase_of_h(system: System, run: Run) -> float:
 
 
 def phase_of_field(system: System, run: Run) -> float:
-    """The same for a factor on its field. What a period winds and unwinds again acts only through H."""
+    """The same for a factor on its field.
+
+    A period turns the phase by its `area` in all, but only the `net` turn adds up from period to period. The
+    rest changes how much of H is removed, and so matters in proportion to H.
+    """
     assert run.field
     area, net = math.pi * run.field.operations, abs(run.field.panels[-1].series.sum())
     return system.drive.gap * min(run.steps * area, run.steps * net + area * phase_of_h(system, run))

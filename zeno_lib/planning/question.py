@@ -16,7 +16,7 @@ from zeno_lib.evolution.metrics import Observable
 from zeno_lib.evolution.probe import WorstStates
 from zeno_lib.evolution.protocol import as_source, source_names
 from zeno_lib.evolution.run import IDEAL, Run
-from zeno_lib.evolution.subject import Subject, choose_subject
+from zeno_lib.evolution.subject import Subject, choose_subject, most_demanding
 from zeno_lib.planning.goal import Goal
 from zeno_lib.sequences.pulses import Pulse
 from zeno_lib.systems.system import System, as_system
@@ -74,14 +74,15 @@ def check(question: Question, dry: bool = False) -> Request:
         raise InputError("system: a plan needs a single subspace P, found a general kick")
     runs, left_out = _runs(question)
 
-    probe, words = choose_subject(system, runs[0], question.state, question.metric, question.observable, dry)
+    model = most_demanding(runs)
+    probe, words = choose_subject(system, model, question.state, question.metric, question.observable, dry)
     if max_failure is None and probe.metric.limits_discards and runs[0].protocol.discards:
         goal = replace(goal, max_failure=goal.tolerance)  # or discarding nearly every run could buy it
     worst_states = probe.worst_states and WorstStates(goal.tolerance, goal.max_failure)
     shows_leakage = isinstance(probe.metric, Observable) and system.has_subspace
     final_check = math.isfinite(goal.max_failure) or shows_leakage
     probe = replace(probe, final_check=final_check, worst_states=worst_states)
-    choose(system, replace(runs[0], time=INSTANT * runs[0].time, pulse=IDEAL), probe)
+    choose(system, replace(model, time=INSTANT * model.time, pulse=IDEAL), probe)
     return Request(runs, Subject(probe, words), goal, left_out)
 
 

@@ -15,9 +15,10 @@ from zeno_lib.planning.search import Search
 # A run of more operations is evaluated only if that takes no more than the LONGEST.
 MAX_DEAR_OPERATIONS = 2**14
 # A row that cannot win goes on if what it may still spend buys this many evaluations.
-FEW = 3
-# The smooth trend can have dips too. So cheaper counts are tried this many times as far, and at least so far.
-BEYOND, AT_LEAST = 4, 1024
+FEW_EVALUATIONS = 3
+# The smooth trend can have dips too. So counts are tried to this many times the last that may be lucky,
+# and never to fewer than this.
+PAST_LUCKY, FEWEST_TRIED = 4, 1024
 # A count is lucky only if all the entries of its error are small at once, which is rare among many levels.
 # So above FEW_LEVELS it is sought only if doing nothing comes within PROMISING times the goal.
 FEW_LEVELS, PROMISING = 32, 300
@@ -78,7 +79,7 @@ def _worth_trying(search: Search, steps: int, allowance: float, leader: float) -
         return False
     if search.found_crossing:  # what is left is only to find its least error
         allowance = EFFORT if allowance == math.inf else min(allowance, SHARE)
-    return search.trials.spent + FEW * cost <= allowance or search.could_beat(leader)
+    return search.trials.spent + FEW_EVALUATIONS * cost <= allowance or search.could_beat(leader)
 
 
 def try_cheaper(searches: list[Search], effort: float) -> None:
@@ -86,7 +87,7 @@ def try_cheaper(searches: list[Search], effort: float) -> None:
     leader = cheapest(searches)
     for done, search in enumerate(sorted(searches, key=lambda search: search.last_below(leader))):
         before, lucky = search.trials.spent, search.counts.last_that_may_be_lucky
-        reach = lucky if search.found_least_error else max(BEYOND * lucky, AT_LEAST)
+        reach = lucky if search.found_least_error else max(PAST_LUCKY * lucky, FEWEST_TRIED)
         search.try_all_to(min(search.last_below(leader), reach), max(effort, 0) / (len(searches) - done))
         effort -= search.trials.spent - before
         leader = min(leader, cheapest([search]))

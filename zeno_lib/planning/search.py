@@ -4,8 +4,9 @@ It has two parts. The first follows the smooth trend of the error. It guesses a 
 tries it, and closes in on two neighbours of which only one meets the goal. With noise or real pulses the
 error may rise again, so it then goes on to find the least error.
 
-The second part tries every low count, since one of them may be lucky. The first part looks only at the counts
-that it chose itself, so that no lucky one misleads it.
+The second part tries every low count, since one of them may be lucky and meet the goal early. Whether such a
+count can be trusted is asked later. The first part looks only at the counts that it chose itself, so that no
+lucky one misleads it.
 
 A search does one thing at a time, when it is told to. `race.py` decides which row gets the work.
 """
@@ -26,9 +27,9 @@ from zeno_lib.planning.screen import noise_sizes
 from zeno_lib.planning.trials import Trials
 
 # Where any count may be lucky, the least error is sought up to here. Further out are only coincidences.
-LAST_FOR_LEAST = 2**20
+LAST_COUNT_FOR_LEAST_ERROR = 2**20
 # The screen takes at least this many microseconds for a count.
-QUICKEST = 5
+LEAST_SCREEN_COST = 5
 
 
 class Search:
@@ -43,7 +44,7 @@ class Search:
 
     def __init__(self, trials: Trials) -> None:
         self.trials, self.counts, self.promising = trials, counts_of(trials), True
-        self._each = trials.run(2).operations - trials.first.operations
+        self._per_step = trials.run(2).operations - trials.first.operations
         self._order, self._seen = trials.first.source.expected_order, smooth.Seen()
         self._flawless = cache(self._flawless_excess)
         self.all_tried_to = self.least_checked_to = self.counts.allowed.start - 1
@@ -53,7 +54,7 @@ class Search:
             self.next_steps, self.promising = start or self.next_steps, start is not None
 
     def operations(self, steps: float) -> float:
-        return self.trials.first.operations + (steps - 1) * self._each
+        return self.trials.first.operations + (steps - 1) * self._per_step
 
     def last_below(self, operations: float) -> int:
         """The last count that costs fewer operations, or 0."""
@@ -78,12 +79,13 @@ class Search:
 
     @property
     def tried_from_one_to(self) -> int:
+        """`all_tried_to`, or 0 if the very lowest counts were too slow to be allowed."""
         return self.all_tried_to if self.counts.allowed.start == 1 else 0
 
     # The first part.
 
     def _flawless_excess(self, steps: int) -> float:
-        """A guide only. What has left P counts as lost where the metric allows, which needs no channel."""
+        """A guide only. To spare density matrices, runs that leave P are discarded where that is close."""
         trials, run = self.trials, self.trials.run(steps).flawless()
         run = run.discarding() if trials.probe.metric.name != "observable" else run
         point = evaluate(trials.system, run, "double", replace(trials.probe, rough=True))
@@ -112,7 +114,7 @@ class Search:
         )
 
     def _towards_goal(self) -> int | None:
-        """The next count, while the goal is in reach. A faulty run does not leap past its best."""
+        """The next count, while the goal is in reach. With faults it at most doubles, to miss no dip."""
         seen, last = self._seen, max(self._seen)
         point, steps = self.trials.points[last], smooth.crossing(seen, self._order, self.counts.allowed)
         if min(seen.values()) <= 1 or not steps:
@@ -128,7 +130,7 @@ class Search:
         (allowed, guess, _, _, lucky), trials = self.counts, self.trials
         errors, excess = ({n: curve[n] for n in self._seen} for curve in (trials.errors, trials.excess))
         low_end = guess if smooth.least(errors) > guess else allowed.start
-        end = min(allowed.stop, LAST_FOR_LEAST) if lucky == MAX_STEPS else allowed.stop
+        end = min(allowed.stop, LAST_COUNT_FOR_LEAST_ERROR) if lucky == MAX_STEPS else allowed.stop
         return (
             smooth.ladder([errors, excess], range(min(low_end, end - 1), end))
             or smooth.valley(errors, lucky)
@@ -153,7 +155,9 @@ class Search:
         while self.all_tried_to + 1 in trials.points:
             self.least_checked_to += self.least_checked_to == self.all_tried_to
             self.all_tried_to += 1
-        counts = np.arange(self.all_tried_to, min(last, self.all_tried_to + int(effort / QUICKEST))) + 1
+        counts = (
+            np.arange(self.all_tried_to, min(last, self.all_tried_to + int(effort / LEAST_SCREEN_COST))) + 1
+        )
         costs = np.cumsum(trials.screen.cost(trials.first, counts)) if counts.size else counts
         counts = counts[
             costs <= np.where(counts <= self.counts.last_with_long_steps, effort, min(effort, SHARE))

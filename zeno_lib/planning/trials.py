@@ -1,8 +1,9 @@
 """The errors of one sequence at the step counts that are tried, each only as well as a decision needs.
 
-A *trial* evaluates one count and compares it with the goal. Doubles nearly always decide that, so more
-precision is used only for a near tie, and for the numbers that are finally reported. A count that meets the
-goal as stated is then tried under other scales of H, if the goal has a calibration.
+A *trial* evaluates one count and finds its *excess*: the larger of error/tolerance and failure/max_failure.
+The goal is met if that is at most 1. Doubles nearly always decide this, so more precision is used only for a
+near tie, and for the numbers that are finally reported. A count that meets the goal as stated is then tried
+under other scales of H, if the goal has a calibration.
 """
 
 import math
@@ -27,7 +28,7 @@ from zeno_lib.systems.system import System
 
 MAX_SCALES = 20_001
 # The worst of several variants is found to within this share. Around it, so many more are tried.
-WORST_WITHIN, FINER = 1e-4, 10
+WORST_WITHIN, FINER_SCALES = 1e-4, 10
 
 
 def ball_cost(system: System, run: Run) -> float:
@@ -164,7 +165,7 @@ class Trials:
         variants = tuple(map(Variant, luck.factors(phase, spread, count).tolist()))
         worst = self.worst(steps, variants, stop)
         if worst not in variants[:2] and self.goal.excess(self.point(steps, worst)) <= stop:
-            around = worst.scale + 2 * spread / (count - 1) * np.linspace(-1, 1, FINER + 2)[1:-1]
+            around = worst.scale + 2 * spread / (count - 1) * np.linspace(-1, 1, FINER_SCALES + 2)[1:-1]
             worst = self.worst(steps, (worst, *map(Variant, around.tolist())), stop)
         return max(self.point(steps), self.point(steps, worst), key=self.goal.excess)
 

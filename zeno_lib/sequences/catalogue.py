@@ -121,7 +121,7 @@ def _listed(wanted: Callable[[Family], bool]) -> list[str]:
         name.replace("#", str(number))
         for name, family in FAMILIES.items()
         if wanted(family)
-        for number in family.listed or [0]
+        for number in (family.listed if "#" in name else [None])
     ]
 
 
@@ -145,7 +145,9 @@ def _built(name: str, group: Group | None) -> Sequence:
     if group and (obstacle := family.obstacle(group)):
         raise InputError(f"sequence: {name} {obstacle}")
     made = family.build(*([group] if group else []), *numbers)
-    return made.labelled(name, family.source, family.description, family.order or numbers[0])
+    return made.labelled(
+        name, family.source, family.description, family.order or [*numbers, made.expected_order][0]
+    )
 
 
 def _named(name: str, group: Group) -> Sequence:

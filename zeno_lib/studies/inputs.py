@@ -14,7 +14,7 @@ import numpy as np
 from zeno_lib._checks import InputError, choice, refuse
 from zeno_lib.evolution.protocol import Source, as_source, source_names, takes_fields
 from zeno_lib.evolution.run import Run
-from zeno_lib.evolution.subject import Subject, choose_subject
+from zeno_lib.evolution.subject import Subject, choose_subject, most_demanding
 from zeno_lib.operators import conversion, operators
 from zeno_lib.operators.readers.numerals import number
 from zeno_lib.operators.readers.syntax import located, plain
@@ -156,5 +156,5 @@ class StudyInputs:
         """What errors refer to. With a tolerance, a ceiling on failure may add to it."""
         if "tolerance" in self.settings:
             return check(self.question).subject
-        run, metric = self.run(next(iter(self.sources))), self.settings.get("metric")
+        run, metric = most_demanding(map(self.run, self.sources)), self.settings.get("metric")
         return choose_subject(self.system, run, self.state, metric, self.observable)

@@ -124,9 +124,8 @@ class Batch:
         @lru_cache(KEPT_MATRICES)
         def phases(time: float, duration: float) -> np.ndarray:
             times = np.abs(time + duration * (run.time / counts - run.length))
-            return np.exp(np.multiply.outer((self._backward if time < 0 else self._forward).rates, times))[
-                :, :, None
-            ]
+            rates = (self._backward if time < 0 else self._forward).rates
+            return np.exp(rates[:, :, None, None] * times)
 
         for event in events:
             if event.kind is not Kind.EVOLVE:
@@ -152,10 +151,8 @@ class Batch:
     def _outcomes(self, run: Run, probe: Probe, counts: np.ndarray) -> Many:
         """The runs are listed variant by variant."""
         run, (_, vectors, inverse) = replace(run, steps=int(counts.max())), self._forward
-        columns, ones = (
-            start_columns(self._system, run, probe),
-            np.ones((len(self._scales), 1, 1, len(counts)), complex),
-        )
+        columns = start_columns(self._system, run, probe)
+        ones = np.ones((len(self._scales), 1, 1, len(counts)), complex)
         start = (inverse @ self._matrices.lifted(columns))[..., None] * ones
         sides = [run.around(toss) for toss in run.protocol.tosses]
         starts = np.concatenate([self._through(run, before, start, counts) for before, _ in sides], 2)
@@ -174,13 +171,13 @@ class Batch:
         size = self._forward.rates.shape[1]
         skew = max(np.linalg.norm(each.inverse, axis=(1, 2)).max() ** 2 / size for each in spectra)
         turns = np.pi * run.field.operations * self._system.drive.gap if run.field else 0
-        each = len(run.protocol.kinds) + 2 + turns
+        roundings = counts * (len(run.protocol.kinds) + 2 + turns)
         return (
             16
             * EPS
             * np.sqrt(size)
             * skew
-            * (counts * each + 2 * run.elapsed * np.abs(self._forward.rates).max())
+            * (roundings + 2 * run.elapsed * np.abs(self._forward.rates).max())
         )
 
     def ranges(self, run: Run, probe: Probe, counts: np.ndarray) -> np.ndarray:

@@ -1,10 +1,15 @@
 """The plain back end. Read this page, with `actions.py`, to see what zeno computes.
 
-Each action of a step becomes a matrix. The step is their product, and the run is its Nth power. Without noise
-the matrices act on states. With noise, or with measurements that keep every outcome, they act on density
-matrices, read row by row. The result goes to a metric, together with the ideal.
+Each action of a step becomes a matrix. The step W is their product, and the run is Wᴺ. Without noise the
+matrices act on states. With noise, or with measurements that keep every outcome, they act on density
+matrices, read row by row. A metric then compares the run with the ideal V = exp(−iH_Z t). By default
 
-It runs any list of events, so a new mode needs nothing else. Its round-off grows with the number of events.
+    error = ‖(Wᴺ − V)C‖,
+
+where the columns of C are the states in which the run may start. H is taken less its mean energy, which
+changes no error.
+
+It runs the events of any mode. Its round-off grows with the number of events.
 The other back ends compute the same numbers faster or more accurately, and the tests compare each with this.
 """
 
@@ -57,7 +62,7 @@ class Plain(Backend):
         return judged(self.outcome, run, probe)
 
     def outcome(self, run: Run, probe: Probe) -> Branches | Channel:
-        """Only randomized mode has more than one toss of the coin, and pulses before and after the steps."""
+        """A randomized run is one of several, each with its own pulses before and after the N steps."""
         system, finals = self._system, []
         matrices = Matrices(system, system.centred(), run.noise, run.mixes)
         columns = start_columns(system, run, probe)

@@ -22,12 +22,14 @@ from zeno_lib.evolution.run import Run
 
 # The microseconds of judging one run of a batch on its own.
 ONE_OF_MANY = 60
+WORST_STATE = "the worst state"
 UNKNOWN = Estimate(math.nan, math.inf)
 
 
 class Metric(ABC):
     name: ClassVar[str]
     words: ClassVar[str]  # as in "for an error of 1e-3"
+    covers: ClassVar[str] = "P as a whole"  # as in "an error of 1e-3 for …", where no state is given
     in_p: ClassVar[bool] = True  # whether runs start in P
     needs_subspace: ClassVar[bool] = False
     is_mean: ClassVar[bool] = False  # over P, so that it has no worst state
@@ -35,11 +37,11 @@ class Metric(ABC):
     has_worst_state: ClassVar[bool] = False  # whether a search among states finds it
 
     def check(self, protocol: Protocol, mixing: bool, has_state: bool) -> None:
-        """Refuse what it is not defined for. A `mixing` run has noise, or nonselective measurements."""
+        """Refuse what it is not defined for. A `mixing` run needs density matrices."""
         if mixing and type(self).of_channel is Metric.of_channel:
             raise InputError(
-                f"metric: {self.name!r} compares operators, so it takes no noise and no nonselective mode; "
-                "use 'infidelity' or 'leakage'"
+                f"metric: {self.name!r} compares operators, so it takes no noise and no nonselective mode, "
+                "nor any other that needs density matrices; use 'infidelity' or 'leakage'"
             )
 
     @abstractmethod

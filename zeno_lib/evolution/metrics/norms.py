@@ -6,7 +6,7 @@ import numpy as np
 
 from zeno_lib._checks import InputError
 from zeno_lib.evolution.metrics import distances
-from zeno_lib.evolution.metrics.base import Metric, mean_overlap
+from zeno_lib.evolution.metrics.base import WORST_STATE, Metric, mean_overlap
 from zeno_lib.evolution.metrics.distances import Estimate
 from zeno_lib.evolution.metrics.many import Many, Range, hermitian_norms, norms
 from zeno_lib.evolution.metrics.outcomes import Branches, in_doubles, norm
@@ -23,6 +23,7 @@ class OperatorNorm(Metric):
     """‖Δ‖, the paper's Eqs. (8) and (22)."""
 
     name, words, has_worst_state, in_p = "operator", "an error", True, False
+    covers = WORST_STATE
 
     def of_branches(self, outcome: Branches) -> Estimate:
         (error,) = outcome.errors
@@ -104,6 +105,7 @@ class Subspace(Metric):
     """min over θ of ‖(K − exp(iθ)V)C‖."""
 
     name, words, has_worst_state = "subspace", "an error within P", True
+    covers = WORST_STATE
 
     def check(self, protocol: Protocol, mixing: bool, has_state: bool) -> None:
         super().check(protocol, mixing, has_state)

@@ -8,7 +8,7 @@ import numpy as np
 
 from zeno_lib._checks import InputError
 from zeno_lib.evolution.metrics import distances
-from zeno_lib.evolution.metrics.base import UNKNOWN, Metric, mean_overlap
+from zeno_lib.evolution.metrics.base import UNKNOWN, WORST_STATE, Metric, mean_overlap
 from zeno_lib.evolution.metrics.distances import Estimate
 from zeno_lib.evolution.metrics.many import Many, Range, hermitian_norms
 from zeno_lib.evolution.metrics.outcomes import Branches, Channel, in_doubles, mean, norm
@@ -35,7 +35,7 @@ class Change(NamedTuple):
 class Observable(Metric):
     """‖C†(E†(O) − V†OV)C‖. For one state it is the error of ⟨O⟩, among the runs kept. `size` bounds ‖O‖."""
 
-    name, words = "observable", "an error in ⟨O⟩"
+    name, words, covers = "observable", "an error in ⟨O⟩", WORST_STATE
     operator: Operator
     size: float
 

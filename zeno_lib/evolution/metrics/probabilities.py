@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from zeno_lib.evolution.metrics import distances
-from zeno_lib.evolution.metrics.base import UNKNOWN, Metric, mean_overlap
+from zeno_lib.evolution.metrics.base import UNKNOWN, WORST_STATE, Metric, mean_overlap
 from zeno_lib.evolution.metrics.distances import Estimate
 from zeno_lib.evolution.metrics.many import Many, Range, hermitian_norms, norms
 from zeno_lib.evolution.metrics.outcomes import Branches, Channel, Matrix, in_doubles
@@ -82,7 +82,7 @@ class Leakage(_Probability):
     """‖C†(1 − E†(P))C‖: the worst probability of being discarded or of ending outside P."""
 
     name, words, has_worst_state = "leakage", "a leakage", True
-    needs_subspace = True
+    needs_subspace, covers = True, WORST_STATE
 
     def of_branches(self, outcome: Branches) -> Estimate:
         if strayed := outcome.strayed:
