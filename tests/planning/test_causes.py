@@ -61,7 +61,7 @@ def test_doing_nothing_is_considered_in_every_mode(mode, metric, literal):
         true = 2 * np.sin(np.ptp(np.angle(np.linalg.eigvals(ideal.conj().T @ free))) / 2)
     else:
         true = np.linalg.norm((free - ideal) @ (case.p if mode == "projective" else case.one), 2)
-    assert table.summary.startswith("Doing nothing is best") and f" of {true:.3g}." in table.summary
+    assert table.summary.startswith("Doing nothing is best") and f" of {true:.3g}" in table.summary
     assert table.idle_error == pytest.approx(true, rel=1e-3)
 
 
@@ -82,6 +82,42 @@ def test_a_strength_that_is_just_right_is_a_coincidence():
     )
     assert table.strength_excess == pytest.approx(1e6 * leakage(1.01)) == pytest.approx(5.6, abs=0.05)
     assert table.strength_accuracy == 0.003 and leakage(1.003) <= 1e-6 < leakage(1.004)
+
+
+def rabi_leakage(coupling, periods, share):
+    """The worst of a qubit under a static penalty for t = 10, with the strength off by up to a share."""
+    rate = np.hypot((1 + share * np.linspace(-1, 1, 20_001)) * 2 * np.pi * periods / 10, 2 * coupling)
+    return ((2 * coupling / rate * np.sin(5 * rate)) ** 2).max()
+
+
+@pytest.mark.parametrize(("coupling", "tolerance"), [(0.5, 1.1e-6), (0.05, 4.05e-13)])
+def test_whole_turns_at_both_ends_do_not_hide_a_coincidence_in_a_larger_system(coupling, tolerance):
+    """The other qubits only make it slow to try many strengths."""
+    system = zeno.System(f"{coupling} X0 + 0.1 Z5", penalty="(1 - Z0)/2")
+    table = zeno.plan(system, 10, tolerance, "control", metric="leakage", sequences=["constant"])
+    assert table.coincidence and rabi_leakage(coupling, table.robust_steps, 0.01) <= 1.6 * tolerance
+    assert rabi_leakage(coupling, table.steps.item(), table.strength_accuracy) <= tolerance
+    assert rabi_leakage(coupling, table.looser_steps, table.looser_accuracy) <= 1.02 * tolerance
+
+
+def test_a_static_penalty_that_is_lucky_is_not_the_one_that_would_be_needed():
+    problem = penalised("0.02 X0 + 0.001 Z1", time=10, tolerance=1e-8, metric="leakage")
+    assert replace(problem, strength=1.01).errors("constant", 3)[0] > 400 * 1e-8
+    assert "a strength of 1.885, or 329.2 to rely on no coincidence" in (table := problem.plan()).summary
+    assert (
+        max(
+            replace(problem, strength=s).errors("constant", table.robust_steps)[0]
+            for s in np.linspace(0.99, 0.993, 50)
+        )
+        < 1.55e-8
+    )
+
+
+def test_doing_nothing_shows_the_failure_that_makes_it_miss():
+    system = zeno.System("0.01 X0 + 0.3 Z0 + 0.2 Z1", reflection="ZZ")
+    table = zeno.plan(system, 1, 1e-3, max_failure=1e-6, measurement_error=1e-3, sequences=["echo"])
+    leak = (0.01 / np.hypot(0.3, 0.01) * np.sin(np.hypot(0.3, 0.01))) ** 2
+    assert f"an infidelity of {leak:.3g}, with a failure probability of {leak:.3g}." in table.summary
 
 
 def test_a_field_comes_with_the_accuracy_that_it_needs():
@@ -156,7 +192,7 @@ def test_a_coincidence_is_not_offered_again_under_another_name():
 
 
 def test_too_few_factors_do_not_keep_step_with_a_phase():
-    for most in range(3, 60):
+    for most in range(luck.MOST_NEEDED, 60):
         factors = luck.factors(2 * np.pi * 100 * (most - 1), 0.01, most)
         assert len(factors) == most and factors[:2].tolist() == [0.99, 1.01]
         assert np.ptp(np.cos(2 * np.pi * 50 * (most - 1) * (factors - 1))) > 0.1

@@ -5,6 +5,7 @@ Set ZENO_PLAN_SEEDS to a range such as 100:400 for a larger batch.
 
 import os
 import re
+from contextlib import nullcontext
 from dataclasses import replace
 
 import numpy as np
@@ -147,11 +148,11 @@ class Judge:
         problems = (replace(self.problem, strength=1 + spread * place) for place in places)
         return max(self._excess(problem.errors(name, int(steps)))[0] for problem in problems)
 
-    def _holds_without_luck(self, name, steps):
+    def _holds_without_luck(self, name, steps, margin=1.55):
         slack = self.slack * max(1, steps / 1e6)
         assert max(self._next_excess(name, steps), self._pulse_excess(name, steps)) <= 1.5 + slack
-        assert self.problem.calibration or self.excess(name, steps, 0.01) <= 1.55 + slack
-        assert self._strength_excess(name, steps) <= 1.55 + slack
+        assert self.problem.calibration or self.excess(name, steps, 0.01) <= margin + slack
+        assert self._strength_excess(name, steps) <= margin + slack
 
     def _outcome(self, name, steps, error, failure):
         true = self.problem.errors(name, int(steps))
@@ -259,10 +260,16 @@ class Judge:
         ignored = self.table.metric == "observable" and self.table.max_failure == np.inf
         assert (counts == "does not count discarded runs") == ignored
 
-    def says_steady(self, peak):
+    def says_steady(self, peak, robust, lucky):
         steps = self.table.steps.sel(sequence="constant")
         assert self.table.met.sel(sequence="constant")
         assert peak == pytest.approx(2 * np.pi * int(steps) / self.problem.time, rel=1e-3)
+        with pytest.raises(AssertionError) if robust or lucky else nullcontext():
+            self._holds_without_luck("constant", int(steps), margin=1.45 if robust or lucky else 1.55)
+        if robust:
+            self._holds_without_luck(
+                "constant", round(self.table.baseline_robust_peak * int(steps) / self.table.baseline_peak)
+            )
 
     def says_no_baseline(self, status):
         name = self.problem.sequences[0]
@@ -315,7 +322,8 @@ SENTENCES = {
     rf"with one more \w+)?(?: and )?(?:by {NUMBER} times with H scaled by up to 1%)?"
     rf"(?: and )?(?:by {NUMBER} times with the over-rotation changed by 1%)?"
     rf"(?: and )?(?:by {NUMBER} times with the strength changed by up to 1%)?\.",
-    "says_accuracy": rf"The strength (?:must be right to within|may be off by) {NUMBER}%\.",
+    "says_accuracy": rf"(?:For H as stated, the|The) strength "
+    rf"(?:must be right to within|may be off by) {NUMBER}%\.",
     "says_looser": rf"With {NUMBER} times as many periods, it may be off by {NUMBER}%\.",
     "says_whole_turns": rf"Only steady strengths that are multiples of {NUMBER} were tried, .*",
     "says_removed": rf"The pulses also cancel terms of H within P, of a size of about {NUMBER}, .*",
@@ -324,7 +332,8 @@ SENTENCES = {
     "says_saving": rf"Plain measurements would need {COST}, (?:{NUMBER} times|about) as many\.",
     "says_discards": r"This (counts a discarded run|does not count discarded runs).* "
     rf"discard {NUMBER} of the runs\.",
-    "says_steady": rf"(?:A steady field|The static penalty) would need a strength of {NUMBER}\.",
+    "says_steady": rf"(?:A steady field|The static penalty) would need a strength of {NUMBER}"
+    rf"(?:, or {NUMBER} to rely on no coincidence|(, and that would be a coincidence))?\.",
     "says_no_baseline": r"(?:Plain measurements|A steady field|The static penalty) "
     r"(?:did not reach this goal \((.*)\)|could not be compared.*)\.",
     "says_outside": rf"Most of this error lies outside P: states in P err by {NUMBER}\.",

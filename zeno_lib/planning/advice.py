@@ -98,12 +98,13 @@ def _use(plan: _First) -> Iterator[str]:
 def _accuracy(plan: _First) -> Iterator[str]:
     if not plan.has("strength_accuracy"):
         return
+    subject = "For H as stated, the strength" if plan.calibration else "The strength"
     if plan.strength_accuracy >= luck.SPREAD:
-        yield f"The strength may be off by {luck.SPREAD:.0%}."
+        yield f"{subject} may be off by {luck.SPREAD:.0%}."
     elif plan.strength_accuracy:
-        yield f"The strength must be right to within {100 * plan.strength_accuracy:g}%."
+        yield f"{subject} must be right to within {100 * plan.strength_accuracy:g}%."
     else:
-        yield "The strength must be right to more than twelve digits."
+        yield f"{subject} must be right to more than twelve digits."
     if plan.has("looser_steps"):
         times = plan.looser_steps // plan.steps
         yield f"With {times} times as many periods, it may be off by {100 * plan.looser_accuracy:g}%."
@@ -115,8 +116,12 @@ def _do_nothing(plan: _First) -> Iterator[str]:
         yield f"Doing nothing is best: free evolution, which is {run}, has {plan.outcome}."
         return
     size = stated(plan.idle_error - plan.idle_uncertainty, plan.idle_uncertainty)
-    leak = f", with a leakage of {plan.idle_failure:.3g}" if plan.has("leakage") else ""
-    yield f"Doing nothing is best: free evolution has {metric_words(plan.metric)} of {size}{leak}."
+    size += " (estimated from below)" if plan.idle_from_below else ""
+    if plan.has("leakage") or math.isfinite(plan.max_failure):
+        noun = "leakage" if plan.has("leakage") else "failure probability"
+        size += f", with a {noun} of {plan.idle_failure:.3g}"
+    size += ", at the worst scale of H" if plan.calibration else ""
+    yield f"Doing nothing is best: free evolution has {metric_words(plan.metric)} of {size}."
     if plan.steps:
         yield f"The {'cheapest' if plan.met else 'nearest'} {kind} is {run}, at {plan.outcome}."
 
@@ -152,6 +157,14 @@ def _coincidence(table: xr.Dataset, plan: _First) -> Iterator[str]:
             yield ALL_COINCIDENCES
 
 
+def _without_luck(plan: _First) -> str:
+    if not plan.has("baseline_robust_peak"):
+        return ""
+    if math.isnan(plan.baseline_robust_peak):
+        return ", and that would be a coincidence"
+    return f", or {plan.baseline_robust_peak:,.4g} to rely on no coincidence"
+
+
 def _saving(plan: _First) -> Iterator[str]:
     plain = "Plain measurements" if plan.plain.measurements == 1 else "The same mode without pulses"
     if plan.has("peak"):
@@ -161,7 +174,7 @@ def _saving(plan: _First) -> Iterator[str]:
     elif plan.baseline_status != "met":
         yield f"{plain} did not reach this goal ({plan.baseline_status})."
     elif plan.has("peak"):
-        yield f"{plain} would need a strength of {plan.baseline_peak:,.4g}."
+        yield f"{plain} would need a strength of {plan.baseline_peak:,.4g}{_without_luck(plan)}."
     elif plan.baseline_operations < plan.operations:
         yield f"{plain} would be cheaper, at {plan.cost(plan.baseline_operations)}."
     else:
@@ -185,7 +198,8 @@ def _whole_turns(plan: _First) -> Iterator[str]:
     """A steady field is tried only at whole turns. That is said where one turn is over 1% of its strength."""
     advised = plan.has("strength_accuracy") and plan.sequence == "constant"
     turn = 2 * math.pi / plan.time
-    if (plan.peak if advised else vars(plan).get("baseline_peak", math.inf)) < turn / luck.SPREAD:
+    compared = plan.has("baseline_peak") and not plan.has("baseline_robust_peak")
+    if (plan.peak if advised else plan.baseline_peak if compared else math.inf) < turn / luck.SPREAD:
         yield f"Only steady strengths that are multiples of {turn:,.4g} were tried, so a weaker one may do."
 
 

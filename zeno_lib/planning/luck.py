@@ -27,6 +27,8 @@ CHANGES = {
 }
 # Between neighbouring factors, no phase of a run moves by more than this.
 PHASE_SPACING = 0.25
+# So many factors at scattered phases all miss the upper third of an oscillation once in some 8,000 times.
+MOST_NEEDED = 18
 GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -68,14 +70,23 @@ def resolving(phase: float, spread: float) -> int:
     return 1 + 2 * max(1, math.ceil(round(spread * phase / PHASE_SPACING, 6)))
 
 
+def fewest(phase: float, spread: float) -> int:
+    """How many are tried whatever they cost: one for each quarter turn, up to a limit."""
+    return min(_quarter_turns(phase, spread), MOST_NEEDED)
+
+
+def _quarter_turns(phase: float, spread: float) -> int:
+    return 1 + max(1, math.ceil(round(2 * spread * phase / (math.pi / 2), 6)))
+
+
 def factors(phase: float, spread: float, most: float) -> np.ndarray:
-    """Those factors, or else the `most` that can be afforded. The two ends come first.
+    """Those that resolve the phase, or else the `most` that can be afforded. The two ends come first.
 
     Steps of the golden ratio order them, so that any first few are spread over the whole range. They also
     place them if there are too few, since an even spacing could keep step with the phase and see no change.
     """
-    count = resolving(phase, spread)
-    places = np.arange(1, int(max(2, min(count, most))) - 1) * GOLDEN % 1
-    if count <= most:
+    count = int(min(resolving(phase, spread), max(most, fewest(phase, spread))))
+    places = np.arange(1, count - 1) * GOLDEN % 1
+    if count >= _quarter_turns(phase, spread):
         places = (1 + places.argsort().argsort()) / (count - 1)
     return 1 + spread * (2 * np.array([0, 1, *places]) - 1)

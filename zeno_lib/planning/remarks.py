@@ -9,7 +9,9 @@ from zeno_lib.evolution.evaluate import evaluate
 from zeno_lib.evolution.metrics import METRICS, DiamondNorm, OperatorNorm
 from zeno_lib.evolution.probe import IN_P, Point, Probe, outside_p
 from zeno_lib.operators.products import random_phases
+from zeno_lib.planning import luck
 from zeno_lib.planning.causes import status
+from zeno_lib.planning.robustness import Attributes, cheapest_robust, excess_after_changes
 from zeno_lib.planning.rows import Row
 from zeno_lib.planning.search import Search
 from zeno_lib.planning.trials import Trials
@@ -17,8 +19,6 @@ from zeno_lib.systems.system import System
 
 # Another metric is named if it finds no more than this share of the error.
 MOSTLY = 0.5
-
-Attributes = dict[str, float | str]
 
 
 def doing_nothing(free: Trials) -> Attributes:
@@ -29,6 +29,7 @@ def doing_nothing(free: Trials) -> Attributes:
         "idle_error": point.error + point.uncertainty,
         "idle_failure": point.failure_probability,
         "idle_uncertainty": point.uncertainty,
+        "idle_from_below": int(point.from_below),
     }
 
 
@@ -38,7 +39,21 @@ def comparison(baseline: Search) -> Attributes:
     if baseline.met_at and baseline.found_crossing:
         run, point = baseline.trials.run(baseline.met_at), baseline.trials.reported(baseline.met_at)
         found |= {"baseline_operations": run.operations, "baseline_failure": point.failure_probability}
-        found |= {"baseline_peak": run.field.peak / run.length} if run.field else {}
+        found |= _steady_strengths(baseline, baseline.met_at) if run.field else {}
+    return found
+
+
+def _steady_strengths(baseline: Search, steps: int) -> Attributes:
+    """The least that meets the goal and, if that is a coincidence, the least found that is none, or NaN."""
+    trials = baseline.trials
+
+    def peak(periods: int | None) -> float:
+        assert trials.first.field
+        return trials.first.field.peak / trials.run(periods).length if periods else math.nan
+
+    found: Attributes = {"baseline_peak": peak(steps)}
+    if excess_after_changes(trials, steps) > luck.MARGIN:
+        found["baseline_robust_peak"] = peak(cheapest_robust([baseline], trials, steps).met_at)
     return found
 
 

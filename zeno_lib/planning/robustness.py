@@ -14,12 +14,13 @@ import numpy as np
 from zeno_lib._checks import InputError
 from zeno_lib.evolution.probe import Point
 from zeno_lib.planning import luck, race
-from zeno_lib.planning.goal import EFFORT, SHARE
-from zeno_lib.planning.remarks import Attributes
+from zeno_lib.planning.goal import LONGEST, SHARE
 from zeno_lib.planning.screen import Variant
 from zeno_lib.planning.search import Search
 from zeno_lib.planning.smooth import Bounds
 from zeno_lib.planning.trials import Trials
+
+Attributes = dict[str, float | str]
 
 # The round numbers in which the accuracy of a field is stated, from 1% down to 1e-12.
 ACCURACIES = [luck.SPREAD] + [
@@ -35,16 +36,18 @@ PHASES = {"scale": luck.phase_of_h, "strength": luck.phase_of_field}
 
 
 def _varied(trials: Trials, steps: int, what: str, spread: float, limit: float | None = None) -> Point:
-    """The worst point that a SHARE of work finds, with the scale of H or the strength off by up to `spread`.
+    """The worst point that is found with the scale of H or the strength off by up to `spread`.
 
     With a `limit`, the question is only whether any has a larger excess.
     """
     run, screen = trials.run(steps), trials.screen
     each = screen.cost(run, np.array([steps]), 2)[0] if screen.is_quick(run) else trials.cost(steps)
-    factors = luck.factors(PHASES[what](trials.system, run), spread, min(MOST_FACTORS, SHARE / each))
+    phase = PHASES[what](trials.system, run)
+    factors = luck.factors(phase, spread, min(MOST_FACTORS, SHARE / each))
     variants = tuple(Variant(**{what: factor}) for factor in factors.tolist())
     try:
-        return trials.point(steps, trials.worst(steps, variants, limit or math.inf, limit or 0, SHARE))
+        worst = trials.worst(steps, variants, limit or math.inf, limit or 0, luck.fewest(phase, spread))
+        return trials.point(steps, worst)
     except InputError:  # a run at a limit of its back end cannot be made longer
         return trials.point(steps, variants[0])
 
@@ -67,6 +70,15 @@ def _after_changes(trials: Trials, steps: int, limit: float | None = None) -> It
         yield "scaled_excess", _varied(trials, steps, "scale", luck.SPREAD, limit)
 
 
+def excess_after_changes(trials: Trials, steps: int) -> float:
+    """The largest excess that is found, or the first that is beyond the margin."""
+    largest = 0.0
+    for _, point in _after_changes(trials, steps, luck.MARGIN):
+        if (largest := max(largest, trials.goal.excess(point, -1))) > luck.MARGIN:
+            break
+    return largest
+
+
 class RobustTrials(Trials):
     """A coincidence counts as a miss. `lucky` is the operations and the error of one that is known."""
 
@@ -79,10 +91,8 @@ class RobustTrials(Trials):
             return Bounds(luck.MARGIN, luck.MARGIN)
         if (found := super().confirmed(steps)).high > 1:
             return found
-        for _, point in _after_changes(self, steps, luck.MARGIN):
-            if (miss := self.goal.excess(point, -1) / luck.MARGIN) > 1:
-                return Bounds(miss, miss)
-        return found
+        changed = excess_after_changes(self, steps) / luck.MARGIN
+        return Bounds(max(found.low, changed), max(found.high, changed))
 
     def likely_misses(self) -> list[tuple[Variant, float]]:
         ends = (1 - luck.SPREAD, 1 + luck.SPREAD)
@@ -90,19 +100,22 @@ class RobustTrials(Trials):
         return [(Variant(strength=end), luck.MARGIN) for end in ends if self.first.field] + scales
 
 
+def cheapest_robust(searches: list[Search], trials: Trials, steps: int) -> Search:
+    """Search these rows again, since this run is a coincidence. Returns the winner, which may have none."""
+    lucky = trials.run(steps).operations, trials.points[steps].error
+    again = [Search(RobustTrials(each.trials, lucky)) for each in searches]
+    race.follow(again, 0, math.inf, limit=max(LONGEST / 2, race.spent(searches)))
+    race.try_cheaper(again, SHARE)
+    return min(again, key=lambda search: race.cheapest([search]))
+
+
 def coincidence(trials: Trials, steps: int, searches: list[Search]) -> Attributes:
     """Whether a run meets the goal only by coincidence and, if so, the cheapest found that does not."""
     excesses = {name: trials.goal.excess(point, -1) for name, point in _after_changes(trials, steps)}
     found: Attributes = {**luck.verdict(excesses)}
-    if found["coincidence"]:
-        lucky, effort = (trials.run(steps).operations, trials.points[steps].error), race.spent(searches)
-        again = [Search(RobustTrials(each.trials, lucky)) for each in searches]
-        race.follow(again, 0, math.inf, limit=max(EFFORT, effort))
-        race.try_cheaper(again, SHARE)
-        best = min(again, key=lambda search: race.cheapest([search]))
-        if best.met_at:
-            found |= {"robust_sequence": best.trials.first.source.name, "robust_steps": best.met_at}
-            found["robust_operations"] = best.operations(best.met_at)
+    if found["coincidence"] and (best := cheapest_robust(searches, trials, steps)).met_at:
+        found |= {"robust_sequence": best.trials.first.source.name, "robust_steps": best.met_at}
+        found["robust_operations"] = best.operations(best.met_at)
     return found
 
 

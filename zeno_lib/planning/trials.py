@@ -135,19 +135,19 @@ class Trials:
         variants: Variants,
         stop: float = math.inf,
         harmless: float = 0,
-        effort: float = math.inf,
+        fewest: float = math.inf,
     ) -> Variant:
         """The variant that is furthest from the goal, or the first that is found beyond the excess `stop`.
 
-        The screen spares those that cannot be the worst, and those whose excess is surely `harmless`. After
-        two, the rest are tried while the `effort` lasts.
+        The screen spares those that cannot be the worst, and those whose excess is surely `harmless`. Once
+        the `fewest` have been tried, it goes on only for a SHARE of work in all.
         """
         low, high = self._excess_range(steps, variants)
         likeliest, *others = np.argsort(-low, kind="stable")
-        limit, worst = self.spent + effort, variants[likeliest]
+        limit, worst = self.spent + SHARE, variants[likeliest]
         largest = self.goal.excess(self.point(steps, worst))
-        for tried, at in enumerate(others):
-            if largest > stop or (tried and self.spent > limit):
+        for tried, at in enumerate(others, 1):
+            if largest > stop or (tried >= fewest and self.spent > limit):
                 break
             if high[at] > max(harmless, largest * (1 + WORST_WITHIN)):
                 excess = self.goal.excess(self.point(steps, variants[at]))

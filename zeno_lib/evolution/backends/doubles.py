@@ -32,7 +32,9 @@ OTHER_PRODUCTS, REAL_SHARE = 25, 0.3
 MAX_BRANCH_ENTRIES = 2**26
 # The microseconds of the calls around a product.
 CALL_COST = 8
-# So many products make one radian of T‖H‖ under a field, and a period costs at least ten radians.
+# So many products make one piece of a field, beside its squarings.
+PRODUCTS_PER_PIECE = 40
+# So many make one radian of T‖H‖ under a smooth field, and a period costs at least ten radians.
 PRODUCTS_PER_RADIAN = 200
 # One product of complex d × d matrices takes d³ times so many microseconds.
 PRODUCT_COST = 1 / 8000
@@ -69,7 +71,10 @@ class Doubles(OperatorBackend):
         each = share * (2 if not run.protocol.group.is_reflection else REAL_SHARE if self._system.real else 1)
         products = each * run.protocol.pulses * len(run.sections) + share**2 * OTHER_PRODUCTS
         driving = 0.0
-        if field := run.sections[0].field:
+        if isinstance(field := run.sections[0].field, PiecewiseField):
+            size = run.length * self._system.centred_norm + np.pi * field.operations * self._system.drive.gap
+            driving = len(field.turns) * (PRODUCTS_PER_PIECE + np.log2(1 + size / len(field.turns)))
+        elif field:
             driving = PRODUCTS_PER_RADIAN * max(10, run.length * self._system.centred_norm)
             driving += 10 * len(field.panels) * self._system.drive.gap
         calls = run.protocol.pulses * len(run.sections) + OTHER_PRODUCTS + driving
