@@ -146,11 +146,13 @@ class Trials:
         likeliest, *others = np.argsort(-low, kind="stable")
         limit, worst = self.spent + SHARE, variants[likeliest]
         largest = self.goal.excess(self.point(steps, worst))
-        for tried, at in enumerate(others, 1):
-            if largest > stop or (tried >= fewest and self.spent > limit):
+        tried = 1
+        for at in others:
+            out_of_work = self.spent > limit or tried * self.cost(steps) > SHARE
+            if largest > stop or (tried >= fewest and out_of_work):
                 break
             if high[at] > max(harmless, largest * (1 + WORST_WITHIN)):
-                excess = self.goal.excess(self.point(steps, variants[at]))
+                excess, tried = self.goal.excess(self.point(steps, variants[at])), tried + 1
                 largest, worst = (excess, variants[at]) if excess > largest else (largest, worst)
         return worst
 

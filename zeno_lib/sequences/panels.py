@@ -1,7 +1,7 @@
 """One period of a field, cut into panels on which its phase Φ is a polynomial."""
 
 import itertools
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -39,10 +39,9 @@ class Panel:
             self.width, factor * self.series, {n: factor * rates for n, rates in self._rates.items()}
         )
 
-    def parts(self, count: int) -> Iterator[np.ndarray]:
-        """Φ at the nodes of each of `count` equal parts."""
-        for part in range(count):
-            yield legendre.legval((POINTS + 1 + 2 * part) / count - 1, self.series)
+    def parts(self, count: int) -> np.ndarray:
+        """A row for each of `count` equal parts: Φ at its nodes."""
+        return legendre.legval((POINTS + 1 + 2 * np.arange(count)[:, None]) / count - 1, self.series)
 
     def rates(self, count: int) -> np.ndarray:
         """A row for each of `count` equal parts: dΦ/ds in powers of s, which goes from 0 to 1 over it."""

@@ -169,12 +169,11 @@ class Channels(Backend):
         """The superoperator of a smooth field. In this basis, [G, ρ] only multiplies each entry."""
         stretches = list(taylor.period(drive.field, drive.time * run.rate(self._system), drive.axis.gap))
         free, one = self._commutator + self._decay(run.noise), np.eye(len(self._commutator))
-
-        def rotate(x: np.ndarray) -> np.ndarray:
-            turned = x.take(self._transposed, axis=0)
-            return np.multiply(turned, -self._charges, out=turned)
-
-        return taylor.advance(free.__matmul__, rotate, drive.time, stretches, one)
+        turning = np.flatnonzero(self._charges)
+        factors, transposed = -self._charges[turning], np.searchsorted(turning, self._transposed[turning])
+        return taylor.advance(
+            free.__matmul__, lambda x: factors * x[transposed], drive.time, stretches, one, turning
+        )
 
     def _fault_superoperator(self, flow: Flow, noise: NoiseModel, rate: float) -> np.ndarray:
         """A flow with a turn, less 1. A pulse's ideal turn is first undone, as the frame follows that."""

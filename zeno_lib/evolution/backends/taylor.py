@@ -59,15 +59,23 @@ def fewest(field: Field, gap: float) -> int:
 
 
 def advance(
-    generator: Map, rotate: Map, time: float, stretches: list[Stretch], start: np.ndarray
+    generator: Map,
+    rotate: Map,
+    time: float,
+    stretches: list[Stretch],
+    start: np.ndarray,
+    turning: slice | np.ndarray = slice(None),
 ) -> np.ndarray:
-    """`generator` applies L and `rotate` applies −i[A, ·]. Each returns a new array."""
+    """`generator` applies L and `rotate` applies −i[A, ·]. Each returns a new array.
+
+    `rotate` is given only the rows that are `turning`, and must leave the others out.
+    """
     total = start
     for width, rates in tracked("master equation, stretches", stretches):
         count, term, total = len(rates), total, total.copy()
         negligible = EPS**2 * np.vdot(total, total).real
         # ρₙ is kept in row n mod `count`, as real numbers. Its weights are a window on the rⱼ in reverse.
-        recent, weights = np.empty((count, total.view(float).size)), np.tile(rates[::-1], 2)
+        recent, weights = np.empty((count, total[turning].view(float).size)), np.tile(rates[::-1], 2)
         order = quiet = 0
         # Under a field, a few terms may vanish by chance.
         while quiet < (3 if count > 1 else 1) or order < count:
@@ -75,9 +83,9 @@ def advance(
             term *= time * width / (order + 1)
             if count:
                 row, filled = order % count, min(order + 1, count)
-                recent[row] = previous.ravel().view(float)
+                recent[row] = previous[turning].ravel().view(float)
                 mixed = weights[count - 1 - row :][:filled] / (order + 1) @ recent[:filled]
-                term += rotate(mixed.view(total.dtype).reshape(total.shape))
+                term[turning] += rotate(mixed.view(total.dtype).reshape(-1, total.shape[1]))
             total += term
             order, quiet = order + 1, 0 if np.vdot(term, term).real > negligible else quiet + 1
     return total
