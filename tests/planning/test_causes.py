@@ -62,7 +62,8 @@ def test_doing_nothing_is_considered_in_every_mode(mode, metric, literal):
     else:
         true = np.linalg.norm((free - ideal) @ (case.p if mode == "projective" else case.one), 2)
     assert table.summary.startswith("Doing nothing is best") and f" of {true:.3g}" in table.summary
-    assert table.idle_error == pytest.approx(true, rel=1e-3)
+    assert table.idle_error == pytest.approx(true, rel=1e-3) and "would need" not in table.summary
+    assert ("baseline_status" in table.attrs) == (mode not in ("kick", "randomized"))
 
 
 def test_doing_nothing_is_considered_where_no_pulse_fits():

@@ -73,10 +73,16 @@ def idle_is_best(table: xr.Dataset) -> bool:
     return _idle_excess(table) <= (1 if table.met.values[0] else max(1, nearest))
 
 
+def first_row_is_advised(table: xr.Dataset) -> bool:
+    """It is unless doing nothing is best, and that row does something else."""
+    is_free_evolution = table.steps.values[0] and not table.operations.values[0]
+    return bool(is_free_evolution or not idle_is_best(table))
+
+
 def lucky_rows(table: xr.Dataset) -> np.ndarray:
     """Which rows hold the run that was found to be a coincidence, under any of its names."""
     operations, errors = table.operations.values, table.error.values
-    if not table.attrs.get("coincidence") or (operations[0] and idle_is_best(table)):
+    if not (table.attrs.get("coincidence") and first_row_is_advised(table)):
         return np.zeros(len(errors), bool)
     return table.met.values & luck.is_same_run(operations, errors, operations[0], errors[0])
 
@@ -148,7 +154,7 @@ def _recommendation(table: xr.Dataset, plan: _First) -> Iterator[str]:
 
 def _coincidence(table: xr.Dataset, plan: _First) -> Iterator[str]:
     if table.attrs.get("coincidence"):
-        subject = "That doing nothing meets the goal" if idle_is_best(table) and plan.operations else "This"
+        subject = "This" if first_row_is_advised(table) else "That doing nothing meets the goal"
         yield luck.explanation(table.attrs, "period" if plan.has("peak") else "step", subject)
         if plan.has("robust_steps"):
             run, cost = plan.run(plan.robust_sequence, plan.robust_steps), plan.cost(plan.robust_operations)
@@ -203,12 +209,7 @@ def _whole_turns(plan: _First) -> Iterator[str]:
         yield f"Only steady strengths that are multiples of {turn:,.4g} were tried, so a weaker one may do."
 
 
-def _remarks(plan: _First) -> Iterator[str]:
-    if plan.has("removed_within_p"):
-        yield (
-            f"The pulses also cancel terms of H within P, of a size of about {plan.removed_within_p:.2g}, "
-            "and the error is measured against the evolution without them."
-        )
+def _other_metrics(plan: _First) -> Iterator[str]:
     if plan.has("error_within_p"):
         other = "subspace" if plan.has("subspace_error") else "infidelity"
         yield (
@@ -220,7 +221,16 @@ def _remarks(plan: _First) -> Iterator[str]:
             f"Most of this error is a global phase on P, without which it is {plan.subspace_error:.2g}. "
             "If that does not matter, use the metric 'subspace'."
         )
-    if plan.untried_from < (plan.operations if plan.met else math.inf):
+
+
+def _limits(table: xr.Dataset, plan: _First) -> Iterator[str]:
+    if plan.has("removed_within_p"):
+        yield (
+            f"The pulses also cancel terms of H within P, of a size of about {plan.removed_within_p:.2g}, "
+            "and the error is measured against the evolution without them."
+        )
+    idle_meets = plan.has("idle_error") and _idle_excess(table) <= 1
+    if not idle_meets and plan.untried_from < (plan.operations if plan.met else math.inf):
         runs = "Cheaper runs" if plan.met else "Runs"
         yield f"{runs} were not all tried: from {plan.cost(plan.untried_from)} on, they were only sampled."
     if plan.has("left_out"):
@@ -229,13 +239,8 @@ def _remarks(plan: _First) -> Iterator[str]:
 
 def summary(table: xr.Dataset) -> str:
     plan = _First(table)
-    saving = _saving(plan) if plan.has("baseline_status") else ()
-    return " ".join(
-        [
-            *_recommendation(table, plan),
-            *_coincidence(table, plan),
-            *saving,
-            *_whole_turns(plan),
-            *_remarks(plan),
-        ]
-    )
+    sentences = [*_recommendation(table, plan), *_coincidence(table, plan)]
+    if first_row_is_advised(table):
+        sentences += _saving(plan) if plan.has("baseline_status") else ()
+        sentences += [*_whole_turns(plan), *_other_metrics(plan)]
+    return " ".join([*sentences, *_limits(table, plan)])

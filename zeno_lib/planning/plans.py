@@ -20,7 +20,7 @@ from zeno_lib.evolution.protocol import plainest, source_names
 from zeno_lib.evolution.run import Run
 from zeno_lib.evolution.sweeps import LONG_NAMES, labelled, point_variables, run_attributes, system_attributes
 from zeno_lib.planning import remarks, robustness
-from zeno_lib.planning.advice import idle_is_best, summary
+from zeno_lib.planning.advice import first_row_is_advised, summary
 from zeno_lib.planning.goal import EFFORT, SHARE, Goal
 from zeno_lib.planning.question import Question, Request, check
 from zeno_lib.planning.race import cheapest, complete, follow, race, spent
@@ -177,17 +177,19 @@ def _table(system: System, request: Request, rows: list[Row]) -> xr.Dataset:
 
 
 def _add_remarks(table: xr.Dataset, rows: list[Row], free: Trials, baseline: Search | None) -> None:
-    """On the run that is advised, which is the first row's unless doing nothing is best."""
-    first, searches, idle = rows[0], [each.search for each in rows], idle_is_best(table)
-    trials, steps = (free, 1) if idle else (first.search.trials, int(first.cells["steps"]))
-    met = free.met_at if idle else first.cells["met"]
-    exact = first.point.exact and not trials.first.field and not (idle and first.cells["operations"])
-    if met and not (exact or trials.points[steps].uncoupled):
+    """The test for luck is of the run that is advised. The comparisons are of the first row."""
+    first, searches = rows[0], [each.search for each in rows]
+    trials, steps = first.search.trials, int(first.cells["steps"])
+    # An exact run needs no test, unless it is exact only for one strength of its field.
+    doubtful = first.cells["met"] and not (first.point.uncoupled if trials.first.field else first.point.exact)
+    if not first_row_is_advised(table):
+        table.attrs |= robustness.coincidence(free, 1, searches) if free.met_at else {}
+    elif doubtful:
         table.attrs |= robustness.coincidence(trials, steps, searches)
         table.attrs |= robustness.strength_accuracy(trials, steps) if trials.first.field else {}
-        if baseline and baseline is not first.search and not idle:
-            table.attrs |= remarks.comparison(baseline)
-    if first.cells["steps"] and not (idle and first.cells["operations"]):
+    if doubtful and baseline and baseline is not first.search:
+        table.attrs |= remarks.comparison(baseline)
+    if steps:
         table.attrs |= remarks.other_metrics(first)
 
 
