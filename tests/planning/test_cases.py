@@ -56,7 +56,8 @@ def test_the_ceiling_on_failure_bounds_the_leakage_in_every_mode(tmp_path, mode)
 def test_a_field_for_a_qubit_in_hertz():
     system = zeno.System("1.57e10 Z + 1e6 X", reflection="Z")
     row = zeno.plan(system, 1e-5, 1e-3, "control").isel(sequence=0)
-    assert row.met and row.steps <= 16 and not row.tried and "only sampled" in row.summary
+    assert row.met and row.steps <= 16 and not row.tried and row.untried_from < row.operations
+    assert row.summary.startswith("Doing nothing is best") and "only sampled" not in row.summary
     assert zeno.sweep(system, "sine", "control", 1e-5, 16, precision="double").error.item() == pytest.approx(
         3.2e-4, rel=0.02
     )
