@@ -3,6 +3,7 @@
 import importlib
 import json
 import re
+from pathlib import Path
 
 import observations
 import pytest
@@ -56,6 +57,15 @@ def test_signatures_of_the_obstruction():
     module = importlib.import_module("zeno_lib.discovery.obstruction")
     for name, then in FIRST["obstruction"].items():
         assert_extends(observations.signature(getattr(module, name)), then)
+
+
+def test_the_stored_sequences_are_found_in_the_catalogue():
+    catalogue = importlib.import_module("zeno_lib.sequences.catalogue")
+    stored = catalogue.COMPACT | catalogue.published() | catalogue.searched()
+    assert stored == catalogue.solved() and set(catalogue.rounded()) <= set(stored)
+    path, entry = Path(catalogue.__file__).with_name("searched.json"), stored["short4"]
+    assert catalogue.read_entries(path, "not_found") == catalogue.not_found() != {}
+    assert zeno.order(catalogue.from_entry("mine", entry)) == 4 and catalogue.root(entry).certify() < 1
 
 
 @pytest.mark.parametrize("module", MODULES)

@@ -26,6 +26,11 @@ if TYPE_CHECKING:
 
 KIM_MARVIAN = "Kim and Marvian, arXiv:2602.05343"
 
+# Programs that were written for earlier releases find the stored sequences here.
+COMPACT, published, searched = solutions.COMPACT, solutions.published, solutions.searched
+solved, rounded, not_found = solutions.solved, solutions.rounded, solutions.not_found
+read_entries, root, from_entry = solutions.read_entries, solutions.root, solutions.from_entry
+
 
 class Family(NamedTuple):
     """`build` is given the group if it is `for_pulses`, and then the number if its name has one.
