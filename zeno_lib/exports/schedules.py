@@ -122,10 +122,8 @@ class Schedule:
 
     def events(self, system: System | None = None) -> Iterator[Row]:
         """`start` and `duration` are on the laboratory clock. `sign` is −1 for −H or an inverse pulse."""
-        clock, steps = (
-            0.0,
-            (section for section in self.sections for _ in range(section.steps // self.repeats)),
-        )
+        clock = 0.0
+        steps = (section for section in self.sections for _ in range(section.steps // self.repeats))
         for number, step in enumerate(steps, 1):
             for event in step.events():
                 row: Row = {"step": number, "event": WORDS[event.kind], "start": clock}

@@ -153,7 +153,8 @@ class Search:
         """Try each count up to `last`, as far as the `effort` goes. Short steps get only a SHARE of it."""
         trials, last = self.trials, min(last, self.counts.allowed.stop - 1)
         while self.all_tried_to + 1 in trials.points:
-            self.least_checked_to += self.least_checked_to == self.all_tried_to
+            if self.least_checked_to == self.all_tried_to:
+                self.least_checked_to += 1
             self.all_tried_to += 1
         counts = (
             np.arange(self.all_tried_to, min(last, self.all_tried_to + int(effort / LEAST_SCREEN_COST))) + 1

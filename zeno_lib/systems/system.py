@@ -345,6 +345,11 @@ class System:
         return size + rounding if size <= rounding else None
 
 
+def levels_in_p(system: System) -> np.ndarray:
+    """Which levels of the adapted basis belong to P."""
+    return np.arange(system.dimension) < system.rank
+
+
 def as_system(value: object) -> System:
     if not isinstance(value, System):
         raise refuse("system", "a System", value)

@@ -23,7 +23,7 @@ from zeno_lib.evolution.run import Event, Run
 from zeno_lib.sequences.fields import PiecewiseField
 from zeno_lib.sequences.sequence import Sequence
 from zeno_lib.systems.noise import NoiseModel
-from zeno_lib.systems.system import EPS, System
+from zeno_lib.systems.system import EPS, System, levels_in_p
 
 # The most levels for states and for density matrices. Above them products take the time, batched or not.
 MAX_LEVELS, MAX_MIXED_LEVELS = 16, 8
@@ -54,7 +54,7 @@ def batchable(system: System, run: Run, variants: int = 1) -> bool:
 
 def _left(system: System, run: Run) -> np.ndarray:
     """The entries of ψ or of ρ that a step can leave."""
-    last, in_p = last_action(system, run), np.arange(system.dimension) < system.rank
+    last, in_p = last_action(system, run), levels_in_p(system)
     kept = last.kept(in_p) if isinstance(last, Measure) else np.ones((len(in_p),) * 2, bool)
     return kept.ravel() if run.mixes else kept.diagonal()
 
@@ -171,14 +171,9 @@ class Batch:
         size = self._forward.rates.shape[1]
         skew = max(np.linalg.norm(each.inverse, axis=(1, 2)).max() ** 2 / size for each in spectra)
         turns = np.pi * run.field.operations * self._system.drive.gap if run.field else 0
-        roundings = counts * (len(run.protocol.kinds) + 2 + turns)
-        return (
-            16
-            * EPS
-            * np.sqrt(size)
-            * skew
-            * (roundings + 2 * run.elapsed * np.abs(self._forward.rates).max())
-        )
+        products = counts * (len(run.protocol.kinds) + 2 + turns)
+        roundings = products + 2 * run.elapsed * np.abs(self._forward.rates).max()
+        return 16 * EPS * np.sqrt(size) * skew * roundings
 
     def ranges(self, run: Run, probe: Probe, counts: np.ndarray) -> np.ndarray:
         """Its axes are (error or failure probability, low or high end, variant, count)."""

@@ -36,7 +36,7 @@ from zeno_lib.sequences.fields import PiecewiseField
 from zeno_lib.sequences.group import Moves
 from zeno_lib.systems.generators import Generator
 from zeno_lib.systems.noise import Jumps, NoiseModel
-from zeno_lib.systems.system import EPS, System
+from zeno_lib.systems.system import EPS, System, levels_in_p
 
 # Beyond this elapsed time × ‖L‖ no digit is left.
 MAX_PHASE = 1e12
@@ -105,7 +105,7 @@ class Channels(Backend):
 
     @cached_property
     def _in_p(self) -> np.ndarray:
-        return np.arange(self._system.dimension) < self._system.rank
+        return levels_in_p(self._system)
 
     @cached_property
     def _transposed(self) -> np.ndarray:

@@ -211,9 +211,8 @@ class Doubles(OperatorBackend):
 
     def roundoff(self, run: Run) -> float:
         """An estimate, with a margin that the tests check against balls."""
-        return sum(map(self._section_roundoff, run.sections)) + PRODUCT_ROUNDINGS * EPS * (
-            len(run.sections) - 1
-        )
+        joining = PRODUCT_ROUNDINGS * EPS * (len(run.sections) - 1)
+        return sum(map(self._section_roundoff, run.sections)) + joining
 
     def _section_roundoff(self, run: Run) -> float:
         """Each product rounds in proportion to the deviation that it acts on. `sizes` adds those up."""

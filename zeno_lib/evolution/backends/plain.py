@@ -45,7 +45,7 @@ from zeno_lib.evolution.run import Run
 from zeno_lib.operators.operators import dense
 from zeno_lib.systems.generators import Generator
 from zeno_lib.systems.noise import NO_NOISE, NoiseModel
-from zeno_lib.systems.system import EPS, System
+from zeno_lib.systems.system import EPS, System, levels_in_p
 
 # The tolerance to which a smooth field is integrated, and what that may leave of each radian that it turns.
 TOLERANCE, DRIVE_ERROR = 1e-13, 1e-11
@@ -143,7 +143,7 @@ class Matrices:
         return self._system.blocks.local(axis.matrix(self._system.dimension))
 
     def of(self, action: Action) -> np.ndarray:
-        size, in_p = self._system.dimension, np.arange(self._system.dimension) < self._system.rank
+        size, in_p = self._system.dimension, levels_in_p(self._system)
         if isinstance(action, Measure):
             return np.sum([self.lifted(k(np.eye(size))) for k in action.outcomes(in_p.__mul__)], axis=0)
         if isinstance(action, Depolarise):

@@ -93,10 +93,9 @@ class States(Backend):
             as_meant = sign > 0 and flow.is_ideal_pulse
             return rotation.apply(vector) if as_meant else rotation.axis.turn(angle, vector)
         exponent = Product(lambda v: time * self._times(v) + angle * rotation.axis.apply(v))
-        low, high = np.sort([time * np.array(self._interval), angle * np.array(rotation.axis.interval)]).sum(
-            0
-        )
-        return chebyshev(exponent, (low, high), 1, vector)
+        free = sorted(time * end for end in self._interval)
+        turns = sorted(angle * end for end in rotation.axis.interval)
+        return chebyshev(exponent, (free[0] + turns[0], free[1] + turns[1]), 1, vector)
 
     def undone(self, vector: np.ndarray, time: float) -> np.ndarray:
         """V† vector, which stays as it is."""

@@ -8,7 +8,7 @@ import numpy as np
 from zeno_lib.evolution.metrics.outcomes import Branches, Channel, Lost
 from zeno_lib.evolution.run import Run
 from zeno_lib.operators.operators import Operator, adjoints, dense
-from zeno_lib.systems.system import EPS, System
+from zeno_lib.systems.system import EPS, System, levels_in_p
 
 
 class Range(NamedTuple):
@@ -42,7 +42,7 @@ class Many:
 
     @property
     def in_p(self) -> np.ndarray:
-        return np.arange(self.system.dimension) < self.system.rank
+        return levels_in_p(self.system)
 
     def local(self, operator: Operator) -> np.ndarray:
         return self.system.blocks.local(dense(operator))
