@@ -3,6 +3,7 @@
 Only a sequence's durations, and the order of its pulses, come from the library.
 """
 
+import json
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 
@@ -72,6 +73,7 @@ class Problem:
                 each.ljust(qubits, "I") for each in (["X", "Y"] if whole else ["Z", rng.choice(["IX", "ZZ"])])
             ]
             size, rank, names = 2**qubits, 2**qubits // (1 if whole else 2), ["periodic", "suzuki2", "nudd2"]
+            names += ["xy8", "xy16"]
         h = hermitian(rng, size) + sometimes(0.4, 0, 1) * np.diag(np.arange(size) < rank)
         if weak := sometimes(0.15, -4, -2):  # so that doing nothing has a chance
             h = np.diag(np.diag(h)) + weak * h
@@ -144,8 +146,13 @@ class Problem:
         if not self.pulses:
             closed = not self.measures and len(sequence.durations) % 2 == 0
             return sequence.durations, [[(0, 1)]] * sequence.reflections + [[(0, 1)] * closed]
-        closing = [move for move in protocol(sequence, "kick").moves if move][sequence.reflections :]
-        return sequence.durations, [*map(list, sequence.moves[:-1]), closing]
+        closing = [move for move in protocol(sequence, self.mode).moves if move][sequence.reflections :]
+        return sequence.durations, [[move[:2] for move in each] for each in (*sequence.moves[:-1], closing)]
+
+    def routes(self, name):
+        """To each side of the coin, by the pulses that the name chooses."""
+        chosen = json.loads("[" + name.partition("[")[2]) if "[" in name else [0, 1] if self.pulses else [0]
+        return [[], *([each] for each in chosen), *[chosen] * (len(chosen) - 1)]
 
     def count(self, name):
         """Of the pulses in a step."""
@@ -154,7 +161,7 @@ class Problem:
     def operations(self, name, counts):
         if name in FIELDS:
             return counts * sum(abs(turn) for _, turn in FIELDS[name]) / np.pi
-        coin = (4 if self.pulses else 2) * (self.mode == "randomized")
+        coin = len(self.routes(name)) * (self.mode == "randomized")
         return counts * (self.count(name) + self.measures) + coin
 
     def free_times(self, name, counts):
@@ -231,9 +238,8 @@ class Problem:
             return [self._flow(h, self.time + 0 * counts, 0, mixed)]
         steps = zip(self._step(name, counts, h, mixed), counts, strict=True)
         run = np.array([np.linalg.matrix_power(step, count) for step, count in steps])
-        routes = [[], [0], [1], [0, 1]] if self.pulses else [[], [0]]
         sides = []
-        for route in routes if self.mode == "randomized" else [[]]:
+        for route in self.routes(name) if self.mode == "randomized" else [[]]:
             side = run
             for pulse in route[::-1]:  # R turns the same way both times
                 side = (

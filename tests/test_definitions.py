@@ -14,7 +14,7 @@ from zeno_lib.evolution import metrics
 from zeno_lib.evolution.metrics.distances import Estimate
 from zeno_lib.evolution.metrics.outcomes import in_doubles
 from zeno_lib.evolution.protocol import MODES, Kind, Mode
-from zeno_lib.sequences.catalogue import FAMILIES, Family
+from zeno_lib.sequences.registry import FAMILIES, Family
 
 H = "ZZ + 0.3 XI + 0.2 IY + 0.4 XX + 0.5 ZI"
 SYSTEM = zeno.System(H, reflection="ZZ")

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from zeno_lib.sequences.fields import Field as Field
     from zeno_lib.sequences.sequence import Sequence as Sequence
     from zeno_lib.systems.models import model as model
+    from zeno_lib.systems.rotations import Rotation as Rotation
     from zeno_lib.systems.system import System as System
     from zeno_lib.theory.bounds import bound as bound
     from zeno_lib.theory.bounds import commutator_sum as commutator_sum
@@ -38,6 +39,7 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "Field": "sequences.fields",
+    "Rotation": "systems.rotations",
     "Sequence": "sequences.sequence",
     "System": "systems.system",
     "bound": "theory.bounds",

@@ -1,5 +1,5 @@
 # Stray fields on the [[4,2,2]] code. Its generators XXXX and ZZZZ are single-qubit gates applied at once, so as
-# pulses they need no two-qubit gate. Compare the winner with `periodic`, which repeats them at equal times.
+# pulses they need no two-qubit gate. The summary compares the winner with XY8, which a laboratory would use.
 # The second study uses the reflection about the code space: a four-qubit gate, but about half as many are needed.
 format_version: 1
 

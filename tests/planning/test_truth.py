@@ -7,10 +7,12 @@ import os
 import re
 from contextlib import nullcontext
 from dataclasses import replace
+from itertools import pairwise, product
 
 import numpy as np
 import pytest
-from brute_force import FIELDS, Problem
+from brute_force import FIELDS, Problem, string
+from scipy.linalg import expm
 
 from zeno_lib.planning import race
 
@@ -19,7 +21,8 @@ COUNTS = np.unique([*range(1, 121), *np.geomspace(120, 1e6, 100).astype(int)])
 # The round-off of the brute force at a million steps.
 NOISE = 3e-9
 NUMBER = r"(?:at most )?([\d,.]*\d(?:e[-+]\d+)?)"
-RUN = r"(\w+) with ([\d,]+) (?:step|period)s?"
+NAME = r"(\w+(?:\[[\d,]+\])?)"
+RUN = rf"{NAME} with ([\d,]+) (?:step|period)s?"
 COST = rf"(?:a pulse area of )?{NUMBER}(?:π| operations?| pulses?)"
 OUTCOME = rf"an? [^.]*? of {NUMBER} for [\w ]+?(?:, with a (?:failure probability|leakage) of {NUMBER})?"
 
@@ -31,7 +34,7 @@ class Judge:
         self.problem, self.table = problem, problem.plan()
         self.first, self.idle = self.table.isel(sequence=0), False
         self.slack = NOISE / min(self.table.tolerance, self.table.max_failure) + 1e-6
-        self.counts = {name: problem.with_room(name, COUNTS) for name in problem.sequences}
+        self.counts = {name: problem.with_room(name, COUNTS) for name in self.table.sequence.values}
         self.grid = {name: problem.errors(name, n) for name, n in self.counts.items() if len(n)}
 
     def _excess(self, errors):
@@ -60,7 +63,7 @@ class Judge:
             "sequences": [name],
             "max_failure": self.table.max_failure if self.table.max_failure < np.inf else None,
         }
-        steps = problem.plan(**asked).steps.item()
+        steps = problem.plan(**asked).steps.sel(sequence=name).item()
         return steps and self._excess(problem.errors(name, steps))[0] <= 1.002 + self.slack * max(
             1, steps / 1e6
         )
@@ -109,7 +112,7 @@ class Judge:
             if status == "fails too often":
                 assert row.best_error <= 1.01 * problem.tolerance
             if status == "needs better calibration":
-                assert self.problem.plan(sequences=[name], calibration=0).met
+                assert self.problem.plan(sequences=[name], calibration=0).met[0]
         if row.get("floor"):
             assert np.nanmin(self.grid[name][0]) >= row.best_error * (1 - 1e-6) - NOISE
             assert problem.errors(name, int(row.best_steps))[0] == pytest.approx(
@@ -199,6 +202,48 @@ class Judge:
             : self.problem.rank
         ]
         assert 0.95 * removed.min() <= size <= 1.05 * removed.max()
+
+    def _says_terms(self, words, operator):
+        """Each term that is named has its coefficient, and none that is left out is larger."""
+        qubits = len(operator).bit_length() - 1
+        labels = ["".join(letters) for letters in product("IXYZ", repeat=qubits)][1:]
+        true = {label: np.trace(string(label) @ operator).real / len(operator) for label in labels}
+        true, smallest = {label: c for label, c in true.items() if abs(c) > 1e-11}, np.inf
+        for size, letters in re.findall(r"(-?[\d.]+(?:e-\d+)?)((?: [XYZ]\d)+)", words.replace("- ", "-")):
+            named = {int(qubit): letter for letter, qubit in letters.split()}
+            label, smallest = "".join(named.get(at, "I") for at in range(qubits)), abs(float(size))
+            assert float(size) == pytest.approx(true.pop(label), rel=0.006)
+        assert len(true) == sum(map(int, re.findall(r"(\d+) more terms", words)))
+        assert all(abs(c) <= 1.006 * smallest for c in true.values())
+
+    def says_terms(self):
+        h, kept = self.problem.h, self.problem._kept_part(self.problem.h)
+        assert f"{self.table.removed_terms}, and leave {self.table.left_terms}." in self.table.summary
+        self._says_terms(self.table.removed_terms, h - kept)
+        self._says_terms(self.table.left_terms, kept)
+
+    def says_stored(self, infidelity):
+        problem = self.problem
+        ideal = expm(-1j * problem.time * problem._kept_part(problem.h))
+        true = 1 - abs(np.trace(problem.p @ ideal) / problem.rank) ** 2
+        assert infidelity == pytest.approx(true, rel=0.06, abs=1e-12)
+
+    def says_unpulsed(self):
+        assert self.table.unpulsed_qubits == ", ".join("12"[: len(self.problem.pulses[0]) - 1])
+
+    def says_what_to_set(self):
+        assert {"stored_infidelity", "unpulsed_qubits"} & self.table.attrs.keys()
+
+    def says_standard(self):
+        """The run that is named meets the goal, and no standard sequence surely meets it for less."""
+        name, cost = self.table.best_standard, self.table.best_standard_operations
+        if name:
+            ((steps,),) = np.nonzero(self.problem.operations(name, np.arange(int(cost) + 1)) == cost)
+            assert self.excess(name, steps) <= 1.002 + self.slack * max(1, steps / 1e6)
+        for other in ("xy4", "xy8", "xy16", "xy8[1,0]"):
+            counts = self.problem.with_room(other, COUNTS[self.problem.operations(other, COUNTS) < cost])
+            meets = self._excess(self.problem.errors(other, counts)) < 0.5 - self.slack if len(counts) else []
+            assert self.problem.calibration or not any(map(all, pairwise(meets)))
 
     def says_field(self, peak):
         name, steps = self.advised
@@ -327,6 +372,11 @@ SENTENCES = {
     "says_looser": rf"With {NUMBER} times as many periods, it may be off by {NUMBER}%\.",
     "says_whole_turns": rf"Only steady strengths that are multiples of {NUMBER} were tried, .*",
     "says_removed": rf"The pulses also cancel terms of H within P, of a size of about {NUMBER}, .*",
+    "says_terms": r"The pulses remove .*, and leave .*",
+    "says_stored": rf"What they leave is not counted as an error, .* stored state .* of {NUMBER}\.",
+    "says_unpulsed": r"No pulse turns qubits? [\d, ]+\.",
+    "says_what_to_set": r"If nothing should evolve, set the target to 0\.|If only the rest .* bath\.",
+    "says_standard": r"(?:The best|The|No) standard sequence.*",
     "says_robust": rf"The cheapest run found that is not one is {RUN}: {COST}\.",
     "says_no_robust": r"Nothing else was found to meet the goal, except by coincidence\.",
     "says_saving": rf"Plain measurements would need {COST}, (?:{NUMBER} times|about) as many\.",
@@ -361,7 +411,7 @@ def test_a_plan_says_only_what_is_true(seed):
 def test_a_row_stands_alone_and_a_looser_limit_loses_nothing(seed):
     problem = Problem.random(seed)
     table, name = problem.plan(), problem.sequences[-1]
-    row, alone = table.sel(sequence=name), problem.plan(sequences=[name]).squeeze()
+    row, alone = table.sel(sequence=name), problem.plan(sequences=[name]).sel(sequence=name)
     cut_short = row.status == "dropped as too dear" or (
         alone.met and row.tried < alone.steps < alone.tried + 2
     )

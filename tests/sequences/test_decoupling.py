@@ -8,6 +8,7 @@ from flint import arb, ctx
 
 import zeno_lib as zeno
 from zeno_lib.sequences import weak
+from zeno_lib.sequences.walks import through_frames
 
 QUBIT = zeno.System("IZ + 0.2 ZI + 0.3 XX + 0.27 YZ + 0.15 ZX + 0.4 IX", pulses=["X0", "Y0"])
 
@@ -35,7 +36,7 @@ def shares(sequence, power):
 def test_the_walk_is_closed_and_meets_every_frame_once(periods):
     """Followed on the clocks' own hands, and not in the library's table."""
     hands, seen = np.zeros(len(periods), int), []
-    for pulse, sign in clocks(*periods).group.walk:
+    for pulse, sign, *_ in through_frames(clocks(*periods).group):
         hands[pulse] = (hands[pulse] + sign) % periods[pulse]
         seen.append(tuple(hands))
     assert len(set(seen)) == len(seen) == np.prod(periods) and not hands.any()
@@ -45,7 +46,7 @@ def test_a_pulse_whose_power_is_another_pulse():
     quarter = np.diag([1, 1j, -1, -1j])
     system = zeno.System(np.ones((4, 4)), pulses=[quarter @ quarter, quarter])
     assert shares(zeno.sequence("periodic", system), 0) == pytest.approx([0.25] * 4)
-    assert system.group.after(system.group.walk) == 0
+    assert system.group.after(through_frames(system.group)) == 0
 
 
 def test_kim_and_marvian_s_durations():
@@ -100,7 +101,7 @@ def test_nested_uhrig_removes_the_whole_coupling_to_its_order(order):
 def test_a_lifted_sequence_comes_back_by_the_inverse_pulses():
     lifted = zeno.sequence("suzuki2", QUBIT)
     assert lifted.durations * 8 == pytest.approx([1, 1, 1, 2, 1, 1, 1])
-    assert list(chain(*lifted.moves)) == [(0, 1), (1, 1), (0, 1), (0, -1), (1, -1), (0, -1)]
+    assert [move[:2] for move in chain(*lifted.moves)] == [(0, 1), (1, 1), (0, 1), (0, -1), (1, -1), (0, -1)]
 
 
 def test_the_catalogue_has_what_the_group_allows():

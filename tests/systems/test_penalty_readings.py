@@ -122,7 +122,7 @@ def test_a_sum_of_checks_needs_its_subspace():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("x0 - x1", "as a bit, .*found -1.*as Pauli X, .*found -2"),
+        ("0.3 x0 - x1", "as a bit, .*found 0.3.*as Pauli X, .*found -?[01].[37]"),
         ("x0 x3", "^penalty: expected dimension 8"),
         ("(x0 + x1 - 5)^2", "^penalty: the states .* it has none"),
         ("x0 + q1", "^penalty: Pauli sum .* found 'q1'"),
@@ -131,6 +131,14 @@ def test_a_sum_of_checks_needs_its_subspace():
 def test_what_is_a_penalty_in_neither(text, message):
     with pytest.raises(zeno.InputError, match=message):
         matrix(text)
+
+
+def test_a_linear_penalty_in_bits():
+    """A reading that counts violations comes first, so `x0 + x1` has no second one to warn of."""
+    np.testing.assert_array_equal(matrix("x0 + x1 - 1"), np.diag(x0 + x1 - 1))
+    np.testing.assert_array_equal(matrix("x0 + x1"), np.diag(x0 + x1))
+    with pytest.warns(UserWarning, match=AS_BITS):
+        np.testing.assert_array_equal(matrix("x0 - x1"), np.diag(x0 - x1))
 
 
 def test_other_operators_have_no_bits():

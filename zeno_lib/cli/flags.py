@@ -8,9 +8,10 @@ from typing import Any
 from zeno_lib._checks import InputError
 from zeno_lib.pipeline.study_keys import GROUPS, KEYS, Key, explained, flag_of
 
-_MODEL = re.compile(r"\{.*\bmodel\b", re.DOTALL)
+# The operators that are mappings as in a config: a model, and a rotation.
+_MAPPINGS = {"hamiltonian": r"(?s)\{.*\bmodel\b", "pulses": r"(?s)\{.*\b(generator|angle)\b"}
 # A flag may be shortened while no other begins alike. These were, down to this, before a newer one did.
-SHORTEST = {"--pulse-error": "--pu"}
+SHORTEST = {"--pulse-error": "--pu", "--backward": "--b"}
 
 
 class _Once(argparse.Action):
@@ -70,9 +71,8 @@ def _read(name: str, value: Any) -> Any:
 
     if not isinstance(value, str):
         return [_read(name, item) for item in value] if isinstance(value, list) else value
-    if not (
-        value.startswith(("[", "{")) if KEYS[name].brackets else name == "hamiltonian" and _MODEL.match(value)
-    ):
+    is_mapping = name in _MAPPINGS and re.match(_MAPPINGS[name], value)
+    if not (is_mapping or (KEYS[name].brackets and value.startswith(("[", "{")))):
         return value.removeprefix(" ") if value.startswith(" -") else value
     try:
         return yaml.load(value, yaml.BaseLoader)

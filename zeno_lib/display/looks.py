@@ -18,8 +18,8 @@ INDIGO, WINE, OLIVE, BROWN, VIOLET = "#332288", "#882255", "#999933", "#8C510A",
 # seldom drawn together, and then the markers differ. udd1 is the echo, and udd2 is suzuki2.
 COLOURS = {
     BLACK: ("standard", "constant", "malezic_ostmeyer6"),
-    VERMILION: ("echo", "udd1", "periodic", "square"),
-    GREEN: ("suzuki2", "udd2", "optimal2", "omelyan4", "tuned9"),
+    VERMILION: ("echo", "udd1", "periodic", "square", "xy4"),
+    GREEN: ("suzuki2", "udd2", "optimal2", "omelyan4", "tuned9", "kdd"),
     BLUE: ("suzuki4", "sine", "cpmg16", "weak2"),
     PINK: ("suzuki6", "smooth4", "cpmg8", "morales8"),
     ORANGE: ("suzuki8", "udd3", "smooth6", "weak3", "blanes_moan4"),
@@ -27,9 +27,9 @@ COLOURS = {
     SKY: ("compact3", "udd5", "weak8", "yoshida6"),
     WINE: ("compact4", "udd6", "weak6", "sofroniou_spaletta10"),
     OLIVE: ("compact4x2", "cpmg4", "kahan_li8", "short4"),
-    BROWN: ("blanes_moan6", "tuned3"),
-    GREY: ("omelyan2", "yoshida4", "short5"),
-    VIOLET: ("short6",),
+    BROWN: ("blanes_moan6", "tuned3", "xy16"),
+    GREY: ("omelyan2", "yoshida4", "short5", "euler"),
+    VIOLET: ("short6", "xy8"),
 }
 OWN: dict[str, Style] = {
     name: {"color": colour, "marker": MARKERS[(row + place) % 8]}

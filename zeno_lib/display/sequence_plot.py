@@ -28,6 +28,8 @@ MOST_STEPS = 100
 SAMPLES = 4096
 # The height of each operation's row, where evolution is 1 high.
 ROW = 0.6
+# So many pulses have room for their phases.
+MOST_PHASES = 40
 
 
 def plot_sequence(
@@ -49,7 +51,8 @@ def plot_sequence(
             and writes to schedule.json, which is drawn with its own times and pulse widths.
         mode: What ends a step. The default is `"control"` for a field, `"kick"` for numbered pulses, and
             otherwise `"projective"`. The random pulses around a `"randomized"` run are not drawn.
-        system: One with `pulses`, to draw the sequence as it runs with them. Each pulse has its own row.
+        system: One with `pulses`, to draw the sequence as it runs with them. Each pulse has its own row,
+            unless the sequence sets their phases, which are then written above them.
         steps: How many steps, or periods of a field, to draw.
         colours: Names of sequences, in the order in which they take their colours, as in `plot_errors`.
         ax: The axes to draw in. By default a new figure is made with pyplot.
@@ -101,7 +104,7 @@ def _laid_out(
     """Steps of length 1, in the form of an exported record."""
     if isinstance(sequence, Sequence) and sequence.pulses and system is None and mode in (None, "kick"):
         return {"sequence": sequence.name, "events": list(_as_written(sequence, steps))}
-    is_field = isinstance(sequence, Field) or sequence in field_names()
+    is_field = isinstance(sequence, Field) or str(sequence).lower() in field_names()
     pulsed = system is not None and as_system(system).has_pulses
     mode = mode or ("control" if is_field else "kick" if pulsed else "projective")
     run = Run(as_source(sequence, mode, system), mode, steps, steps)
@@ -128,6 +131,8 @@ def _waveform(ax: Axes, rows: list[Event], period: float, count: int, style: loo
 
 
 def _row_name(event: Event) -> str:
+    if event["event"] == "pulse" and "phase" in event:
+        return "pulse, phase in °"
     if event["event"] == "pulse":
         return f"pulse {event['pulse']}{', inverse' * (event['sign'] < 0)}"
     return "reflection" if event["event"] == "reflect" else "measurement"
@@ -149,6 +154,11 @@ def _events(ax: Axes, events: list[Event], style: looks.Style) -> None:
         ax.axhline(height, color="0.88", linewidth=0.5, zorder=0)
         ax.broken_barh(spans, (0, height), color="k", linewidth=0.7)
         ax.plot(middles, [height] * len(spans), "ks" if name == "measurement" else "ko", markersize=3.5)
+    phased = [each for each in operations if each.get("phase", "") != ""]
+    for each in phased if len(phased) <= MOST_PHASES else ():
+        above = each["start"] + each["duration"] / 2, ticks[_row_name(each)]
+        degrees = f"{np.degrees(each['phase']):.0f}"
+        ax.annotate(degrees, above, (0, 3), textcoords="offset points", ha="center", fontsize=5)
     ax.set_yticks(list(ticks.values()), list(ticks))
     ax.set_ylim(-1.15 if "−H" in ticks else 0, 1 + ROW * (len(rows) + 0.5))
     ax.tick_params("y", length=0)

@@ -25,7 +25,7 @@ from zeno_lib.evolution.run import Event, Run
 from zeno_lib.operators.products import Map
 from zeno_lib.sequences.fields import Field, PiecewiseField
 from zeno_lib.sequences.group import Moves
-from zeno_lib.systems.generators import Generator, Rotation
+from zeno_lib.systems.generators import Generator, Turn
 from zeno_lib.systems.system import System
 
 
@@ -37,7 +37,7 @@ class Flow(NamedTuple):
     """
 
     time: Any
-    rotation: Rotation | None = None
+    rotation: Turn | None = None
     over_rotation: Any = 0.0
     is_pulse: bool = False
 
@@ -97,7 +97,7 @@ def actions(system: System, run: Run, event: Event) -> tuple[Action, ...]:
     if event.kind is Kind.EVOLVE:
         return (Flow(event.time),)
     if event.move:
-        pulse = Flow(event.time, system.pulses.rotations[event.move], run.pulse.over_rotation, is_pulse=True)
+        pulse = Flow(event.time, system.pulses.turn(event.move), run.pulse.over_rotation, is_pulse=True)
         return pulse, *_fault(run.noise.pulse_error)
     if event.kind is Kind.DRIVE:
         assert run.field
@@ -113,7 +113,7 @@ def _fault(chance: float) -> tuple[Action, ...]:
 
 def pieces(listed: Iterable[Any], period: Any, axis: Generator, pi: Any = math.pi) -> tuple[Flow, ...]:
     """A field that is constant on pieces, each listed as (share of the period, ∫φ dt)."""
-    return tuple(Flow(share * period, Rotation(axis, turn / pi)) for share, turn in listed)
+    return tuple(Flow(share * period, Turn(axis, turn / pi)) for share, turn in listed)
 
 
 def all_actions(system: System, run: Run, events: Iterable[Event]) -> list[Action]:

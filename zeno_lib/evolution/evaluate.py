@@ -51,7 +51,7 @@ def check_precision(precision: object) -> None:
 
 def choose(system: System, run: Run, probe: Probe) -> Backend:
     """The back end in doubles for a run. If the run is too large for all, the cheapest says why."""
-    if (run.protocol.pulses or run.protocol.coin) and run.protocol.group is not system.group:
+    if (run.protocol.pulses or run.protocol.coin) and not _is_fitted(system, run):
         raise ValueError(f"{run.source.name} is not fitted to this system's pulses; see `as_source`")
     if not run.feasible:
         raise InputError(
@@ -73,9 +73,17 @@ def choose(system: System, run: Run, probe: Probe) -> Backend:
     raise refusals[0]
 
 
+def _is_fitted(system: System, run: Run) -> bool:
+    return run.protocol.group is system.group or (
+        system.has_pulses and system.pulses.owns(run.protocol.group)
+    )
+
+
 def _uncoupled(system: System, run: Run, probe: Probe) -> bool:
     """Whether the error is zero, and nothing else is asked for."""
     if run.faulty or isinstance(probe.metric, Observable) or run.protocol.measures_midway:
+        return False
+    if run.protocol.group.has_phases:  # other axes may turn H_Z too
         return False
     ideal_cycle = not (run.field and run.field.excess_phase) and run.sections == (run,)
     return ideal_cycle and ideal_of(system).distance_from_h is not None

@@ -4,6 +4,7 @@ It is V = exp(−iH_Z t), where H_Z is the part of H that the controls leave, un
 `target`. Back ends do not form V from H themselves. They ask here, as a matrix or as its action on a vector.
 """
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -12,18 +13,27 @@ from zeno_lib.operators import operators
 from zeno_lib.operators.chebyshev import chebyshev
 from zeno_lib.operators.matrix_free import product
 from zeno_lib.operators.products import Product
-from zeno_lib.systems.system import System
+from zeno_lib.systems.system import EPS, System
 
 
 class Ideal:
     """Its Hamiltonian is `operator`, which is first `averaged` over the controls if it is H.
 
-    Like H itself, it is taken less the mean energy of H.
+    Like H itself, it is taken less its mean energy, so that no constant counts as an error.
     """
 
     def __init__(self, system: System) -> None:
         self._system, self.averaged = system, system.target is None
         self.operator = system.operator if system.target is None else system.target
+        self.mean_energy = operators.trace(self.operator) / system.dimension
+
+    @cached_property
+    def _size(self) -> float:
+        return 0.0 if self.averaged else operators.norm_bound(self.operator)
+
+    def roundoff(self, time: float) -> float:
+        """That of V in doubles. Back ends allow for H_Z themselves, as it is no larger than H."""
+        return 4 * EPS * (8 + math.sqrt(self._system.dimension)) * time * self._size
 
     @property
     def distance_from_h(self) -> float | None:
@@ -52,7 +62,7 @@ class Ideal:
     def _on_vectors(self) -> tuple[Product, tuple[float, float]]:
         """Its product with a vector, and an interval around its spectrum, which averaging cannot widen."""
         terms = self._system.zeno_terms if self.averaged else None
-        operator = operators.shifted(terms or self.operator, -self._system.mean_energy)
+        operator = operators.shifted(terms or self.operator, -self.mean_energy)
         times = product(operator)
         if self.averaged and not terms:
             times = Product(self._system.zeno(times))

@@ -98,6 +98,10 @@ def _check_applies(metric: Metric, system: System, run: Run, has_state: bool) ->
         )
     if metric.needs_subspace and not system.has_subspace:
         raise InputError(f"metric: {metric.name!r} needs a subspace to leak from, and none is stated")
+    if system.bath and not metric.takes_bath:
+        raise InputError(
+            f"metric: {metric.name!r} would judge the bath too; use 'infidelity' or an observable"
+        )
     frames = len(run.protocol.tosses)
     if (
         isinstance(metric, OperatorNorm)
@@ -122,10 +126,10 @@ def choose_metric(
     """What `error` means. By default the paper's metric, or the infidelity where that does not apply."""
     chosen: Metric
     if observable is None:
-        default = "infidelity" if run.mixes else "operator"
+        default = "infidelity" if run.mixes or system.bath else "operator"
         chosen = METRICS[choice("metric", default if metric is None else metric, METRICS)]
     elif metric is None:
-        operator = operators.hermitian("observable", system.operand("observable", observable))
+        operator = operators.hermitian("observable", system.judged_operand("observable", observable))
         chosen = Observable(operator, operators.norm_bound(operator))
     else:
         raise InputError(f"metric: an observable is its own metric, so leave out {metric!r}")

@@ -18,7 +18,7 @@ import numpy as np
 from zeno_lib._checks import InputError, choice, refuse
 from zeno_lib.sequences import catalogue, field_catalogue
 from zeno_lib.sequences.fields import Field
-from zeno_lib.sequences.group import REFLECTION, Group, Move, Moves
+from zeno_lib.sequences.group import MAX_FRAMES, REFLECTION, Group, Move, Moves
 from zeno_lib.sequences.sequence import Sequence
 from zeno_lib.systems.system import System
 
@@ -139,7 +139,7 @@ class Protocol:
     @cached_property
     def tosses(self) -> list[Moves]:
         """For each side of the coin, the pulses that lead into its frame. Their inverses follow the run."""
-        return list(self.group.routes.values()) if self.coin else [()]
+        return list(self.group.routes_by(self.group.listed).values()) if self.coin else [()]
 
 
 def protocol(source: Source, mode: str) -> Protocol:
@@ -159,7 +159,9 @@ def _protocol(source: Source, name: str, mode: Mode) -> Protocol:
     stated, moves, frames = chain(*listed), list[Move | None](), [0]
     for kind in kinds:
         # Pulses beyond the sequence's own lead back to frame 0.
-        move = next(stated, None) or (*group.home(frames[-1]), Move(0))[0] if kind is Kind.PULSE else None
+        move = (
+            next(stated, None) or (*group.home(frames[-1]), *group.listed)[0] if kind is Kind.PULSE else None
+        )
         moves.append(move)
         frames.append(group.after([move], frames[-1]) if move else frames[-1])
     return Protocol(kinds, mode.coin, group, tuple(moves), tuple(frames))
@@ -183,6 +185,12 @@ def check_mode(mode: str, system: System) -> None:
         raise InputError(f"mode: a penalty is driven by a field, so expected 'control', found {mode!r}")
     elif not (system.kick or system.has_subspace) and protocol(plainest(mode), mode).measurements:
         raise InputError(f"mode: {mode} mode measures a subspace, and none is stated; try 'kick'")
+    if MODES[mode].coin and not system.group.tabulated:
+        raise InputError(
+            f"mode: {mode} mode picks one of up to {MAX_FRAMES} frames, and these pulses make more"
+        )
+    if MODES[mode].coin and not (system.kick or system.target_is_invariant):
+        raise InputError(f"mode: {mode} mode runs in a random frame, which would turn the target; try 'kick'")
 
 
 def source_names(mode: str, system: System) -> list[str]:
@@ -203,9 +211,11 @@ def as_source(value: object, mode: str, system: System | None = None) -> Source:
         check_mode(mode, system)
     if takes_fields(mode):
         return as_field(value)
-    if isinstance(value, Field) or (isinstance(value, str) and value in field_catalogue.field_names()):
+    if isinstance(value, Field) or (
+        isinstance(value, str) and value.lower() in field_catalogue.field_names()
+    ):
         name = getattr(value, "name", value)
         raise InputError(f"mode: expected 'control' for the field {name}, found {mode!r}")
     if not isinstance(value, Sequence | str):
         raise refuse("sequence", "a Sequence or its name", value)
-    return catalogue.fitted(value, system.group if system else REFLECTION)
+    return catalogue.fitted(value, system)

@@ -80,7 +80,7 @@ class Run:
     def closing_phase(self, system: System) -> complex:
         """What the ideal pulses of one step multiply to. A system's own R is 1 on P, and has no phase."""
         moves = tuple(filter(None, self.protocol.moves))
-        return system.pulses.closing_phase(moves, system.subspace) if system.has_pulses else 1
+        return system.pulses.closing_phase(moves) if system.has_pulses else 1
 
     def warn_of_unused(self, system: System) -> None:
         """Say so if the run applies no pulse, though its mode or its options suggest that it does."""

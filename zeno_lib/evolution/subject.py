@@ -66,6 +66,7 @@ def choose_subject(
     if name == "random":
         normal = np.random.default_rng(0).normal(size=(system.dimension, 2)) @ [1, 1j]
         inside = system.subspace.project(normal)
+        inside = inside[system.bath.indices[:, 0]] if system.bath else inside
         state = inside / np.linalg.norm(inside)
     vector = as_state(system, state, chosen.in_p)
     if run.protocol.discards and (lost := outside_p(system, vector) ** 2) > MAX_INITIAL_LOSS:

@@ -114,7 +114,7 @@ def sweep(
         state: Follow this state alone. By default the error is that of the worst state, or a mean over P.
         distance: For a state and the metric `"operator"`: `"norm"` is the length of the difference from the
             ideal state, and `"trace"` the trace distance, which randomized mode always uses.
-        over_rotation: Each pulse turns by π(1 + `over_rotation`) in place of π.
+        over_rotation: The fraction by which each pulse turns too far.
         width: The time that each pulse takes, while H goes on acting.
         metric: What `error` is: `"operator"`, `"subspace"`, `"infidelity"` or `"leakage"`. The default is
             the first, which is the paper's, or `"infidelity"` where that does not apply.

@@ -31,10 +31,10 @@ class Assembly:
 
     def __init__(self, system: System, run: Run, ancillas: bool) -> None:
         self._system, self._run, self._ancillas = system, run, ancillas
-        self._qubits, group = system.dimension.bit_length() - 1, system.group
+        self._qubits, group = system.dimension.bit_length() - 1, run.protocol.group
         # A pulse that multiplies the number of frames by f is applied 0 to f − 1 times, with f − 1 coins.
         factors = group.generators.items() if run.protocol.coin else ()
-        self._coins = [(Move(pulse), f, left) for pulse, f in factors for left in range(f, 1, -1)]
+        self._coins = [(pulse, f, left) for pulse, f in factors for left in range(f, 1, -1)]
         there = [(Event(Kind.PULSE, 0.0, move), coin) for coin, (move, *_) in enumerate(self._coins, 1)]
         back = [(replace(e, move=group.undone((e.move,))[0]), coin) for e, coin in there[::-1] if e.move]
         # Each event, with the coin that controls it, counted from 1. Its frame changes no gate.

@@ -29,6 +29,9 @@ def _check(system: System, run: Run, ancillas: bool) -> None:
         raise InputError(
             f"steps: expected a circuit of up to {MAX_SCHEDULE_EVENTS:,} events, found {count:,}"
         )
+    group = run.protocol.group
+    if run.protocol.coin and system.has_pulses and not system.pulses.group_of(group.listed).commutes:
+        raise InputError(f"mode: a circuit in {run.mode} mode needs pulses that commute up to a phase")
     if ancillas not in (True, False):
         raise refuse("ancillas", "True or False", ancillas)
     if not system.subspace.constraints and ancillas:

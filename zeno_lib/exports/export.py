@@ -83,6 +83,7 @@ class ExportRequest:
             "files": self.names,
             "no_qasm_because": obstacle,
             **self._controls(),
+            **self._wanted(),
         }
         if not math.isnan(point.value):
             record["value"] = point.value
@@ -94,7 +95,7 @@ class ExportRequest:
 
     def _controls(self) -> dict[str, Any]:
         """What the pulses are, or what the field multiplies. Without these keys, each pulse is R."""
-        system, run = self.system, self.run
+        system, run, group = self.system, self.run, self.run.protocol.group
         if system.has_pulses:
             sides = [run.around(toss) for toss in run.protocol.tosses if run.protocol.coin]
             frames = [[[pulse_columns(event, system) for event in half] for half in side] for side in sides]
@@ -102,12 +103,21 @@ class ExportRequest:
                 "pulses": pulses.names(system),
                 "qubit_order": system.qubit_order,
                 "frames": [{"before": before, "after": after} for before, after in frames],
-            }
+                "rotations": pulses.rotations(system),
+            } | ({"phase_axes": [move.pulse for move in group.listed]} if group.has_phases else {})
         if run.field and system.penalty:
             operator = system.penalty.operator
             terms = {s: c.real for s, c in operator.terms.items()} if isinstance(operator, PauliSum) else None
             return {"drives": "penalty", "penalty": terms, "qubit_order": system.qubit_order}
         return {"drives": "P"} if run.field else {}
+
+    def _wanted(self) -> dict[str, Any]:
+        """A stated target, by its terms if it is a Pauli sum, and the qubits of a bath."""
+        system, found = self.system, dict[str, Any]()
+        if system.has_target:
+            terms = system.target.terms if isinstance(system.target, PauliSum) else None
+            found["target"] = terms and {label: c.real for label, c in terms.items() if c}
+        return found | ({"bath": sorted(map(system.qubit, system.bath.factors))} if system.bath else {})
 
     def _as_written(self, unrounded: Point) -> tuple[Schedule, Point]:
         """The schedule, and the error of what its files hold."""

@@ -15,6 +15,7 @@ from zeno_lib.exports.transpiling import MAX_MATRIX_QUBITS, packed
 from zeno_lib.operators import operators
 from zeno_lib.sequences.group import Move
 from zeno_lib.systems.constraints import feasible
+from zeno_lib.systems.generators import OnEachQubit
 from zeno_lib.systems.system import System
 
 MAX_PATTERNS = 4096
@@ -145,14 +146,22 @@ def _unitary(system: System, matrix: np.ndarray) -> QuantumCircuit:
     return built
 
 
+def _pauli(system: System, label: str, factor: complex) -> QuantumCircuit:
+    built = QuantumCircuit(len(label), global_phase=np.angle(factor))
+    for letter, qubit in pulses.letters(system, label):
+        getattr(built, letter)(qubit)
+    return built
+
+
 def pulse(system: System, move: Move) -> QuantumCircuit:
     """One of the system's own pulses, with its phase, or else an R that is a Pauli string."""
-    if not (string := pulses.strings(system)[move.pulse]):
-        operators.check_dense(system.dimension)
-        return packed("pulse", _unitary(system, system.pulses.apply([move], np.eye(system.dimension))))
-    letters, built = pulses.letters(system, string.label), QuantumCircuit(system.dimension.bit_length() - 1)
-    for letter, qubit in letters:
-        getattr(built, letter)(qubit)
-    turned = system.pulses.rotations[move].string
-    built.global_phase = np.angle(turned.terms[string.label] if turned else string.sign)
-    return built
+    built, turn = QuantumCircuit(system.dimension.bit_length() - 1), system.pulses.turn(move)
+    if not system.has_pulses and system.subspace.pauli:
+        return _pauli(system, *system.subspace.pauli)
+    if turn.string and turn.label:
+        return _pauli(system, turn.label, turn.string.terms[turn.label])
+    if not isinstance(turn.axis, OnEachQubit):
+        return packed("pulse", _unitary(system, system.pulses.matrix((move,))))
+    for name, half_turns, qubit in pulses.gates(system, turn):
+        getattr(built, name)(np.pi * half_turns, qubit)
+    return packed("pulse", built)

@@ -7,6 +7,7 @@ from zeno_lib.evolution.protocol import Kind
 from zeno_lib.evolution.run import Event, Run
 from zeno_lib.exports import pulses
 from zeno_lib.exports.schedules import Schedule
+from zeno_lib.systems.generators import OnEachQubit
 from zeno_lib.systems.stabilizers import Stabilizer
 from zeno_lib.systems.system import System
 
@@ -21,7 +22,11 @@ def obstacle(system: System, run: Run) -> str | None:
     causes = {
         "a control field is not a circuit": run.field,
         "the reflection was not given as one Pauli string": not (system.has_pulses or subspace.pauli),
-        "not every pulse was given as one Pauli string": system.has_pulses and not system.pulses.labels,
+        "not every pulse turns each qubit on its own": system.has_pulses
+        and not all(
+            isinstance(system.pulses.turn(move).axis, OnEachQubit) for move in run.protocol.group.listed
+        ),
+        "fair bits cannot pick one of these frames": len(run.protocol.tosses).bit_count() > 1,
         "the subspace to measure was not given by Pauli strings": (
             run.protocol.measurements and not subspace.stabilizers
         ),
@@ -59,9 +64,9 @@ def _line(system: System, run: Run, event: Event, unit: str) -> str:
 
 
 def _coin(system: System, run: Run, unit: str) -> tuple[list[str], list[str]]:
-    """The lines before and after the run. Each fair bit doubles the frames, as each Pauli string does."""
+    """The lines before and after the run. Each fair bit doubles the frames that can be picked."""
     before, after = ["qubit coin;", "bit heads;", "h coin;", "heads = measure coin;"], list[str]()
-    if (bits := len(system.group.generators)) > 1:
+    if (bits := len(run.protocol.tosses).bit_length() - 1) > 1:
         tosses = [f"reset coin; h coin; heads[{bit}] = measure coin;" for bit in range(bits)]
         before = ["qubit coin;", f"bit[{bits}] heads;", *tosses]
     for side, toss in enumerate(run.protocol.tosses[1:], 1):
@@ -74,7 +79,7 @@ def _coin(system: System, run: Run, unit: str) -> tuple[list[str], list[str]]:
 def program(system: System, schedule: Schedule, unit: str) -> str:
     """It keeps to the statements that Qiskit loads: bits start at 0, and only a measurement sets one."""
     system.check_numbering("schedule.qasm")
-    run, names = schedule.run, " ".join(map(str, pulses.names(system)))
+    run, names = schedule.run, " ".join(name or "(a rotation)" for name in pulses.names(system))
     noun, controls = ("pulse", f"pulses {names}") if system.has_pulses else ("reflection", f"R = {names}")
     first = "rightmost" if system.counts_from_right else "leftmost"
     lines = ["OPENQASM 3.0;", 'include "stdgates.inc";']

@@ -14,7 +14,7 @@ from zeno_lib.evolution.protocol import Kind
 from zeno_lib.evolution.run import Event, Run
 from zeno_lib.exports.pulses import as_qasm
 from zeno_lib.sequences.fields import Field, PiecewiseField
-from zeno_lib.sequences.group import REFLECTION
+from zeno_lib.sequences.group import REFLECTION, Group
 from zeno_lib.sequences.panels import MAX_PANELS
 from zeno_lib.systems.system import System
 
@@ -124,11 +124,13 @@ class Schedule:
         """`start` and `duration` are on the laboratory clock. `sign` is −1 for −H or an inverse pulse."""
         clock = 0.0
         steps = (section for section in self.sections for _ in range(section.steps // self.repeats))
+        group = self.run.protocol.group
         for number, step in enumerate(steps, 1):
             for event in step.events():
                 row: Row = {"step": number, "event": WORDS[event.kind], "start": clock}
                 row |= {"duration": abs(event.time), "sign": -1 if event.time < 0 else 1}
-                yield row if self.run.protocol.group is REFLECTION else row | pulse_columns(event, system)
+                row |= {} if group is REFLECTION else pulse_columns(event, system)
+                yield row | _phase_column(event, group) if group.has_phases else row
                 clock += abs(event.time)
                 clock = clock if self.grid is None else round(clock / self.grid) * self.grid
 
@@ -146,7 +148,15 @@ def pulse_columns(event: Event, system: System | None) -> Row:
     if not (move := event.move):
         return {"pulse": "", "gates": ""}
     gates = as_qasm(system, move) if system else ""
-    return {"event": "pulse", "sign": move.sign, "pulse": move.pulse, "gates": gates}
+    return {"event": "pulse", "sign": move.sign, "pulse": "" if move.phase else move.pulse, "gates": gates}
+
+
+def _phase_column(event: Event, pair: Group) -> Row:
+    """The φ, from 0 to 2π, of a pulse by π about A cos φ + B sin φ. One between A and B has no number."""
+    if not (move := event.move):
+        return {"phase": ""}
+    half_turns = move.phase + (move.pulse == pair.listed[1].pulse) / 2 + (move.sign < 0)
+    return {"phase": math.pi * half_turns, "sign": 1 if move.phase else move.sign}
 
 
 def phases(field: Field, fractions: np.ndarray) -> np.ndarray:

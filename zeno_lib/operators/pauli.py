@@ -11,6 +11,12 @@ from zeno_lib.operators.origins import Origin
 
 _FLIPS = str.maketrans("IXYZ", "0110")
 _SIGNS = str.maketrans("IXYZ", "0011")
+MATRICES = {
+    "I": np.eye(2),
+    "X": np.array([[0, 1], [1, 0]]),
+    "Y": np.array([[0, -1j], [1j, 0]]),
+    "Z": np.diag([1, -1]),
+}
 _LETTERS = str.maketrans("0123", "IZXY")
 
 
@@ -90,6 +96,19 @@ class PauliSum:
         check_qubits(qubits)
         labels = [("".join(map(letters.get, range(qubits), "I" * qubits)), c) for letters, c in listed]
         return cls(cls.from_labels(labels).terms, qubits, indexed=True)
+
+    @classmethod
+    def from_matrix(cls, matrix: np.ndarray, negligible: float) -> "PauliSum":
+        """The coefficients tr(S A)/d, one qubit at a time. Those below a share of the largest go."""
+        qubits, letters = len(matrix).bit_length() - 1, np.array(list(MATRICES.values())) / 2
+        parts = matrix[None]
+        for _ in range(qubits):
+            size = parts.shape[1] // 2
+            parts = np.einsum("lba,naibj->nlij", letters, parts.reshape(-1, 2, size, 2, size))
+            parts = parts.reshape(-1, size, size)
+        parts = parts.reshape([4] * qubits)
+        kept = np.argwhere(np.abs(parts) > negligible * np.abs(parts).max()).tolist() or [[0] * qubits]
+        return cls({"".join("IXYZ"[each] for each in at): complex(parts[*at]) for at in kept}, qubits)
 
     @property
     def shape(self) -> tuple[int, int]:

@@ -11,9 +11,10 @@ from numpy.typing import ArrayLike
 from zeno_lib.evolution.evaluate import evaluate
 from zeno_lib.evolution.probe import SIX_DIGITS, make_probe
 from zeno_lib.evolution.protocol import as_source
-from zeno_lib.evolution.run import Run
+from zeno_lib.evolution.run import IDEAL, Run
 from zeno_lib.evolution.sweeps import LONG_NAMES, POINT_VARIABLES, labelled
 from zeno_lib.sequences.catalogue import sequence
+from zeno_lib.sequences.pulses import Pulse
 from zeno_lib.systems.models import model
 from zeno_lib.systems.system import System
 
@@ -81,9 +82,10 @@ def point(
     steps: int = 1,
     state: object = None,
     metric: str | None = None,
+    pulse: Pulse = IDEAL,
 ) -> Row:
     """The worst case or, for a `state`, the trace distance."""
-    run = Run(as_source(source, mode, system), mode, time, steps)
+    run = Run(as_source(source, mode, system), mode, time, steps, pulse)
     result = evaluate(
         system,
         run,

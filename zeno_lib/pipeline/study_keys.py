@@ -67,6 +67,7 @@ OPERATOR = _type(
     items=ROW,
     additionalProperties=TEXT,
 )
+PULSE = {**OPERATOR, "properties": {"generator": OPERATOR, "angle": TEXT}}
 LIFETIME = {
     **_number("a positive time, inf or null", 1e-100, types="number string null"),
     "pattern": r"(?i)^\+?(\.?inf|infinity|∞)\Z",
@@ -117,6 +118,23 @@ GROUPS: dict[str, dict[str, Key]] = {
         ),
     },
     "the goal": {
+        "target": Key(
+            OPERATOR,
+            "OPERATOR",
+            "the Hamiltonian that should act, or 0 for a memory; by default, what the controls leave of H",
+            file_at=(),
+        ),
+        "bath": Key(
+            _type(
+                "array",
+                "a list of different qubits, such as [1, 2]",
+                minItems=1,
+                items=WHOLE,
+                uniqueItems=True,
+            ),
+            "QUBIT…",
+            "the qubits that start fully mixed, and whose fate does not matter",
+        ),
         "time": Key(POSITIVE, "T", "how long H acts, in the inverse of its units", sweepable=True),
         "tolerance": Key(
             POSITIVE, "ERROR", "the error to meet", affects=("plan", "extrapolation"), sweepable=True
@@ -177,15 +195,16 @@ GROUPS: dict[str, dict[str, Key]] = {
     "what the laboratory can do": {
         "mode": Key(TEXT, "NAME", "how the state is held: {modes}", "projective"),
         "pulses": Key(
-            _type("array", "a list of operators, such as [X0, Y0]", minItems=1, items=OPERATOR),
+            _type("array", "a list of operators, such as [X0, Y0]", minItems=1, items=PULSE),
             "PULSE…",
-            "the unitaries that can be applied in place of the reflection; P may then be left out",
-            file_at=(EACH,),
+            "what can be applied in place of the reflection, each a unitary or a rotation such as "
+            "'{generator: X0 + X1, angle: pi/2}'; P may then be left out",
+            file_at=(EACH, "generator"),
         ),
         "penalty": Key(
             OPERATOR,
             "OPERATOR",
-            "what the field multiplies in control mode: 0 on P, and a whole number on each other level, "
+            "what the field multiplies in control mode: 0 on P, and a whole number on each level, "
             "in Pauli letters or in bits, such as '(x0 + x1 + x2 - 1)^2'",
             file_at=(),
         ),

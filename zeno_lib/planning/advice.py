@@ -10,7 +10,7 @@ import xarray as xr
 from zeno_lib._numbers import counted, stated
 from zeno_lib.evolution.metrics import metric_words
 from zeno_lib.evolution.protocol import Protocol, plainest, protocol
-from zeno_lib.planning import luck
+from zeno_lib.planning import leftovers, luck
 from zeno_lib.planning.causes import DROPPED
 
 ALL_COINCIDENCES = "Nothing else was found to meet the goal, except by coincidence."
@@ -36,6 +36,12 @@ class _First(SimpleNamespace):
     def cost(self, operations: float) -> str:
         noun = "pulse" if self.control == "pulses" and not self.plain.measurements else "operation"
         return f"a pulse area of {operations:,.4g}π" if self.has("peak") else counted(round(operations), noun)
+
+    def against(self, operations: float) -> str:
+        """Another run's cost, and how many times that of the first row it is."""
+        ratio = operations / self.operations
+        times = f"{ratio:,.0f}" if ratio >= 10 else f"{ratio:.2g}"
+        return f"{self.cost(operations)}, {'about' if times == '1' else f'{times} times'} as many"
 
     @property
     def goal(self) -> str:
@@ -91,7 +97,8 @@ def _use(plan: _First) -> Iterator[str]:
     run = plan.run(plan.sequence, plan.steps)
     if plan.exact:
         discards = plan.failure_probability > plan.failure_uncertainty
-        yield f"Use {run}: it is exact for this system{plan.failure if discards else ''}."
+        scope = "what the pulses leave of H" if plan.has("stored_infidelity") else "this system"
+        yield f"Use {run}: it is exact for {scope}{plan.failure if discards else ''}."
         return
     backward = ", and it needs evolution under −H" if plan.backward else ""
     yield f"Use {run}: {plan.cost(plan.operations)} for {plan.outcome}{backward}."
@@ -135,9 +142,9 @@ def _do_nothing(plan: _First) -> Iterator[str]:
 def _recommendation(table: xr.Dataset, plan: _First) -> Iterator[str]:
     none = f"No {'field' if plan.has('peak') else 'sequence'} was found to reach {plan.goal}"
     idle = idle_is_best(table)
-    if plan.met and plan.exact and not plan.coupling:
+    if plan.met and plan.exact and not plan.coupling and plan.control != "pulses":
         yield "H does not couple P and Q, so no protection is needed: doing nothing is exact."
-    elif plan.met and (not idle or (plan.exact and not plan.operations)):
+    elif plan.met and (not idle or (plan.exact and not plan.operations and plan.control != "pulses")):
         yield from _use(plan)
         yield from _accuracy(plan)
     elif idle:
@@ -184,10 +191,7 @@ def _saving(plan: _First) -> Iterator[str]:
     elif plan.baseline_operations < plan.operations:
         yield f"{plain} would be cheaper, at {plan.cost(plan.baseline_operations)}."
     else:
-        ratio = plan.baseline_operations / plan.operations
-        times = f"{ratio:,.0f}" if ratio >= 10 else f"{ratio:.2g}"
-        factor = "about" if times == "1" else f"{times} times"
-        yield f"{plain} would need {plan.cost(plan.baseline_operations)}, {factor} as many."
+        yield f"{plain} would need {plan.against(plan.baseline_operations)}."
         if plan.plain.discards:
             counts = plan.metric not in ("observable", "infidelity") or math.isfinite(plan.max_failure)
             lost = f"plain measurements then discard {plan.baseline_failure:.2g} of the runs"
@@ -198,6 +202,22 @@ def _saving(plan: _First) -> Iterator[str]:
                 if counts
                 else f"This does not count discarded runs, and {lost}."
             )
+
+
+def _standard(plan: _First) -> Iterator[str]:
+    name, operations = plan.best_standard, plan.best_standard_operations
+    if not plan.met:
+        yield from (
+            [f"The standard sequence {name} would meet it, with {plan.cost(operations)}."] if name else []
+        )
+    elif not name:
+        yield "No standard sequence was found to reach this goal."
+    elif operations < plan.operations:
+        yield f"The standard sequence {name} would be cheaper, at {plan.cost(operations)}."
+    elif operations == plan.operations:
+        yield f"The standard sequence {name} meets the goal at the same cost."
+    else:
+        yield f"The best standard sequence, {name}, would need {plan.against(operations)}."
 
 
 def _whole_turns(plan: _First) -> Iterator[str]:
@@ -230,9 +250,12 @@ def _limits(table: xr.Dataset, plan: _First) -> Iterator[str]:
             "and the error is measured against the evolution without them."
         )
     idle_meets = plan.has("idle_error") and _idle_excess(table) <= 1
-    if not idle_meets and plan.untried_from < (plan.operations if plan.met else math.inf):
+    settled = idle_meets or table.attrs.get("off_target")
+    if not settled and plan.untried_from < (plan.operations if plan.met else math.inf):
         runs = "Cheaper runs" if plan.met else "Runs"
         yield f"{runs} were not all tried: from {plan.cost(plan.untried_from)} on, they were only sampled."
+    if not settled and plan.has("choices_tried"):
+        yield f"Of the subsets and orders of the pulses, only the {plan.choices_tried} smallest were tried."
     if plan.has("left_out"):
         yield f"Left out, as backward is false and they need −H: {plan.left_out}."
 
@@ -240,6 +263,12 @@ def _limits(table: xr.Dataset, plan: _First) -> Iterator[str]:
 def summary(table: xr.Dataset) -> str:
     plan = _First(table)
     sentences = [*_recommendation(table, plan), *_coincidence(table, plan)]
+    sentences += leftovers.sentences(
+        table.attrs, bool(table.attrs.get("off_target")), plan.control == "pulses"
+    )
+    idle_meets = plan.has("idle_error") and _idle_excess(table) <= 1
+    if plan.has("best_standard") and not idle_meets and (plan.operations or not plan.met):
+        sentences += _standard(plan)
     if first_row_is_advised(table):
         sentences += _saving(plan) if plan.has("baseline_status") else ()
         sentences += [*_whole_turns(plan), *_other_metrics(plan)]

@@ -2,7 +2,8 @@
 
 A cause is named only with a witness: a run that meets the goal once that cause is taken away. So a row is
 "limited by noise" only if it was searched again without the noise, and then met the goal. A row for which no
-witness is found is "out of reach", which blames nothing.
+witness is found is "out of reach", which blames nothing. One is "off target" if its pulses leave terms that
+are not wanted, and very many ideal steps still miss the goal.
 """
 
 from dataclasses import replace
@@ -15,7 +16,7 @@ from zeno_lib.planning.search import Search
 from zeno_lib.planning.trials import Trials
 from zeno_lib.systems.noise import NO_NOISE
 
-DROPPED, OUT_OF_REACH = "dropped as too dear", "out of reach"
+DROPPED, OUT_OF_REACH, OFF_TARGET = "dropped as too dear", "out of reach", "off target"
 
 
 def is_minimum(search: Search, curve: smooth.Curve) -> bool:
@@ -45,6 +46,8 @@ def _cause(search: Search) -> str:
     trials, goal, faulty = search.trials, search.trials.goal, search.trials.first.faulty
     if any(goal.excess(point) <= 1 for point in trials.points.values()):
         return "needs better calibration"
+    if search.is_off_target:
+        return OFF_TARGET
     if trials.excess[smooth.least(trials.excess) if faulty else max(trials.points)].low <= 1:
         return "limited by round-off"
     last = search.counts.allowed[-1]

@@ -43,7 +43,7 @@ def counts_of(trials: Trials) -> Counts:
     most = MAX_STEPS if run.field or trials.run(2).operations > run.operations else 1
     most = _first_true(lambda n: not trials.run(n).feasible, 1, most) - 1
     # An over-rotated R is harmless if measurements follow, since its phase is on Q.
-    forgiven = run.protocol.measurements and system.group.is_reflection and not run.pulse.width
+    forgiven = run.protocol.measurements and run.protocol.group.is_reflection and not run.pulse.width
     long_steps = math.ceil(2 * reach)
     lucky = long_steps if run.pulse.ideal or forgiven else most
     if not most:

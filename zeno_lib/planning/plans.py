@@ -1,34 +1,39 @@
 """Which sequence, at how many steps, meets a tolerance most cheaply.
 
 A plan checks its question, and gives each sequence a `Search` for its fewest steps. The searches `race` for
-the cheapest run, and each becomes a row. Doing nothing competes too, in every mode. The winner is then tested
-for `robustness`, and compared with the plain method. Last, `advice` puts the table into words.
+the cheapest run, and each becomes a row. So do other `choices` of the pulses, where they are better. Doing
+nothing competes too, in every mode. The winner is then tested for `robustness`, and compared with the plain
+method and the standard sequences. Last, `advice` puts the table into words.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
+from zeno_lib._checks import InputError
 from zeno_lib._progress import Progress
 from zeno_lib._types import OperatorLike, SequenceLike, StateLike
 from zeno_lib.evolution.probe import make_probe
 from zeno_lib.evolution.protocol import plainest, source_names
 from zeno_lib.evolution.run import Run
 from zeno_lib.evolution.sweeps import LONG_NAMES, labelled, point_variables, run_attributes, system_attributes
-from zeno_lib.planning import remarks, robustness
+from zeno_lib.planning import leftovers, remarks, robustness
 from zeno_lib.planning.advice import first_row_is_advised, summary
+from zeno_lib.planning.choices import Choices, sequence_of
 from zeno_lib.planning.goal import EFFORT, SHARE, Goal
 from zeno_lib.planning.question import Question, Request, check
-from zeno_lib.planning.race import cheapest, complete, follow, race, spent
+from zeno_lib.planning.race import cheapest, complete, follow, may_be_lucky, race, spent
 from zeno_lib.planning.rows import MISSING as MISSING
 from zeno_lib.planning.rows import Row, row
 from zeno_lib.planning.screen import Screen
 from zeno_lib.planning.search import Search
 from zeno_lib.planning.trials import Trials
+from zeno_lib.sequences.group import MAX_FRAMES
 from zeno_lib.systems.system import System
 
 PLAN_NAMES = LONG_NAMES | {
@@ -75,7 +80,7 @@ def plan(
         backward: Whether sequences that need evolution under −H may be used.
         max_failure: A ceiling on the probability of being discarded or of ending outside P. Where discarding
             runs could buy a low infidelity, it is the tolerance unless stated.
-        over_rotation: Each pulse turns by π(1 + `over_rotation`).
+        over_rotation: The fraction by which each pulse turns too far.
         width: How long each pulse lasts.
         state: The starting state, or `"random"` for a seeded one in P. Without it the infidelity is a mean
             over P, and any other error is that of the worst state. In a large system that may be estimated
@@ -91,7 +96,8 @@ def plan(
     Returns:
         A table with a row for each `sequence`, cheapest first, and the answer in words as its attribute
         `summary`. A row that is `met` meets the goal at its `steps`, and misses it with one step fewer. The
-        other rows come last, each with the nearest run found and a `status` that says why.
+        other rows come last, each with the nearest run found and a `status` that says why. A row such as
+        `nudd4[1,0]` is added where only those pulses, in that order, do better.
 
     Example:
         >>> system = System("ZZ + 0.1*XI", reflection="ZZ")
@@ -126,30 +132,39 @@ def answer(question: Question) -> xr.Dataset:
     with Progress("plan, sequences", len(request.runs)) as progress:
         free = Trials(system, request.runs[0].idle(), probe, request.goal, Screen(system, probe))
         least_idle_excess = float(free.screened(np.ones(1, int))[1].low[0])
-        searches, baseline = _searched(question, request, free, least_idle_excess, progress)
-        any_met = cheapest(searches) < math.inf
-        rows = sorted((row(search, any_met) for search in searches), key=lambda each: each.rank)
+        found = _searched(question, request, free, least_idle_excess, progress)
+        any_met = cheapest(found.rows) < math.inf
+        rows = sorted((row(search, any_met) for search in found.rows), key=lambda each: each.rank)
         table = _table(system, request, rows)
-        table.attrs |= remarks.coverage(searches) | remarks.removed_within_p(system)
+        table.attrs |= remarks.coverage(found.candidates) | remarks.removed_within_p(system)
+        table.attrs |= {"choices_tried": found.choices_tried} if found.choices_tried else {}
         if request.runs[0].noise or not any_met or least_idle_excess <= 1:
             table.attrs |= remarks.doing_nothing(free)
-        _add_remarks(table, rows, free, baseline)
+        _add_remarks(table, rows, free, found)
     table.attrs["summary"] = summary(table)
     return labelled(table, PLAN_NAMES)
 
 
+class Searched(NamedTuple):
+    """The finished searches. The `candidates` have those on other choices of the pulses that got no row.
+
+    The `baseline` is the plain method, and `standard` the best standard sequence. Neither need have a row.
+    """
+
+    rows: list[Search]
+    candidates: list[Search]
+    baseline: Search | None
+    standard: Search | None = None
+    choices_tried: int = 0
+
+
 def _searched(
     question: Question, request: Request, free: Trials, idle_excess: float, progress: Progress
-) -> tuple[list[Search], Search | None]:
-    """The finished search of each row, and that of the plain method, which may have no row.
-
-    The rows of a user's own choice from the catalogue are followed to the end, even if they cannot win.
-    """
+) -> Searched:
+    """The rows of a user's own choice from the catalogue are followed to the end, even if they cannot win."""
     searches = {run.source.name: Search(free.instead(run)) for run in request.runs}
-    catalogue = (question.run(name) for name in source_names(question.mode, question.system))
-    chosen = any(
-        run.source.name not in searches and (question.backward or not run.backward) for run in catalogue
-    )
+    missing = (name for name in source_names(question.mode, question.system) if name not in searches)
+    chosen = any(question.backward or not question.run(name).backward for name in missing)
     listed, allowance = list(searches.values()), max(SHARE, EFFORT / len(searches))
     race(listed, math.inf if chosen else allowance, idle_excess, progress)
     baseline, plain = None, question.run(plainest(question.mode))
@@ -157,9 +172,25 @@ def _searched(
         baseline = searches.get(plain.source.name) or Search(free.instead(plain))
         follow([baseline], max(EFFORT, spent(listed)))
         complete(baseline, SHARE)
+
+    def finish(search: Search) -> None:
+        follow([search], math.inf if chosen else allowance)
+        complete(search, SHARE if chosen else SHARE / 10, allowance if chosen else SHARE)
+
     for each in listed:
-        complete(each, SHARE if chosen else SHARE / 10, allowance if chosen else SHARE)
-    return listed, baseline
+        finish(each)
+    if not question.system.has_pulses:
+        return Searched(listed, listed, baseline)
+    choices, effort = Choices(question, free, listed, not chosen), max(EFFORT, spent(listed))
+    with_luck = may_be_lucky(question.system, idle_excess)
+    choices.race(with_luck, effort)
+    if not (chosen or choices.searches or question.system.group.tabulated or len(listed) > 1):
+        raise InputError(
+            f"sequences: the pulses make over {MAX_FRAMES} frames, so give sequences of your own"
+        )
+    standard = choices.best_standard(with_luck, effort)
+    rows = listed + choices.better(finish, effort if chosen else EFFORT / 4)
+    return Searched(rows, listed + choices.searches, baseline, standard, choices.tried)
 
 
 def _table(system: System, request: Request, rows: list[Row]) -> xr.Dataset:
@@ -176,9 +207,10 @@ def _table(system: System, request: Request, rows: list[Row]) -> xr.Dataset:
     return table.assign_attrs(left_out=", ".join(left_out)) if left_out else table
 
 
-def _add_remarks(table: xr.Dataset, rows: list[Row], free: Trials, baseline: Search | None) -> None:
+def _add_remarks(table: xr.Dataset, rows: list[Row], free: Trials, found: Searched) -> None:
     """The test for luck is of the run that is advised. The comparisons are of the first row."""
-    first, searches = rows[0], [each.search for each in rows]
+    first, baseline = rows[0], found.baseline
+    searches = list(dict.fromkeys([*(each.search for each in rows), *found.candidates]))
     trials, steps = first.search.trials, int(first.cells["steps"])
     # An exact run needs no test, unless it is exact only for one strength of its field.
     doubtful = first.cells["met"] and not (first.point.uncoupled if trials.first.field else first.point.exact)
@@ -191,6 +223,14 @@ def _add_remarks(table: xr.Dataset, rows: list[Row], free: Trials, baseline: Sea
         table.attrs |= remarks.comparison(baseline)
     if steps:
         table.attrs |= remarks.other_metrics(first)
+    if found.standard and not (first.cells["met"] and sequence_of(first.search).is_standard):
+        table.attrs |= remarks.best_standard(found.standard)
+    described = rows[:1] if first.cells["met"] and trials.first.protocol.pulses else rows
+    runs = [each.search.trials.first for each in described]
+    table.attrs |= leftovers.attributes(trials.system, runs, trials.probe)
+    if "unwanted_terms" in table.attrs and not first.cells["met"]:
+        active = [each.search for each in rows if each.search.trials.first.operations]
+        table.attrs["off_target"] = int(all(each.is_off_target for each in active))
 
 
 def fewest_steps(system: System, first: Run, tolerance: float) -> int | None:

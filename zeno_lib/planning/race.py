@@ -11,6 +11,7 @@ import math
 from zeno_lib._progress import Progress
 from zeno_lib.planning.goal import EFFORT, LONGEST, SHARE
 from zeno_lib.planning.search import Search
+from zeno_lib.systems.system import System
 
 # A run of more operations is evaluated only if that takes no more than the LONGEST.
 MAX_DEAR_OPERATIONS = 2**14
@@ -41,8 +42,12 @@ def race(
     if cheapest(searches) == math.inf:
         tried = [(bounds.high, search) for search in searches for bounds in search.trials.excess.values()]
         follow([search for _, search in sorted(tried, key=lambda pair: pair[0])[:1]], math.inf)
-    if searches[0].trials.system.dimension <= FEW_LEVELS or idle_excess <= PROMISING:
+    if may_be_lucky(searches[0].trials.system, idle_excess):
         try_cheaper(searches, EFFORT)
+
+
+def may_be_lucky(system: System, idle_excess: float) -> bool:
+    return system.dimension <= FEW_LEVELS or idle_excess <= PROMISING
 
 
 def follow(
@@ -82,12 +87,13 @@ def _worth_trying(search: Search, steps: int, allowance: float, leader: float) -
     return search.trials.spent + FEW_EVALUATIONS * cost <= allowance or search.could_beat(leader)
 
 
-def try_cheaper(searches: list[Search], effort: float) -> None:
+def try_cheaper(searches: list[Search], effort: float, leader: float = math.inf) -> None:
     """Try every count that could win. Rows with few go first, and leave their spare effort to others."""
-    leader = cheapest(searches)
+    leader = min(leader, cheapest(searches))
     for done, search in enumerate(sorted(searches, key=lambda search: search.last_below(leader))):
         before, lucky = search.trials.spent, search.counts.last_that_may_be_lucky
-        reach = lucky if search.found_least_error else max(PAST_LUCKY * lucky, FEWEST_TRIED)
+        settled = search.found_least_error or (leader == math.inf and search.is_off_target)
+        reach = lucky if settled else max(PAST_LUCKY * lucky, FEWEST_TRIED)
         search.try_all_to(min(search.last_below(leader), reach), max(effort, 0) / (len(searches) - done))
         effort -= search.trials.spent - before
         leader = min(leader, cheapest([search]))

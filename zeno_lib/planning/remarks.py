@@ -11,6 +11,7 @@ from zeno_lib.evolution.probe import IN_P, Point, Probe, outside_p
 from zeno_lib.operators.products import random_phases
 from zeno_lib.planning import luck
 from zeno_lib.planning.causes import status
+from zeno_lib.planning.race import cheapest
 from zeno_lib.planning.robustness import Attributes, cheapest_robust, excess_after_changes
 from zeno_lib.planning.rows import Row
 from zeno_lib.planning.search import Search
@@ -41,6 +42,12 @@ def comparison(baseline: Search) -> Attributes:
         found |= {"baseline_operations": run.operations, "baseline_failure": point.failure_probability}
         found |= _steady_strengths(baseline, baseline.met_at) if run.field else {}
     return found
+
+
+def best_standard(search: Search) -> Attributes:
+    """The cheapest standard sequence. Its operations are infinite if none was found to meet the goal."""
+    name = search.trials.first.source.name if search.met_at else ""
+    return {"best_standard": name, "best_standard_operations": cheapest([search])}
 
 
 def _steady_strengths(baseline: Search, steps: int) -> Attributes:

@@ -22,13 +22,14 @@ class Row(NamedTuple):
     cells: dict[str, str | float]
 
     @property
-    def rank(self) -> tuple[float, float, float]:
-        """Cheapest first, then nearest. Rounding keeps round-off from ordering equal sequences."""
+    def rank(self) -> tuple[float, ...]:
+        """Cheapest first, then nearest, then standard. Rounding keeps round-off from ordering equal runs."""
         operations, met = float(self.cells["operations"]), self.cells["met"]
         return (
             operations if met else math.inf,
             float(f"{self.excess:.5g}"),
             operations if self.cells["steps"] else math.inf,
+            not getattr(self.search.trials.first.source, "is_standard", False),
         )
 
 

@@ -14,13 +14,13 @@ A search does one thing at a time, when it is told to. `race.py` decides which r
 import math
 from bisect import bisect_left
 from dataclasses import replace
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
 from zeno_lib._limits import MAX_STEPS
 from zeno_lib.evolution.evaluate import evaluate
-from zeno_lib.planning import scan, smooth
+from zeno_lib.planning import leftovers, scan, smooth
 from zeno_lib.planning.counts import counts_of
 from zeno_lib.planning.goal import SHARE
 from zeno_lib.planning.screen import noise_sizes
@@ -72,6 +72,10 @@ class Search:
             self.met_at and (self.met_at - 1 <= self.all_tried_to or self.met_at - 1 in self.trials.excess)
         )
 
+    @cached_property
+    def is_off_target(self) -> bool:
+        return leftovers.is_off_target(self.trials)
+
     @property
     def found_least_error(self) -> bool:
         """Whether the first part has found the least error of a faulty run."""
@@ -119,6 +123,8 @@ class Search:
         point, steps = self.trials.points[last], smooth.crossing(seen, self._order, self.counts.allowed)
         if min(seen.values()) <= 1 or not steps:
             return steps
+        if smooth.has_levelled_off(seen) and self.is_off_target:
+            return None
         if self.trials.first.faulty:
             stalled = smooth.has_levelled_off(seen) and self._flawless(last) < seen[last] / 2
             return None if stalled else min(steps, 2 * last)

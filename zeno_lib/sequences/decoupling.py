@@ -10,8 +10,9 @@ from flint import arb
 from zeno_lib._checks import InputError
 from zeno_lib._limits import MAX_DURATIONS
 from zeno_lib.sequences import families, weak
-from zeno_lib.sequences.group import Group, Move, Moves
+from zeno_lib.sequences.group import Group, Moves
 from zeno_lib.sequences.sequence import SUM_TOLERANCE, Sequence
+from zeno_lib.sequences.walks import through_frames
 
 
 def _one_each(moves: Moves) -> list[Moves]:
@@ -27,8 +28,8 @@ def _check_length(name: str, count: int) -> None:
 
 
 def periodic(group: Group) -> Sequence:
-    """Equal times in every frame. On one qubit with X and Y it is XY4."""
-    return Sequence([Fraction(1, group.size)] * group.size).on(group, _one_each(group.walk[:-1]))
+    """Equal times in every frame. On one qubit with X and Y it is XY4, with its last pulse at the end."""
+    return Sequence([Fraction(1, group.size)] * group.size).on(group, _one_each(through_frames(group)[:-1]))
 
 
 def too_many_frames(group: Group) -> str | None:
@@ -38,7 +39,7 @@ def too_many_frames(group: Group) -> str | None:
 
 
 def weak_coupling(group: Group, order: int) -> Sequence:
-    moves = tuple(islice(cycle(group.walk), (group.size - 1) * order))
+    moves = tuple(islice(cycle(through_frames(group)), (group.size - 1) * order))
     enclose = partial(weak.durations, group.size, order)
     return Sequence.enclosed(enclose).on(group, _one_each(moves))
 
@@ -56,9 +57,10 @@ def mirrored(sequence: Sequence) -> Sequence:
     return Sequence.enclosed(enclose).on(group, moves)
 
 
-def longer_periods(group: Group) -> str | None:
-    square = all(map(group.squares_to_phase, group.generators))
-    return None if square else "needs pulses whose squares are phases, such as Pauli strings"
+def cannot_nest(group: Group) -> str | None:
+    if not all(map(group.squares_to_phase, group.generators)):
+        return "needs pulses whose squares are phases, such as Pauli strings"
+    return None if group.commutes else "needs pulses that commute up to a phase, such as Pauli strings"
 
 
 def nested_uhrig(group: Group, order: int) -> Sequence:
@@ -68,7 +70,7 @@ def nested_uhrig(group: Group, order: int) -> Sequence:
     for pulse in group.generators:
         # An odd number of the inner pulses is closed by one more, just before the outer pulse.
         closing = group.home(group.after(move for each in moves for move in each))
-        moves = [*moves[:-1], (*closing, Move(pulse))] * order + moves
+        moves = [*moves[:-1], (*closing, pulse)] * order + moves
 
     def enclose() -> list[arb]:
         durations, uhrig = [arb(1)], families.uhrig(order)
@@ -86,7 +88,7 @@ def lifted(splitting: Sequence, group: Group) -> Sequence:
     the mean of H over the frames, and the way back is its adjoint. The order conditions of such a product
     are those of the splitting, so the order in kick mode stays. With two frames the durations do too.
     """
-    inner, up = group.size - 2, group.walk[:-1]
+    inner, up = group.size - 2, through_frames(group)[:-1] if splitting.reflections else ()
     _check_length(splitting.name, splitting.reflections * len(up) + 1)
     ramps = islice(cycle([up, group.undone(up)]), splitting.reflections)
     moves = _one_each(tuple(move for ramp in ramps for move in ramp))

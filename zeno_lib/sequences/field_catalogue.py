@@ -109,6 +109,7 @@ def field(name: str, **parameters: float | str | Sequence) -> Field:
         "sine": _sine,
         "pulses": _pulses,
     }
+    name = name.lower() if isinstance(name, str) else name
     if name not in list(builders):
         builders |= {key: partial(from_entry, key, entry) for key, entry in stored().items()}
     build = builders[choice("field", name, builders)]

@@ -6,17 +6,39 @@ frame. Frame 0 is the identity, in which every step starts and ends.
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
+from itertools import combinations
 from typing import NamedTuple
 
 MAX_FRAMES = 64
 
 
 class Move(NamedTuple):
-    """The pulse at this place in the system's list or, for `sign` −1, its inverse."""
+    """The pulse at this place in the system's list or, for `sign` −1, its inverse.
+
+    With `toward`, it turns about A cos φ + B sin φ, where φ = π × `phase`. A is the generator of `pulse`,
+    and B is that of `toward`.
+    """
 
     pulse: int
     sign: int = 1
+    toward: int | None = None
+    phase: float = 0
+
+    @classmethod
+    def phased(cls, a: int, b: int, phase: Fraction) -> "Move":
+        """At a multiple of π/2 it is one of the two pulses, or an inverse."""
+        sign, within = -1 if phase % 2 >= 1 else 1, phase % 1
+        return cls(a, sign, b, float(within)) if 2 * within % 1 else cls(b if within else a, sign)
+
+    @property
+    def inverse(self) -> "Move":
+        return Move(self.pulse, -self.sign, self.toward, self.phase)
+
+    @property
+    def forward(self) -> "Move":
+        return self if self.sign > 0 else self.inverse
 
 
 Moves = tuple[Move, ...]
@@ -24,77 +46,76 @@ Moves = tuple[Move, ...]
 
 @dataclass(frozen=True, eq=False)
 class Group:
-    """`table[pulse][frame]` is the frame that the pulse leads to. The group is commutative.
+    """`table[move][frame]` is the frame that a forward move leads to.
 
-    `is_reflection` says that every pulse is R = P − Q, up to a phase.
+    `is_reflection` says that every pulse is R = P − Q, up to a phase. Pulses that make more than MAX_FRAMES
+    frames are not `tabulated`. Their frames are not told apart, and each has the number 0.
     """
 
-    table: tuple[tuple[int, ...], ...]
+    table: dict[Move, tuple[int, ...]]
     is_reflection: bool = False
+    tabulated: bool = True
 
     @property
     def size(self) -> int:
-        return len(self.table[0])
+        return len(self.routes)
+
+    @cached_property
+    def listed(self) -> Moves:
+        """The pulses that are in the system's list, and not between two of them."""
+        return tuple(move for move in self.table if move.toward is None)
+
+    @property
+    def has_phases(self) -> bool:
+        return len(self.listed) < len(self.table)
+
+    @cached_property
+    def commutes(self) -> bool:
+        """Whether the order of pulses changes only a phase."""
+        return self.tabulated and all(
+            self.after([a, b]) == self.after([b, a]) for a, b in combinations(self.table, 2)
+        )
 
     def after(self, moves: Iterable[Move], frame: int = 0) -> int:
         """The frame that the moves lead to."""
-        for pulse, sign in moves:
-            frame = self.table[pulse][frame] if sign > 0 else self.table[pulse].index(frame)
+        for move in moves:
+            frame = self.table[move][frame] if move.sign > 0 else self.table[move.inverse].index(frame)
         return frame
 
     def undone(self, moves: Moves) -> Moves:
         """The way back, by the inverse pulses. A system's own R always turns the same way."""
-        return tuple(Move(pulse, 1 if self is REFLECTION else -sign) for pulse, sign in reversed(moves))
+        return tuple(move if self is REFLECTION else move.inverse for move in reversed(moves))
 
-    @cached_property
-    def routes(self) -> dict[int, Moves]:
-        """The fewest moves from frame 0 to each frame, with forward pulses preferred."""
-        moves = [Move(pulse, sign) for sign in (1, -1) for pulse in range(len(self.table))]
+    def routes_by(self, pulses: Moves) -> dict[int, Moves]:
+        """The fewest of these from frame 0 to each frame that they reach, with forward pulses preferred."""
         routes, reached = {0: Moves()}, [0]
         for frame in reached:
-            for move in moves:
+            for move in (*pulses, *(each.inverse for each in pulses)):
                 if (following := self.after([move], frame)) not in routes:
                     routes[following] = (*routes[frame], move)
                     reached.append(following)
         return routes
 
+    @cached_property
+    def routes(self) -> dict[int, Moves]:
+        return self.routes_by(tuple(self.table))
+
     def home(self, frame: int) -> Moves:
         """The fewest moves from a frame back to frame 0."""
-        return self.routes[self.after(Move(pulse, -sign) for pulse, sign in self.routes[frame])]
+        return self.routes[self.after(self.undone(self.routes[frame]))]
 
-    def squares_to_phase(self, pulse: int) -> bool:
-        return self.after([Move(pulse)] * 2) == 0
+    def squares_to_phase(self, move: Move) -> bool:
+        return self.after([move] * 2) == 0
 
     @cached_property
-    def generators(self) -> dict[int, int]:
-        """Each pulse that reaches new frames, with the factor by which it multiplies their number."""
-        frames, factors = [0], {}
-        for pulse, row in enumerate(self.table):
-            layers = [frames]
-            while row[layers[-1][0]] not in frames:
-                layers.append([row[frame] for frame in layers[-1]])
-            if len(layers) > 1:
-                frames, factors[pulse] = [frame for layer in layers for frame in layer], len(layers)
+    def generators(self) -> dict[Move, int]:
+        """Each listed pulse that reaches new frames, with the factor by which it multiplies their number."""
+        factors, size = dict[Move, int](), 1
+        for move in self.listed:
+            if (more := len(self.routes_by((*factors, move)))) > size:
+                factors[move], size = more // size, more
         return factors
-
-    @cached_property
-    def walk(self) -> Moves:
-        """A closed walk that visits every frame once, with one pulse a move: a Gray code.
-
-        Each generator stacks copies of the walk so far into the rows of a cylinder. The new walk runs along
-        the bottom row, snakes up through the others while it leaves their first frames free, and comes down
-        through those. For X and Y it is X Y X Y.
-        """
-        (first, length), *others = self.generators.items()
-        walk = (Move(first),) * length
-        for pulse, rows in others:
-            up, inner = (Move(pulse),), walk[1:-1]
-            snake = walk[:-1]
-            for row in range(1, rows):
-                snake += up + (self.undone(inner) if row % 2 else inner)
-            walk = snake + (walk[-1:] if rows % 2 else self.undone(walk[:1])) + self.undone(up * (rows - 1))
-        return tuple(Move(move.pulse) if self.squares_to_phase(move.pulse) else move for move in walk)
 
 
 # That of a system which states no pulses: R and the identity.
-REFLECTION = Group(((1, 0),), is_reflection=True)
+REFLECTION = Group({Move(0): (1, 0)}, is_reflection=True)

@@ -6,7 +6,7 @@ import copy
 import math
 from collections.abc import Callable, Iterable
 from fractions import Fraction
-from typing import SupportsFloat
+from typing import TYPE_CHECKING, SupportsFloat
 
 import numpy as np
 from flint import arb, ctx, fmpq
@@ -14,6 +14,9 @@ from flint import arb, ctx, fmpq
 from zeno_lib._checks import InputError, integer, real, refuse
 from zeno_lib._limits import MAX_DURATIONS
 from zeno_lib.sequences.group import REFLECTION, Group, Move, Moves
+
+if TYPE_CHECKING:
+    from zeno_lib.sequences.registry import Name
 
 SUM_TOLERANCE = 1e-9
 
@@ -70,6 +73,9 @@ class Sequence:
     pulses: tuple[int | None, ...] | None = None
     # What the catalogue knows of it: the words for its pulses, and the order at which a plan's search starts.
     description, expected_order = "", 2
+    # On pulses, its name in the catalogue, and whether it is one that a laboratory would use anyway.
+    listing: Name | None = None
+    is_standard = False
 
     def __init__(
         self,
@@ -131,6 +137,11 @@ class Sequence:
         other = copy.copy(self)
         other.name, other.source, other.description, other.expected_order = name, source, description, order
         other.rounded = False
+        return other
+
+    def catalogued(self, name: Name, is_standard: bool) -> Sequence:
+        other = copy.copy(self)
+        other.name, other.listing, other.is_standard = str(name), name, is_standard
         return other
 
     def on(self, group: Group, moves: Iterable[Moves]) -> Sequence:

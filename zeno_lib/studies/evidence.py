@@ -19,7 +19,7 @@ from zeno_lib.systems.system import System
 from zeno_lib.theory.order import order
 
 LEADERS = 4
-FAMILIAR = ("standard", "echo", "periodic", "suzuki4", "constant", "sine", "square")
+FAMILIAR = ("standard", "echo", "xy4", "xy8", "suzuki4", "constant", "sine", "square")
 # Up to these dimensions, without and with noise, curves go on to far more steps than the plan needs.
 SMALL, SMALL_NOISY = 64, 16
 # The longest period of a field that is drawn, in units of 1/‖H‖.
@@ -87,13 +87,13 @@ def orders(inputs: StudyInputs, table: xr.Dataset, around: xr.Dataset) -> xr.Dat
         found["resolved"] = found.resolved & usable
         found = found.reindex(sequence=table.sequence, fill_value={"resolved": False, "exact": False})
         found["backward"] = table.backward
-    generic = [_order(run, inputs) for run in runs]
+    generic = [_order(run) for run in runs]
     if all(map(math.isnan, generic)):
         return found
     return found.assign(order=("sequence", generic, {"long_name": "order from the algebra"}))
 
 
-def _order(run: Run, inputs: StudyInputs) -> float:
+def _order(run: Run) -> float:
     """NaN where the algebra gives none: for a field, for numbered pulses, or past its limit.
 
     Lifted to several pulses, a splitting of the catalogue keeps its order if the run is a plain product.
@@ -102,8 +102,7 @@ def _order(run: Run, inputs: StudyInputs) -> float:
         sequence = as_sequence(run.source)
         if sequence.is_splitting:
             return float(order(sequence, run.mode))
-        own = sequence.name in inputs.settings.get("custom", {})
         plain = not (run.protocol.measurements or run.protocol.coin)
-        return float(order(sequence.name, run.mode)) if plain and not own else math.nan
+        return float(order(sequence.listing.entry, run.mode)) if plain and sequence.listing else math.nan
     except InputError:
         return math.nan

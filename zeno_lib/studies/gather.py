@@ -5,15 +5,25 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
+from zeno_lib.planning.causes import DROPPED
+
+
+def _no_run(table: xr.Dataset) -> dict[str, object]:
+    by_kind = {"b": False, "i": 0, "f": np.nan}
+    return {str(key): by_kind.get(table[key].dtype.kind, "") for key in table} | {"status": DROPPED}
+
 
 def gather(axes: Mapping[str, list[float]], tables: list[xr.Dataset]) -> xr.Dataset:
-    """The plans at the points of a sweep, in row-major order, as one dataset over its axes."""
-    names = sorted(tables[0].sequence.values.tolist())
+    """The plans at the points of a sweep, in row-major order, as one dataset over its axes.
+
+    A row such as nudd4[1,0] is only in the plans in which it is better. In the others it has no run.
+    """
+    names = sorted({name for table in tables for name in table.sequence.values.tolist()})
     shape = [len(values) for values in axes.values()]
-    rankings = [np.argsort(table.sequence.values) for table in tables]
+    aligned = [table.reindex(sequence=names, fill_value=_no_run(table)) for table in tables]
     variables: dict[str, tuple[object, ...]] = {}
     for key in [key for key in tables[0] if all(key in table for table in tables)]:
-        stacked = [table[key].values[ranking] for table, ranking in zip(tables, rankings, strict=True)]
+        stacked = [table[key].values.tolist() for table in aligned]
         variables[str(key)] = [*axes, "sequence"], np.reshape(stacked, [*shape, -1]), tables[0][key].attrs
     cheapest = [table.sequence.values[0] if table.met[0] else "" for table in tables]
     variables["cheapest"] = (

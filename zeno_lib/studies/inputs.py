@@ -19,10 +19,11 @@ from zeno_lib.operators import conversion, operators
 from zeno_lib.operators.readers.numerals import number
 from zeno_lib.operators.readers.syntax import located, plain
 from zeno_lib.planning.question import Question, check
-from zeno_lib.sequences import field_catalogue, solutions
+from zeno_lib.sequences import field_catalogue, registry, solutions
 from zeno_lib.sequences.sequence import Sequence
 from zeno_lib.studies.decay import jumps
 from zeno_lib.systems import models, subspace
+from zeno_lib.systems.rotations import Rotation
 from zeno_lib.systems.system import System
 
 Settings = Mapping[str, Any]
@@ -60,6 +61,15 @@ def model_of(settings: Settings) -> str | None:
     return stated.get("model") if isinstance(stated, dict) else None
 
 
+def _pulse(value: object) -> object:
+    if not (isinstance(value, dict) and value.keys() & {"generator", "angle"}):
+        return value
+    if value.keys() != {"generator", "angle"}:
+        raise refuse("pulses", "a rotation as {generator: …, angle: …}", value)
+    with located("pulses"):
+        return Rotation(**value)
+
+
 def _system(settings: Settings) -> System:
     stated = settings["hamiltonian"]
     natural: Mapping[str, object] = {}
@@ -73,10 +83,14 @@ def _system(settings: Settings) -> System:
         found = " and ".join(forms) or "none"
         raise InputError(f"the subspace: expected one of {', '.join(subspace.FORMS)}; found {found}")
     if "states" in settings:
-        forms["states"] = [_basis_state(text, hamiltonian.operator.shape[0]) for text in forms["states"]]
+        levels = hamiltonian.operator.shape[0] >> len(settings.get("bath", ()))
+        forms["states"] = [_basis_state(text, levels) for text in forms["states"]]
     if "vectors" in settings:
         forms["vectors"] = [_vector("vectors", entries) for entries in forms["vectors"]]
-    closed = System(**arguments(System, {**settings, **forms, "hamiltonian": hamiltonian, "jumps": None}))
+    pulses = {"pulses": list(map(_pulse, settings["pulses"]))} if "pulses" in settings else {}
+    closed = System(
+        **arguments(System, {**settings, **forms, **pulses, "hamiltonian": hamiltonian, "jumps": None})
+    )
     return closed.with_jumps(jumps(closed, settings))
 
 
@@ -114,7 +128,7 @@ class StudyInputs:
             self.system = _system(settings)
             self.observable = None
             if "observable" in settings:
-                stated = self.system.operand("observable", settings["observable"])
+                stated = self.system.judged_operand("observable", settings["observable"])
                 self.observable = operators.scaled(stated, 1)  # a copy that has no numbering to warn of again
 
     @property
@@ -122,7 +136,7 @@ class StudyInputs:
         stated = self.settings.get("state")
         if isinstance(stated, list):
             return _vector("state", stated)
-        return _basis_state(stated, self.system.dimension) if stated else None
+        return _basis_state(stated, self.system.dimension // self.system.bath_levels) if stated else None
 
     @cached_property
     def sources(self) -> dict[str, Source]:
@@ -130,10 +144,14 @@ class StudyInputs:
         mode, backward = self.settings["mode"], self.settings["backward"]
         listed = source_names(mode, self.system)
         own = {name: _custom(name, value, mode) for name, value in self.settings.get("custom", {}).items()}
-        for name in set(own) & set(listed):
+        # The name of a standard sequence may be a study's own, and then means that.
+        for name in set(own) & set(listed) - set(
+            registry.listed(lambda family: family.for_pulses and family.is_standard(self.system.group))
+        ):
             raise refuse("custom", "a name that is not in the catalogue", name)
         named = self.settings.get("sequences")
-        chosen = {name: own.get(name) or as_source(name, mode, self.system) for name in named or listed}
+        found = (own.get(name) or as_source(name, mode, self.system) for name in named or listed)
+        chosen = {source.name: source for source in found}
         if not (named or backward):
             chosen = {name: each for name, each in chosen.items() if not getattr(each, "backward", False)}
         with located("custom"):
@@ -150,7 +168,8 @@ class StudyInputs:
         return Question(**arguments(Question, self.values))
 
     def run(self, name: str, steps: int = 1) -> Run:
-        return self.question.run(self.sources[name], steps)
+        """A plan may add rows, such as nudd4[1,0], that are none of the `sources`."""
+        return self.question.run(self.sources.get(name, name), steps)
 
     def subject(self) -> Subject:
         """What errors refer to. With a tolerance, a ceiling on failure may add to it."""

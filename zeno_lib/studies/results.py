@@ -11,7 +11,7 @@ from zeno_lib._progress import Progress
 from zeno_lib.evolution.evaluate import evaluate
 from zeno_lib.evolution.metrics import metric_words
 from zeno_lib.evolution.sweeps import LONG_NAMES, labelled, point_variables, run_attributes, system_attributes
-from zeno_lib.planning import plans
+from zeno_lib.planning import leftovers, plans
 from zeno_lib.planning.extrapolation import extrapolate
 from zeno_lib.studies.inputs import StudyInputs, arguments, collected
 
@@ -61,7 +61,15 @@ def stated_steps(inputs: StudyInputs) -> xr.Dataset:
     table = xr.concat(rows, "sequence").assign_coords(sequence=list(inputs.sources))
     table.attrs = run_attributes(runs[0], probe) | {"state": words}
     table.attrs |= system_attributes(system)
-    table.attrs["summary"] = _summary(table)
+    best = least(table)
+    described = [inputs.run(name) for name in ([best.sequence.item()] if best else [])]
+    if not any(run.operations for run in described):
+        described = list(map(inputs.run, inputs.sources))
+    table.attrs |= leftovers.attributes(system, described, probe)
+    hopeless = table.attrs.get("limit_error", 0) > table.attrs.get("limit_uncertainty", 0)
+    table.attrs["summary"] = " ".join(
+        [_summary(table), *leftovers.sentences(table.attrs, hopeless, system.has_pulses)]
+    )
     return labelled(table, plans.PLAN_NAMES | LONG_NAMES | {"sequence": "sequence or field"})
 
 

@@ -19,12 +19,10 @@ class Blocks:
     order: np.ndarray | None = None
 
     @classmethod
-    def sorted_by(cls, labels: np.ndarray, basis: np.ndarray | None = None) -> Self:
-        """The columns of `basis`, or else the levels themselves, in the rising order of their labels."""
-        order = np.argsort(labels, kind="stable")
-        if basis is None:
-            return cls(np.eye(len(order), dtype=complex)[:, order], labels[order], order)
-        return cls(basis[:, order], labels[order])
+    def sorted_by(cls, labels: np.ndarray, outside: np.ndarray) -> Self:
+        """The levels themselves, in the rising order of their labels. Those `outside` P come last."""
+        order = np.lexsort((labels, outside))
+        return cls(np.eye(len(order), dtype=complex)[:, order], labels[order], order)
 
     def adapt(self, hermitian: np.ndarray) -> np.ndarray:
         """B†AB, kept Hermitian."""

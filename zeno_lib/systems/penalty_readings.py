@@ -1,6 +1,7 @@
 """Reading a penalty, in which `x0` may be a bit, as in a constraint, or the Pauli letter."""
 
 import warnings
+from collections.abc import Callable
 
 from zeno_lib._checks import InputError, within_memory
 from zeno_lib.operators import conversion
@@ -16,25 +17,28 @@ _ONLY_Z = str.maketrans("XY", "ZZ")
 
 
 def read_penalty(value: object, space: Space, stated: Subspace | None) -> Penalty:
-    """The reading that is a penalty, with the `stated` subspace as its kernel. Bits come first."""
+    """The reading that is a penalty for the `stated` subspace.
+
+    One that counts violations comes first: it has no negative level, and its whole kernel is P.
+    """
     with within_memory("penalty"), located("penalty"):
         found = conversion.read(value)
     written = found.operator
     if isinstance(written, PauliSum) and sums.may_have_bits(written):
+        counts = not all(_against(each, written, space, stated, True) for each in (_in_bits, _in_paulis))
         # Σ (1 − S) is how Pauli operators are usually made into a penalty.
         are_checks = bool(as_checks(written)) and not sums.has_products(written)
-        not_paulis = _against_paulis(written, space, stated)
+        not_paulis = _against(_in_paulis, written, space, stated, counts)
         try:
-            bits = sums.in_bits(written)
-            penalty = as_penalty(_placed(bits, space, space.qubit_order), space, stated)
+            penalty = _in_bits(written, space, stated, counts)
         except InputError as error:
             _fall_back(_cause(error), not_paulis, is_evident=are_checks or bool(stated))
         else:
-            if not not_paulis and _nonzero(bits) != _nonzero(written):
+            if not not_paulis and _nonzero(sums.in_bits(written)) != _nonzero(written):
                 _prefer_bits(are_checks)
             space.check_numbering("penalty")
             return penalty
-    return as_penalty(space.operator("penalty", found), space, stated)
+    return as_penalty(space.outside_bath("penalty", found), space, stated)
 
 
 def _prefer_bits(are_checks: bool) -> None:
@@ -58,19 +62,37 @@ def _fall_back(not_bits: str, not_paulis: str, *, is_evident: bool) -> None:
         )
 
 
-def _against_paulis(written: PauliSum, space: Space, stated: Subspace | None) -> str:
-    """Why the sum is no penalty in Pauli operators, or nothing if it is one.
+def _checked(penalty: Penalty, stated: Subspace | None, counts: bool) -> Penalty:
+    """If it `counts`, it must count violations."""
+    if counts and (least := penalty.generator.interval[0]) < 0:
+        raise InputError(f"it has the negative eigenvalue {least:g}")
+    if counts and stated and penalty.kernel.rank != stated.rank:
+        raise InputError("its kernel is not the subspace that is stated")
+    return penalty
 
-    Where no qubit has two different letters, Z in place of each gives the eigenvalues without a matrix.
-    """
+
+def _in_bits(written: PauliSum, space: Space, stated: Subspace | None, counts: bool) -> Penalty:
+    bits = _placed(sums.in_bits(written), space, space.qubit_order)
+    return _checked(as_penalty(bits, space, stated), stated, counts)
+
+
+def _in_paulis(written: PauliSum, space: Space, stated: Subspace | None, counts: bool) -> Penalty:
+    """Where no qubit has two different letters, Z in place of each gives the eigenvalues without a matrix."""
+    operator = _placed(written, space, space.stated or "left")
+    if all(len(set(letters) - {"I"}) < 2 for letters in zip(*operator.terms, strict=True)):
+        terms = {label.translate(_ONLY_Z): c for label, c in operator.terms.items()}
+        alike = _checked(as_penalty(PauliSum(terms, operator.qubits), space, None), stated, counts)
+        if not stated:
+            return alike
+    return _checked(as_penalty(operator, space, stated), stated, counts)
+
+
+def _against(
+    reading: Callable[..., Penalty], written: PauliSum, space: Space, stated: Subspace | None, counts: bool
+) -> str:
+    """Why the sum is no penalty in this reading, or nothing if it is one."""
     try:
-        operator = _placed(written, space, space.stated or "left")
-        if all(len(set(letters) - {"I"}) < 2 for letters in zip(*operator.terms, strict=True)):
-            terms = {label.translate(_ONLY_Z): c for label, c in operator.terms.items()}
-            rank = as_penalty(PauliSum(terms, operator.qubits), space, None).kernel.rank
-            if not stated or rank != stated.rank:
-                return "its kernel is not the subspace that is stated" if stated else ""
-        as_penalty(operator, space, stated)
+        reading(written, space, stated, counts)
     except InputError as error:
         return _cause(error)
     return ""

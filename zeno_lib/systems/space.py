@@ -5,10 +5,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from zeno_lib._checks import choice
+from zeno_lib._checks import InputError, choice
 from zeno_lib.operators import conversion
 from zeno_lib.operators.origins import Origin, Side, check_dims
 from zeno_lib.operators.pauli import PauliSum
+from zeno_lib.systems.bath import Bath
 
 _ADVICE = "state which end of a label is qubit 0, by setting qubit_order to left or right"
 
@@ -26,6 +27,7 @@ class Space:
     stated: str | None = None
     dims: tuple[int, ...] = ()
     sides: dict[Side, str] = field(default_factory=dict)
+    bath: Bath | None = None
 
     @classmethod
     def of(cls, hamiltonian: object, qubit_order: str | None) -> tuple["Space", conversion.Operator]:
@@ -44,6 +46,25 @@ class Space:
 
     def operator(self, name: str, value: object) -> conversion.Operator:
         return self._placed(name, conversion.operand(name, value, self.dimension, self.dims))
+
+    def judged(self) -> "Space":
+        """That of the qubits outside the bath."""
+        return Space(self.bath.judged_levels, self.stated) if self.bath else self
+
+    def outside_bath(self, name: str, value: object) -> conversion.Operator:
+        """An operator that belongs to those qubits. It has their size, or that of the whole system."""
+        try:
+            whole = self.operator(name, value)
+        except InputError as refusal:
+            if not self.bath:
+                raise
+            try:
+                return self.bath.extended(self.judged().operator(name, value))
+            except InputError:
+                raise refusal from None
+        if self.bath:
+            self.bath.check_untouched(name, whole)
+        return whole
 
     def vector(self, name: str, value: object) -> np.ndarray:
         vector, origin = conversion.ket(name, value, self.dimension)

@@ -15,6 +15,7 @@ from zeno_lib.operators import operators
 from zeno_lib.operators.origins import library
 from zeno_lib.operators.pauli import PauliSum, masks
 from zeno_lib.operators.products import Map, random_phases
+from zeno_lib.systems.bath import Bath
 from zeno_lib.systems.constraints import Linear, feasible, parse
 from zeno_lib.systems.space import Space
 from zeno_lib.systems.stabilizers import Code, Stabilizer
@@ -102,7 +103,7 @@ def _defect(projector: PauliSum) -> float:
 
 def _from_affine(name: str, value: object, space: Space, offset: float, law: str) -> Subspace:
     """The subspace of P = offset + (1 − offset) × operator."""
-    operator = operators.hermitian(name, space.operator(name, value))
+    operator = operators.hermitian(name, space.outside_bath(name, value))
     dimension, weight = space.dimension, 1 - offset
 
     def project(vectors: np.ndarray) -> np.ndarray:
@@ -219,7 +220,7 @@ def from_vectors(value: object, space: Space) -> Subspace:
 def from_stabilizers(value: object, space: Space) -> Subspace:
     stabilizers = []
     for item in _listed("stabilizers", value):
-        operator = space.operator("stabilizers", item)
+        operator = space.outside_bath("stabilizers", item)
         if not isinstance(operator, PauliSum) or list(operator.terms.values()) not in ([1], [-1]):
             raise refuse("stabilizers", "single Pauli strings with sign + or −", item)
         ((label, sign),) = operator.terms.items()
@@ -234,6 +235,8 @@ def from_constraints(value: object, space: Space) -> Subspace:
     texts = [value] if isinstance(value, str) else _listed("constraints", value)
     linear = parse(texts, qubits, from_right=space.qubit_order == "right")
     space.check_numbering("constraints")
+    if space.bath and any(each.weights[factor] for each in linear for factor in space.bath.factors):
+        raise InputError("constraints: they name a bit of the bath, but belong to the other qubits alone")
     rank = sum(int(np.count_nonzero(block)) for block in feasible(linear))
     subspace = _diagonal(space.dimension, rank, lambda: np.concatenate(list(feasible(linear))))
     return replace(subspace, constraints=linear)
@@ -249,9 +252,20 @@ FORMS: dict[str, Callable[[object, Space], Subspace]] = {
 }
 
 
+def _with_any_bath(judged: Subspace, bath: Bath) -> Subspace:
+    """P ⊗ 1."""
+    projector = operators.dense(bath.extended(judged.matrix()))
+    if judged.is_diagonal:
+        return _from_mask(projector.diagonal().real > 0.5)
+    return Subspace(len(projector), judged.rank * bath.levels, projector.__matmul__)
+
+
 def build(form: str, value: object, space: Space) -> Subspace:
     with Progress(f"checking the {form}"), within_memory(form):
-        subspace = FORMS[form](value, space)
+        if space.bath and form in ("states", "vectors"):
+            subspace = _with_any_bath(FORMS[form](value, space.judged()), space.bath)
+        else:
+            subspace = FORMS[form](value, space)
     if subspace.rank in (0, space.dimension):
         found = "P = 1, the whole space" if subspace.rank else "P = 0, an empty subspace"
         raise InputError(f"{form}: expected a proper subspace, found {found}")

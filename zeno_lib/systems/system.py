@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import weakref
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 
@@ -14,14 +15,18 @@ from zeno_lib.operators import operators
 from zeno_lib.operators.matrix_free import lanczos_norm, product
 from zeno_lib.operators.pauli import PauliSum
 from zeno_lib.operators.products import Map
-from zeno_lib.sequences.group import REFLECTION
-from zeno_lib.systems import averaging, subspace
+from zeno_lib.sequences.group import REFLECTION, Group
+from zeno_lib.systems import averaging, subspace, targets
+from zeno_lib.systems.bath import Bath
 from zeno_lib.systems.blocks import Blocks
 from zeno_lib.systems.generators import Generator, Projection
 from zeno_lib.systems.kicks import read_kick
+from zeno_lib.systems.leftovers import Leftovers
 from zeno_lib.systems.noise import NO_NOISE, Jumps, NoiseModel
+from zeno_lib.systems.penalty import warn_of_ground_states
 from zeno_lib.systems.penalty_readings import read_penalty
 from zeno_lib.systems.pulses import Pulses
+from zeno_lib.systems.rotations import Rotation, read_pulse
 from zeno_lib.systems.space import Space
 from zeno_lib.systems.subspace import Subspace
 
@@ -53,11 +58,15 @@ class System:
         qubit_order: Which end of a label or bit string is qubit 0, `"left"` or `"right"`. It applies to all
             that numbers the qubits, such as `Z0` and `x0`. Without it, qubit 0 is on the left, unless H or
             the subspace comes from Qiskit.
-        pulses: The unitaries that the laboratory can apply, in place of R. They must commute up to a phase,
-            and have at most 64 products that differ by more than a phase.
-        penalty: A Hermitian operator with whole eigenvalues from 0 up, such as the number of violated
-            checks. P is its kernel, and control mode drives H + φ(t) × `penalty`. It may be written in the
-            bits of `constraints`, as in `"(x0 + x1 + x2 - 1)^2"`.
+        pulses: What the laboratory can apply in place of R, each a unitary or a `Rotation`. If more than 64
+            of their products differ by more than a phase, you must give a `target` and your own sequences.
+        penalty: A Hermitian operator with whole eigenvalues, such as the number of violated checks. P is its
+            kernel, or a stated subspace within that. Control mode drives H + φ(t) × `penalty`. It may be
+            written in the bits of `constraints`, as in `"(x0 + x1 + x2 - 1)^2"`.
+        target: The Hamiltonian that should act, or 0 if nothing should evolve. It must keep P. By default
+            it is H_Z, whatever the controls leave of H.
+        bath: The numbers of the qubits that start fully mixed, and whose fate does not matter. The subspace,
+            the target and any state or observable then belong to the other qubits.
 
     Attributes:
         dimension: The number of levels.
@@ -82,8 +91,10 @@ class System:
         constraints: str | Iterable[str] | None = None,
         jumps: Iterable[OperatorLike] | None = None,
         qubit_order: str | None = None,
-        pulses: Iterable[OperatorLike] | None = None,
+        pulses: Iterable[OperatorLike | Rotation] | None = None,
         penalty: OperatorLike | None = None,
+        target: OperatorLike | None = None,
+        bath: Iterable[int] | None = None,
     ) -> None:
         forms = {
             "projector": projector,
@@ -98,36 +109,41 @@ class System:
         controls = {"kick": kick, "pulses": pulses, "penalty": penalty}
         if len(stated := [name for name, value in controls.items() if value is not None]) > 1:
             raise InputError(f"expected at most one of {', '.join(controls)}; found {' and '.join(stated)}")
+        if kick is not None and bath is not None:
+            raise InputError("bath: a general kick takes none; give the kick under pulses=")
         if len(given) > 1 or not (given or stated):
             raise InputError(f"expected one of {', '.join(forms)}; found {' and '.join(given) or 'none'}")
         space, operator = Space.of(hamiltonian, qubit_order)
         self.operator = operators.hermitian("hamiltonian", operator)
         self.dimension: int = self.operator.shape[0]
         self._space = space
+        if bath is not None:
+            space.bath = Bath.of(bath, self.dimension, space.qubit_order == "right")
+            space.check_numbering("bath")
+        self.bath = space.bath
         self.kick = None if kick is None else read_kick(space.operator("kick", kick))
         self._stated = subspace.build(given[0], forms[given[0]], space) if given and not self.kick else None
         self.penalty = None if penalty is None else read_penalty(penalty, space, self._stated)
-        self._stated = self.penalty.kernel if self.penalty else self._stated
+        if self.penalty and not self._stated:
+            warn_of_ground_states(self.penalty)
+        if self.penalty and not (self._stated and self._stated.rank < self.penalty.kernel.rank):
+            self._stated = self.penalty.kernel
         self.has_subspace = self._stated is not None  # P is less than the whole space
         self.qubit_order: str = space.qubit_order
         self.counts_from_right = self.qubit_order == "right"
-        self.jumps = () if jumps is None else self._listed("jumps", jumps)
+        self.jumps = tuple(self.operand("jumps", each) for each in _listed("jumps", jumps))
         self.has_pulses = pulses is not None
         self.group = REFLECTION
-        self.defect = 0.0  # how far pulses that were given as matrices are from an exact group
+        self.defect = 0.0  # how far pulses that were given as numbers are from an exact group
         if self.has_pulses:
-            self.pulses = Pulses.of(self._listed("pulses", pulses), self.subspace)
+            listed = enumerate(_listed("pulses", pulses))
+            turns = tuple(read_pulse(f"pulses: number {at}", each, space.copy()) for at, each in listed)
+            self.pulses = Pulses(turns, self.subspace)
             self.group, self.defect = self.pulses.group, self.pulses.defect
-        if self._stated and not self.group.is_reflection:
-            rounding = (operators.ROUND_OFF + 4 * self.defect) * operators.norm_bound(self.operator)
-            averaging.check_held(self.zeno(self.operator.__matmul__), self.zeno_terms, self._stated, rounding)
-
-    def _listed(self, name: str, value: object) -> tuple[operators.Operator, ...]:
-        """The operators of a list. One operator on its own is refused."""
-        one_operator = isinstance(value, str | Mapping) or len(getattr(value, "shape", ())) == 2
-        if one_operator or not isinstance(value, list | tuple | np.ndarray | Iterator):
-            raise refuse(name, "a list of operators, in square brackets", value)
-        return tuple(self.operand(name, each) for each in value)
+        self.has_target = target is not None
+        # The Hamiltonian that should act, if it is not H_Z.
+        self.target: operators.Operator | None = None
+        self.target = targets.default(self) if target is None else targets.stated(self, target)
 
     def __repr__(self) -> str:
         return f"System(dimension={self.dimension}, ranks={self.ranks})"
@@ -175,9 +191,6 @@ class System:
 
     # The rest serves the library, and is not public.
 
-    # The Hamiltonian that should act, if it is not H_Z. `evolution/ideal.py` alone reads it.
-    target: operators.Operator | None = None
-
     @property
     def itself(self) -> System:
         """The system, also where it is reached through a weak proxy."""
@@ -191,7 +204,8 @@ class System:
         """The same H and P, with operators that have passed `operand`."""
         other = copy.copy(self)
         other.jumps = tuple(jumps)
-        vars(other).pop("_noise", None)
+        for cached in ("_noise", "leftovers"):
+            vars(other).pop(cached, None)
         return other
 
     def qubit(self, factor: int) -> int:
@@ -202,14 +216,38 @@ class System:
         """A further operator, Hermitian or not, at this system's size and checked against its subsystems."""
         return self._space.copy().operator(name, value)
 
+    def judged_operand(self, name: str, value: object) -> operators.Operator:
+        """The same for one that must leave the bath alone."""
+        return self._space.copy().outside_bath(name, value)
+
     def state(self, name: str, value: object) -> np.ndarray:
-        """A ket of norm 1, checked in the same way, from a vector, an index or a bit string."""
+        """A ket of norm 1, checked in the same way, from a vector, an index or a bit string.
+
+        It is that of the qubits outside any bath, and is returned with the bath in its first level.
+        """
+        space = self._space.judged().copy()
         if isinstance(value, str | int | np.integer):
-            index = subspace.basis_index(name, value, self.dimension)
-            vector = np.zeros(self.dimension, complex)
-            vector[index] = 1
-            return vector
-        return operators.unit_vector(name, self._space.copy().vector(name, value), self.dimension)
+            vector = np.zeros(space.dimension, complex)
+            vector[subspace.basis_index(name, value, space.dimension)] = 1
+        else:
+            vector = operators.unit_vector(name, space.vector(name, value), space.dimension)
+        return self.bath.columns(vector[:, None])[:, 0] if self.bath else vector
+
+    @property
+    def bath_levels(self) -> int:
+        return self.bath.levels if self.bath else 1
+
+    def starts(self, state: np.ndarray | None) -> np.ndarray | None:
+        """The columns in which a run starts, from a state or from all of P. None leaves the basis free."""
+        if not self.bath:
+            return None if state is None else state[:, None]
+        return self._all_starts if state is None else self.bath.columns(state[self.bath.indices[:, :1]])
+
+    @cached_property
+    def _all_starts(self) -> np.ndarray:
+        assert self.bath
+        basis = np.linalg.eigh(-self.bath.reduced(self.projector))[1]
+        return self.bath.columns(basis[:, : self.rank // self.bath.levels])
 
     @cached_property
     def subspace(self) -> Subspace:
@@ -222,7 +260,7 @@ class System:
     @cached_property
     def pulses(self) -> Pulses:
         """R, which turns along −Q, unless the user stated pulses."""
-        return Pulses((Projection(self.subspace, shift=1),), (None,), REFLECTION)
+        return Pulses.reflecting(self.subspace)
 
     @cached_property
     def drive(self) -> Generator:
@@ -236,10 +274,10 @@ class System:
         if self.kick:
             return self.kick
         if self.penalty:
-            return Blocks.sorted_by(self.penalty.spectrum.values, self.penalty.spectrum.basis)
+            return self.penalty.blocks(self.subspace)
         if self.subspace.mask is None:
             return Blocks(np.linalg.eigh(-self.projector)[1], np.arange(self.dimension) >= self.rank)
-        return Blocks.sorted_by(~self.subspace.mask)
+        return Blocks.sorted_by(~self.subspace.mask, ~self.subspace.mask)
 
     @cached_property
     def charges(self) -> np.ndarray:
@@ -272,9 +310,10 @@ class System:
         return self._noise.rate
 
     def centred(self, operator: operators.Operator | None = None) -> np.ndarray:
-        """H or another operator, less the mean energy of H, in the adapted basis. It is real if it can be."""
-        whole = operators.dense(self.operator if operator is None else operator)
-        matrix = self.blocks.adapt(whole - self.mean_energy * np.eye(self.dimension))
+        """H or another operator, less its mean energy, in the adapted basis. It is real if it can be."""
+        whole = self.operator if operator is None else operator
+        mean = self.mean_energy if operator is None else operators.trace(operator) / self.dimension
+        matrix = self.blocks.adapt(operators.dense(whole) - mean * np.eye(self.dimension))
         return matrix if matrix.imag.any() else np.ascontiguousarray(matrix.real)
 
     @cached_property
@@ -298,10 +337,12 @@ class System:
         return zeno if inside else lambda v: times(v) - zeno(v)
 
     def zeno(self, times: Map) -> Map:
-        """v ↦ H_Z v, given v ↦ Hv."""
+        """v ↦ H_Z v, given v ↦ Hv. Pulses with too many frames have no mean, and the target stands for it."""
+        if self.target is not None and not self.group.tabulated:
+            return self.target.__matmul__
         if self.penalty:
             return averaging.over_penalty(times, self.drive)
-        return averaging.over_pulses(times, self.pulses)
+        return averaging.over_pulses(times, self.pulses, averaging.evenly(self.group.routes.values()))
 
     def zeno_part(self, adapted: np.ndarray) -> np.ndarray:
         """What the controls leave of a Hermitian matrix, in the adapted basis."""
@@ -320,6 +361,17 @@ class System:
             self.pulses.labels if self.has_pulses else self.subspace.pauli and [self.subspace.pauli.label]
         )
         return averaging.commuting_terms(self.operator, labels) if labels else None
+
+    @cached_property
+    def target_is_invariant(self) -> bool:
+        return targets.is_invariant(self)
+
+    @cached_property
+    def leftovers(self) -> Leftovers:
+        return Leftovers(weakref.proxy(self.itself))
+
+    def is_served_by(self, group: Group) -> bool:
+        return self.leftovers.serves(group)
 
     @cached_property
     def residual_coupling(self) -> float | None:
@@ -348,6 +400,14 @@ class System:
 def levels_in_p(system: System) -> np.ndarray:
     """Which levels of the adapted basis belong to P."""
     return np.arange(system.dimension) < system.rank
+
+
+def _listed(name: str, value: object) -> Iterable[object]:
+    """The items of a list, or none. One operator on its own is refused."""
+    one_operator = isinstance(value, str | Mapping) or len(getattr(value, "shape", ())) == 2
+    if one_operator or not isinstance(value, list | tuple | np.ndarray | Iterator | None):
+        raise refuse(name, "a list of operators, in square brackets", value)
+    return () if value is None else value
 
 
 def as_system(value: object) -> System:

@@ -13,6 +13,8 @@ def _without_controls(system: System, purpose: str) -> System:
     if as_system(system).has_pulses or system.penalty:
         found = "a penalty" if system.penalty else "pulses"
         raise InputError(f"system: {purpose} is for the paper's one reflection or kick, found {found}")
+    if system.target is not None:
+        raise InputError(f"system: {purpose} is for the paper's error, so leave out target and bath")
     return system
 
 

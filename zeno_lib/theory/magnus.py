@@ -43,7 +43,7 @@ def magnus_terms(system: System, field: Field | str, period: float, count: int =
     orders = integer("count", count, 1, 12)
     hamiltonian = system.blocks.adapt(system.hamiltonian)
     series = np.zeros((orders, *hamiltonian.shape), complex)
-    for width, phases, _ in dyson.parts(source, 0, system.charges.max()):
+    for width, phases, _ in dyson.parts(source, 0, np.ptp(system.charges)):
         part = dyson.matrix_terms(hamiltonian, system.charges, width, phases, orders)
         series += part + _product(part, series)
     logarithm, power = series.copy(), series

@@ -19,9 +19,10 @@ from zeno_lib.evolution.metrics.distances import gram
 from zeno_lib.evolution.metrics.outcomes import Branches, mean, norm
 from zeno_lib.evolution.probe import Point, Probe
 from zeno_lib.evolution.run import Run
-from zeno_lib.operators.operators import Operator, dense
+from zeno_lib.operators.operators import Operator, dense, trace
 from zeno_lib.sequences.fields import HarmonicField, PiecewiseField
-from zeno_lib.systems.generators import Generator, Projection, Rotation
+from zeno_lib.sequences.group import Moves
+from zeno_lib.systems.generators import Generator, Projection, Turn
 from zeno_lib.systems.system import System
 
 PRODUCTS_IN_EXP = 15
@@ -46,11 +47,12 @@ class Balls(OperatorBackend):
         super().__init__(system)
         self.bits = bits
         self._unitary = lru_cache(1)(self._product)
-        self._axis = cache(self._axis_matrix)
+        self._axis, self._frame = cache(self._axis_matrix), cache(self._frame_matrix)
 
     def takes(self, run: Run, probe: Probe) -> bool:
         known = isinstance(run.field, HarmonicField | PiecewiseField | None)
         small = self._system.dimension <= MAX_BALL_DIMENSION and run.sections == (run,)
+        known = known and not (run.protocol.group.has_phases or self._system.bath)
         return known and small and self._exact_controls and super().takes(run, probe)
 
     @cached_property
@@ -66,7 +68,7 @@ class Balls(OperatorBackend):
             raise InputError(
                 f"precision: expected 'auto' or 'double' for noise, nonselective mode, a general kick, "
                 f"pulses that are no Pauli strings, a penalty that is neither diagonal nor a sum of checks, "
-                f"a field given as a function, a mode that measures within a step, or more than "
+                f"a bath, a field given as a function, a mode that measures within a step, or more than "
                 f"{MAX_BALL_DIMENSION} levels; found {self.bits}"
             )
 
@@ -106,7 +108,7 @@ class Balls(OperatorBackend):
         return BallMatrix(np.eye(self._system.dimension))
 
     def _centred(self, operator: Operator) -> BallMatrix:
-        return BallMatrix(dense(operator)) - self._one * self._system.mean_energy
+        return BallMatrix(dense(operator)) - self._one * (trace(operator) / self._system.dimension)
 
     @cached_property
     def _hamiltonian(self) -> BallMatrix:
@@ -126,19 +128,12 @@ class Balls(OperatorBackend):
     def _flow(self, flow: Flow) -> BallMatrix:
         return flow.exponent(self._hamiltonian, self._axis, arb.pi()).evolution()
 
-    def _ideal_pulse(self, rotation: Rotation) -> BallMatrix:
+    def _ideal_pulse(self, rotation: Turn) -> BallMatrix:
         """A Pauli string, or else R. Both are narrower as they stand than as exponentials."""
         return BallMatrix(dense(rotation.string)) if rotation.string else self._p * 2 - self._one
 
-    @cached_property
-    def _frames(self) -> dict[int, BallMatrix]:
-        """The unitary g of each frame."""
-        pulses = self._system.pulses
-        return {
-            frame: reduce(matmul, (self._ideal_pulse(pulses.rotations[move]) for move in reversed(route)))
-            for frame, route in pulses.group.routes.items()
-            if route
-        }
+    def _frame_matrix(self, frame: Moves) -> BallMatrix:
+        return reduce(matmul, (self._ideal_pulse(self._system.pulses.turn(move)) for move in reversed(frame)))
 
     @cached_property
     def _wanted(self) -> BallMatrix:
@@ -148,7 +143,7 @@ class Balls(OperatorBackend):
         if not ideal.averaged:
             return matrix
         if not penalty:
-            return mean([self.conjugated(matrix, frame) for frame in range(self._system.group.size)])
+            return mean([self.conjugated(matrix, frame) for frame in self._system.group.routes.values()])
         levels, drive = penalty.levels.tolist(), self._axis(self._system.drive)
         projectors = (
             reduce(matmul, ((drive - self._one * m) * (1 / arb(n - m)) for m in levels if m != n))
@@ -196,8 +191,8 @@ class Balls(OperatorBackend):
         whole = (self._wanted * time).evolution() - self._one
         return self._inside.conj().T @ whole @ self._inside if in_p else whole
 
-    def conjugated(self, matrix: BallMatrix, frame: int) -> BallMatrix:
-        return self._frames[frame].conj().T @ matrix @ self._frames[frame] if frame else matrix
+    def conjugated(self, matrix: BallMatrix, frame: Moves) -> BallMatrix:
+        return self._frame(frame).conj().T @ matrix @ self._frame(frame) if frame else matrix
 
     def fault(self, pulse: Flow) -> BallMatrix:
         assert pulse.rotation

@@ -59,10 +59,16 @@ def ideal_of(system: System) -> Ideal:
 
 
 def judged(
-    propagate: Callable[[Run, Probe], Branches | Channel], run: Run, probe: Probe, bits: int = 53
+    system: System,
+    propagate: Callable[[Run, Probe], Branches | Channel],
+    run: Run,
+    probe: Probe,
+    bits: int = 53,
 ) -> Point:
     """Propagate a run, and apply the probe's metric to the outcome."""
     outcome, leakage = propagate(run, probe), METRICS["leakage"]
+    if outcome.roundoff and (more := ideal_of(system).roundoff(run.time)):
+        outcome = replace(outcome, roundoff=outcome.roundoff + more)
     floor = probe.metric.floor(outcome) if probe.rough and isinstance(outcome, Branches) else None
     error = probe.metric.of(outcome) if floor is None else floor
     failure = Estimate(0.0, 0.0)

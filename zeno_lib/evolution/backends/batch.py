@@ -173,7 +173,8 @@ class Batch:
         turns = np.pi * run.field.operations * self._system.drive.gap if run.field else 0
         products = counts * (len(run.protocol.kinds) + 2 + turns)
         roundings = products + 2 * run.elapsed * np.abs(self._forward.rates).max()
-        return 16 * EPS * np.sqrt(size) * skew * roundings
+        of_ideal = ideal_of(self._system).roundoff(run.time * self._scales.max())
+        return of_ideal + 16 * EPS * np.sqrt(size) * skew * roundings
 
     def ranges(self, run: Run, probe: Probe, counts: np.ndarray) -> np.ndarray:
         """Its axes are (error or failure probability, low or high end, variant, count)."""

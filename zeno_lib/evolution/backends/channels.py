@@ -27,6 +27,7 @@ from zeno_lib.evolution.backends import taylor
 from zeno_lib.evolution.backends.base import Backend, ideal_of, judged
 from zeno_lib.evolution.backends.deviations import exp_change, repeat, then
 from zeno_lib.evolution.backends.dyson import MAX_REACH, check_reach
+from zeno_lib.evolution.backends.plain import start_columns
 from zeno_lib.evolution.metrics.distances import TINY, spectral
 from zeno_lib.evolution.metrics.outcomes import Channel, mean
 from zeno_lib.evolution.probe import Point, Probe
@@ -57,7 +58,8 @@ class Channels(Backend):
         self._frame = lru_cache(KEPT_EXPONENTIALS)(self._frame_superoperator)
 
     def takes(self, run: Run, probe: Probe) -> bool:
-        return run.mixes and (probe.state is None or self._system.dimension <= MAX_CHANNEL_DIMENSION)
+        small = probe.state is None or self._system.dimension <= MAX_CHANNEL_DIMENSION
+        return run.mixes and small and run.protocol.group.tabulated
 
     def check(self, run: Run) -> None:
         if self._system.dimension > MAX_CHANNEL_DIMENSION:
@@ -126,12 +128,12 @@ class Channels(Backend):
     def _commutator(self) -> np.ndarray:
         return self._real(lindbladian(self._system.centred()))
 
-    def _frame_superoperator(self, frame: int) -> np.ndarray:
+    def _frame_superoperator(self, frame: Moves) -> np.ndarray:
         """ρ ↦ gρg†. It is orthogonal, so its transpose undoes it."""
-        unitary = self._local(self._system.pulses.frame(frame, self._system.dimension))
+        unitary = self._local(self._system.pulses.matrix(frame))
         return self._real(sandwich(unitary, unitary))
 
-    def _moved(self, x: np.ndarray, frame: int, back: bool = False) -> np.ndarray:
+    def _moved(self, x: np.ndarray, frame: Moves, back: bool = False) -> np.ndarray:
         """gρg† or, going `back`, g†ρg. R only changes signs."""
         if not frame:
             return x
@@ -216,7 +218,8 @@ class Channels(Backend):
             for action in actions(self._system, run, event):
                 if isinstance(action, Flow) and action.is_ideal_pulse:
                     continue
-                frame = 0 if isinstance(action, Depolarise) else event.frame  # it is the same in every frame
+                # Depolarising is the same in every frame.
+                frame = () if isinstance(action, Depolarise) else run.protocol.group.routes[event.frame]
                 change = self._change(run, action, self._moved(start + deviation, frame), free)
                 deviation += self._moved(change, frame, back=True)
         return deviation
@@ -229,9 +232,9 @@ class Channels(Backend):
         total = reduce(then, steps)
 
         def tossed(toss: Moves) -> np.ndarray:
-            (before, after), frame = run.around(toss), run.protocol.group.after(toss)
+            before, after = run.around(toss)
             x = start + self._deviation(run, before, start)
-            x = x + self._moved(units @ (total @ self._moved(x, frame)[live]), frame, back=True)
+            x = x + self._moved(units @ (total @ self._moved(x, toss)[live]), toss, back=True)
             return x + self._deviation(run, after, x)
 
         return mean(list(map(tossed, run.protocol.tosses)))
@@ -270,18 +273,17 @@ class Channels(Backend):
         return Channel(images, ideal, roundoff, run.protocol.discards, projector, self._local)
 
     def outcome(self, run: Run, probe: Probe) -> Channel:
-        size, rank = self._system.dimension, self._system.rank
-        if probe.state is None:
-            columns, start = np.eye(size, rank), np.eye(size**2)[:, self._kept(Measure(discards=True))]
-        else:
-            columns = (self._in_p * (self._system.blocks.basis.conj().T @ probe.state))[:, None]
-            rho = columns @ columns.conj().T
-            start = (rho.real + rho.imag).reshape(-1, 1)
+        """It starts from the Hermitian matrices that `_images` takes apart, each a mean over the bath."""
+        columns, size = start_columns(self._system, run, probe), self._system.dimension
+        levels = columns.reshape(size, -1, self._system.bath_levels)
+        outer = np.einsum("aib,cjb->acij", levels, levels.conj()) / levels.shape[2]
+        rho = ((1 + 1j) * outer + (1 - 1j) * outer.swapaxes(2, 3)) / 2
+        start = (rho.real + rho.imag).reshape(size**2, -1)
         images = self._images(self._apply(run, start))
         return self._channel(run, columns, images, self._roundoff(run))
 
     def point(self, run: Run, probe: Probe) -> Point:
-        return judged(self.outcome, run, probe)
+        return judged(self._system, self.outcome, run, probe)
 
     def strayed(self, run: Run, columns: np.ndarray, leak: np.ndarray, radius: float) -> Channel:
         """The part of a nonselective run without noise that is found outside P at least once.

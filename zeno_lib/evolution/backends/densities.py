@@ -107,19 +107,20 @@ class Densities(Backend):
         return rho
 
     def outcome(self, run: Run, probe: Probe) -> Channel:
-        assert probe.state is not None
-        start, tosses = np.outer(probe.state, probe.state.conj()), run.protocol.tosses
+        columns, tosses = self._system.starts(probe.state), run.protocol.tosses
+        assert columns is not None
+        start = columns @ columns.conj().T / columns.shape[1]
         rho = sum((self._evolve(run, toss, start) / len(tosses) for toss in tosses), 0 * start)
         # An estimate. The trace norm of the round-off is up to √d times its Frobenius norm.
         roundoff = (self._stretches(run) + 2) * (
             2 * taylor.ROUNDOFF + EPS * np.sqrt(len(rho)) + 2 * self._system.defect
         )
         roundoff += run.steps * run.field.phase_error * self._system.drive.gap if run.field else 0
-        ideal = ideal_of(self._system).apply(run.time, probe.state.copy())[:, None]
+        ideal = np.column_stack([ideal_of(self._system).apply(run.time, each.copy()) for each in columns.T])
         projector = self._system.subspace.matrix
         return Channel(
             rho[None, None], ideal, float(roundoff), run.protocol.discards, projector, operators.dense
         )
 
     def point(self, run: Run, probe: Probe) -> Point:
-        return judged(self.outcome, run, probe)
+        return judged(self._system, self.outcome, run, probe)

@@ -20,6 +20,7 @@ from zeno_lib.evolution.probe import Probe
 from zeno_lib.evolution.run import Run
 from zeno_lib.operators.operators import Operator, check_dense
 from zeno_lib.sequences.fields import Field, PiecewiseField
+from zeno_lib.sequences.group import Moves
 from zeno_lib.systems.system import EPS, System
 
 # The misses of all the steps are summed to first order only if they add up to less than this.
@@ -46,7 +47,7 @@ class Doubles(OperatorBackend):
     def __init__(self, system: System) -> None:
         super().__init__(system)
         keep = lru_cache(kept_matrices(system.dimension))
-        self._frame = keep(self._frame_matrix)
+        self._frame = keep(lambda frame: system.blocks.local(system.pulses.matrix(frame)))
         # The eigenvectors of g†Hg.
         self._vectors = keep(lambda frame: self._frame(frame).conj().T @ self._eigenbasis.vectors)
         self._turned_fault = keep(lambda pulse, frame: self.conjugated(self._fault(pulse), frame))
@@ -94,10 +95,7 @@ class Doubles(OperatorBackend):
         vectors, (_, inside) = self._eigenbasis.vectors, self._ideal.spectrum_in_p
         return np.vstack([inside.conj().T @ vectors[: len(inside)], vectors[len(inside) :]])
 
-    def _frame_matrix(self, frame: int) -> np.ndarray:
-        return self._system.blocks.local(self._system.pulses.frame(frame, self._system.dimension))
-
-    def conjugated(self, matrix: np.ndarray, frame: int) -> np.ndarray:
+    def conjugated(self, matrix: np.ndarray, frame: Moves) -> np.ndarray:
         if frame and self._system.group.is_reflection:
             return np.where(self._system.blocks.inside, matrix, -matrix)
         return self._frame(frame).conj().T @ matrix @ self._frame(frame) if frame else matrix
@@ -197,10 +195,10 @@ class Doubles(OperatorBackend):
 
     def columns(self, run: Run, state: np.ndarray | None, in_p: bool = False) -> np.ndarray:
         rows = self._system.rank if run.protocol.measurements else self._system.dimension
-        if state is None:
+        if (starts := self._system.starts(state)) is None:
             return np.eye(rows, self._system.rank if in_p else rows)
-        column = self._basis(run).conj().T @ state[:, None]
-        return column - self.outside(column) if in_p else column
+        columns = self._basis(run).conj().T @ starts
+        return columns - self.outside(columns) if in_p else columns
 
     def outside(self, matrix: np.ndarray) -> np.ndarray:
         return matrix * (np.arange(len(matrix)) >= self._system.rank)[:, None]

@@ -88,7 +88,7 @@ def pieces(
     total = np.zeros(hamiltonian.shape, complex)
     for first in tracked(f"one period of {field.name}", range(0, len(ends), together)):
         time, turn, end = (values[first : first + together, None] for values in (times, turns, ends))
-        size = float((time * norm + np.abs(turn) * charges.max()).max())
+        size = float((time * norm + np.abs(turn) * np.abs(charges).max()).max())
         change = exp_change(-1j * turn * charges, -1j * time[:, None] * hamiltonian, size)
         change *= np.exp(1j * end * charges)[:, :, None] * np.exp(-1j * (end - turn) * charges)[:, None, :]
         total = then(total, chained(change))
@@ -115,7 +115,7 @@ class Periods:
             yield from self._series
             return
         kept, size = [], 0
-        for part in parts(self.field, reach, self._charges.max(), half=self.field.symmetric):
+        for part in parts(self.field, reach, np.ptp(self._charges), half=self.field.symmetric):
             series = matrix_terms(self._unit, self._charges, *part)
             size += series.nbytes
             kept += [series] if size < CACHE_BYTES else []

@@ -79,9 +79,9 @@ class Eigenbasis:
         phases = np.expm1(-1j * np.multiply.outer([flow.time for flow, _ in factors], self.energies))
         deviation, columns, j = np.zeros_like(starts[0]), np.empty_like(starts[0]), 0
         for (flow, frame), phase in zip(tracked("one step, events", factors), phases[..., None], strict=True):
-            in_one_product = frame > j and flow.time in recurring
-            if frame != j and not in_one_product:
-                deviation, j = self._reflect(deviation), frame
+            in_one_product = len(frame) > j and flow.time in recurring
+            if len(frame) != j and not in_one_product:
+                deviation, j = self._reflect(deviation), len(frame)
             np.add(starts[j], deviation, out=columns)
             if in_one_product:
                 deviation += recurring[flow.time] @ columns
@@ -93,10 +93,10 @@ class Eigenbasis:
 
     def _is_palindrome(self, factors: list[Factor], count: int) -> bool:
         """Whether the step reads the same backwards. If it ends in frame R, that helps only within P."""
-        last = factors[-1].frame
+        last = len(factors[-1].frame)
         pairs = zip(factors, reversed(factors), strict=True)
         symmetric = all(
-            a.flow == b.flow and not a.flow.is_pulse and a.frame == b.frame ^ last for a, b in pairs
+            a.flow == b.flow and not a.flow.is_pulse and len(a.frame) == len(b.frame) ^ last for a, b in pairs
         )
         return symmetric and len(factors) > 2 and (count <= self._rank or not last)
 

@@ -59,7 +59,7 @@ class Plain(Backend):
         self.unitary = lru_cache(kept_matrices(system.dimension))(self._unitary)
 
     def point(self, run: Run, probe: Probe) -> Point:
-        return judged(self.outcome, run, probe)
+        return judged(self._system, self.outcome, run, probe)
 
     def outcome(self, run: Run, probe: Probe) -> Branches | Channel:
         """A randomized run is one of several, each with its own pulses before and after the N steps."""
@@ -78,12 +78,12 @@ class Plain(Backend):
 
     def _step(self, actions: list[Action], matrices: Matrices) -> np.ndarray:
         """Their product. Where no jump acts, neighbouring flows are multiplied as the smaller unitaries."""
-        factors = []
+        factors, matrix_of = [], lru_cache(kept_matrices(self._system.dimension**2))(matrices.of)
         for flows, group in groupby(actions, lambda action: isinstance(action, Flow | Drive)):
             if flows and not matrices.jumps:
                 factors.append(matrices.lifted(_product(map(self.unitary, group))))
             else:
-                factors.append(_product(map(matrices.of, group)))
+                factors.append(_product(map(matrix_of, group)))
         return _product(factors)
 
     def _unitary(self, action: Action) -> np.ndarray:
@@ -186,9 +186,9 @@ def start_columns(system: System, run: Run, probe: Probe) -> np.ndarray:
     """The states C in which a run may start: one state, a basis of P, or a whole basis."""
     in_p = probe.starts_in_p(run) or run.mixes
     levels = np.eye(system.dimension, system.rank if in_p else system.dimension, dtype=complex)
-    if probe.state is None:
+    if (starts := system.starts(probe.state)) is None:
         return levels
-    return levels @ (levels.T @ system.blocks.basis.conj().T @ probe.state)[:, None]
+    return levels @ (levels.T @ system.blocks.basis.conj().T @ starts)
 
 
 def _product(matrices: Iterable[np.ndarray]) -> np.ndarray:

@@ -21,7 +21,7 @@ from zeno_lib.operators.matrix_free import product
 from zeno_lib.operators.pauli import PauliSum
 from zeno_lib.operators.products import Product
 from zeno_lib.sequences.fields import PiecewiseField
-from zeno_lib.sequences.group import Move, Moves
+from zeno_lib.sequences.group import Moves
 from zeno_lib.systems.system import EPS
 
 MAX_REACH = 1e7  # t‖H‖, which is about the number of products with H
@@ -44,7 +44,7 @@ class States(Backend):
     _ideal: tuple[np.ndarray, float, bool, np.ndarray] | None = None
 
     def takes(self, run: Run, probe: Probe) -> bool:
-        large = self._system.dimension > SMALL_DIMENSION
+        large = self._system.dimension > SMALL_DIMENSION and not self._system.bath
         return large and probe.state is not None and not self._system.kick and not run.mixes
 
     def check(self, run: Run) -> None:
@@ -162,7 +162,7 @@ class States(Backend):
     def _slip(self, vector: np.ndarray) -> float:
         """The round-off of applying R, or each pulse, and undoing it."""
         pulses, reflect = self._system.pulses, self._system.subspace.reflect
-        moves = tuple(map(Move, range(len(pulses.generators)))) if self._system.has_pulses else ()
+        moves = pulses.group.listed if self._system.has_pulses else ()
         return float(
             np.linalg.norm(
                 pulses.apply(moves + pulses.group.undone(moves), reflect(reflect(vector))) - vector
@@ -209,4 +209,4 @@ class States(Backend):
         return self.of_state(run, probe.state)
 
     def point(self, run: Run, probe: Probe) -> Point:
-        return judged(self.outcome, run, probe)
+        return judged(self._system, self.outcome, run, probe)

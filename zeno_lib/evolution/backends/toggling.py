@@ -24,16 +24,16 @@ from zeno_lib.systems.system import EPS, System
 
 
 class Factor(NamedTuple):
-    """A flow, and the frame in which it starts."""
+    """A flow, and the frame in which it starts, as the fewest pulses that lead there."""
 
     flow: Flow
-    frame: int
+    frame: Moves
 
 
 def factors(system: System, run: Run, events: Iterable[Event]) -> list[Factor]:
     """The flows among the events, without the ideal pulses, which only change the frame."""
     return [
-        Factor(action, event.frame)
+        Factor(action, run.protocol.group.routes[event.frame])
         for event in events
         if not (event.move and run.pulse.ideal)
         for action in actions(system, run, event)
@@ -61,6 +61,8 @@ class OperatorBackend(Backend):
         protocol = run.protocol
         if run.noise or protocol.measures_midway or (protocol.measurements and protocol.coin):
             return False
+        if not protocol.group.tabulated:
+            return False
         return not run.field or not protocol.measurements
 
     @abstractmethod
@@ -76,8 +78,8 @@ class OperatorBackend(Backend):
         """V − 1, on P alone or on the whole space."""
 
     @abstractmethod
-    def conjugated(self, matrix: Matrix, frame: int) -> Matrix:
-        """g† matrix g. For a reflection, frame 1 is R."""
+    def conjugated(self, matrix: Matrix, frame: Moves) -> Matrix:
+        """g† matrix g, where g is the product of these pulses."""
 
     @abstractmethod
     def fault(self, pulse: Flow) -> Matrix:
@@ -117,7 +119,7 @@ class OperatorBackend(Backend):
 
     def _tossed(self, run: Run, error: Matrix, toss: Moves) -> Matrix:
         """The error of the run in the frame g that `toss` leads to. The ideal is the same in every frame."""
-        turned = self.conjugated(error, run.protocol.group.after(toss))
+        turned = self.conjugated(error, toss)
         if run.pulse.ideal or not toss:
             return turned
         before, after = (
@@ -142,7 +144,7 @@ class OperatorBackend(Backend):
         def start() -> Matrix:
             return self.columns(run, probe.state, in_p)
 
-        if probe.state is not None or (in_p and not run.protocol.measurements):
+        if probe.state is not None or self._system.bath or (in_p and not run.protocol.measurements):
             columns = start()
             errors = [error @ columns for error in errors]
             if lost:
@@ -153,7 +155,10 @@ class OperatorBackend(Backend):
             columns = start()
             return columns + self.ideal(run) @ columns
 
-        return Branches(errors, evolved, self.outside, partial(self.act, run), roundoff, run, lost)
+        act = partial(self.act, run)
+        return Branches(
+            errors, evolved, self.outside, act, roundoff, run, lost, bath=self._system.bath_levels
+        )
 
     def point(self, run: Run, probe: Probe) -> Point:
-        return judged(self.outcome, run, probe, self.bits)
+        return judged(self._system, self.outcome, run, probe, self.bits)

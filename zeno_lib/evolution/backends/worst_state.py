@@ -33,7 +33,7 @@ class WorstStateSearch(Backend):
 
     def takes(self, run: Run, probe: Probe) -> bool:
         wanted = probe.state is None and probe.worst_states is not None and probe.metric.has_worst_state
-        large = self._system.dimension > self.above
+        large = self._system.dimension > self.above and not self._system.bath
         return wanted and large and probe.rough == self.rough and not run.mixes
 
     @cached_property

@@ -32,6 +32,7 @@ class Metric(ABC):
     covers: ClassVar[str] = "P as a whole"  # as in "an error of 1e-3 for …", where no state is given
     in_p: ClassVar[bool] = True  # whether runs start in P
     needs_subspace: ClassVar[bool] = False
+    takes_bath: ClassVar[bool] = False  # whether it takes the mean over a bath
     is_mean: ClassVar[bool] = False  # over P, so that it has no worst state
     limits_discards: ClassVar[bool] = False  # whether its tolerance is also the default ceiling on failure
     has_worst_state: ClassVar[bool] = False  # whether a search among states finds it

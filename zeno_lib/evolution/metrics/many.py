@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zeno_lib.evolution.metrics.outcomes import Branches, Channel, Lost
+from zeno_lib.evolution.metrics.outcomes import Branches, Channel, Lost, over_bath
 from zeno_lib.evolution.run import Run
 from zeno_lib.operators.operators import Operator, adjoints, dense
 from zeno_lib.systems.system import EPS, System, levels_in_p
@@ -44,6 +44,10 @@ class Many:
     def in_p(self) -> np.ndarray:
         return levels_in_p(self.system)
 
+    @property
+    def bath(self) -> int:
+        return self.system.bath_levels
+
     def local(self, operator: Operator) -> np.ndarray:
         return self.system.blocks.local(dense(operator))
 
@@ -54,21 +58,21 @@ class Many:
 
     @property
     def images(self) -> np.ndarray:
-        """E(|cᵢ⟩⟨cⱼ|)ₐᵦ, with the axes (run, a, b, i, j)."""
+        """E(|cᵢ⟩⟨cⱼ|)ₐᵦ, with the axes (run, a, b, i, j). With a bath, the mean over its levels."""
         runs, levels, columns = self.ideal.shape
-        return self.finals.mean(1).reshape(runs, levels, levels, columns, columns)
+        return over_bath(self.finals.mean(1).reshape(runs, levels, levels, columns, columns), self.bath)
 
     def pulled_back(self, matrix: np.ndarray) -> np.ndarray:
         """C†E†(matrix)C."""
         if self.run.mixes:
             return np.einsum("nabij,ba->nji", self.images, matrix)
-        return (adjoints(self.finals) @ (matrix @ self.finals)).mean(1)
+        return over_bath((adjoints(self.finals) @ (matrix @ self.finals)).mean(1), self.bath)
 
     @property
     def kept(self) -> np.ndarray:
         """The mean probability of not being discarded, or ε if that is more."""
-        _, levels, columns = self.ideal.shape
-        return np.maximum(EPS, np.einsum("nii->n", self.pulled_back(np.eye(levels))).real / columns)
+        kept = self.pulled_back(np.eye(self.system.dimension))
+        return np.maximum(EPS, np.einsum("nii->n", kept).real / kept.shape[1])
 
     def started_in_p(self) -> "Many":
         """Without the columns outside P, where the runs start from a whole basis."""
@@ -81,7 +85,9 @@ class Many:
         finals, ideal, slip = self.finals[at], self.ideal[at], float(self.slip[at])
         discards, (levels, columns) = self.run.protocol.discards, ideal.shape
         if self.run.mixes:
-            images = finals.mean(0).reshape(levels, levels, columns, columns).transpose(2, 3, 0, 1)
+            images = over_bath(finals.mean(0).reshape(levels, levels, columns, columns), self.bath).transpose(
+                2, 3, 0, 1
+            )
             return Channel(images, ideal, 2 * slip, discards, lambda: np.diag(1.0 * self.in_p), self.local)
         return Branches(
             list(finals - ideal),
@@ -91,6 +97,7 @@ class Many:
             slip,
             self.run,
             Lost(ideal.conj().T @ ideal - finals[0].conj().T @ finals[0], 2 * slip) if discards else None,
+            bath=self.bath,
         )
 
 

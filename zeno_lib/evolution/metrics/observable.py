@@ -11,7 +11,7 @@ from zeno_lib.evolution.metrics import distances
 from zeno_lib.evolution.metrics.base import UNKNOWN, WORST_STATE, Metric, mean_overlap
 from zeno_lib.evolution.metrics.distances import Estimate
 from zeno_lib.evolution.metrics.many import Many, Range, hermitian_norms
-from zeno_lib.evolution.metrics.outcomes import Branches, Channel, in_doubles, mean, norm
+from zeno_lib.evolution.metrics.outcomes import Branches, Channel, in_doubles, mean, norm, over_bath, stacked
 from zeno_lib.evolution.protocol import Protocol
 from zeno_lib.operators.operators import Operator, adjoints
 from zeno_lib.systems.system import EPS
@@ -36,6 +36,7 @@ class Observable(Metric):
     """‖C†(E†(O) − V†OV)C‖. For one state it is the error of ⟨O⟩, among the runs kept. `size` bounds ‖O‖."""
 
     name, words, covers = "observable", "an error in ⟨O⟩", WORST_STATE
+    takes_bath = True
     operator: Operator
     size: float
 
@@ -57,7 +58,7 @@ class Observable(Metric):
             if outcome.discards:
                 image = image - error * mean_overlap(ideal, outcome.act(self.operator, ideal))
             terms.append((ideal + error).conj().T @ image + image.conj().T @ ideal)
-        change, radius = in_doubles(mean(terms))
+        change, radius = in_doubles(over_bath(mean(terms), outcome.bath))
         roundoff = radius + 4 * self.size * outcome.roundoff
         if strayed := outcome.strayed:
             change = change + strayed.pulled_back(strayed.local(self.operator))
@@ -66,7 +67,7 @@ class Observable(Metric):
             roundoff += self.size * sum(outcome.failure())
         if not outcome.discards:
             return Change(change, roundoff, Estimate(1.0, 0.0))
-        root, slip = norm(ideal + outcome.errors[0], outcome.roundoff)
+        root, slip = norm(stacked(ideal + outcome.errors[0], outcome.bath), outcome.roundoff)
         return Change(change, roundoff, Estimate(root**2, slip * (2 * root + slip)))
 
     def of_branches(self, outcome: Branches) -> Estimate:
@@ -75,7 +76,8 @@ class Observable(Metric):
     def _channel_change(self, outcome: Channel) -> Change:
         local = outcome.local(self.operator)
         kept = float(outcome.pulled_back().real.item()) if outcome.discards else 1.0
-        change = outcome.pulled_back(local) - kept * outcome.ideal.conj().T @ local @ outcome.ideal
+        wanted = over_bath(outcome.ideal.conj().T @ local @ outcome.ideal, outcome.bath)
+        change = outcome.pulled_back(local) - kept * wanted
         return Change(change, 2 * self.size * outcome.roundoff, Estimate(kept, outcome.roundoff))
 
     def of_channel(self, outcome: Channel) -> Estimate:
@@ -83,7 +85,8 @@ class Observable(Metric):
 
     def of_many(self, many: Many) -> Range:
         local, kept = many.local(self.operator), many.kept
-        change = many.pulled_back(local) / kept[:, None, None] - adjoints(many.ideal) @ local @ many.ideal
+        wanted = over_bath(adjoints(many.ideal) @ local @ many.ideal, many.bath)
+        change = many.pulled_back(local) / kept[:, None, None] - wanted
         return Range.around(hermitian_norms(change), 6 * self.size * many.slip / kept)
 
     def least_with_noise(
@@ -99,5 +102,5 @@ class Observable(Metric):
             image, change = outcome.act(self.operator, outcome.ideal), self.change(outcome)
         if math.isnan(change.among_kept().value):
             return math.nan
-        ideal = complex((outcome.ideal.conj().T @ image).trace())
+        ideal = complex((outcome.ideal.conj().T @ image).trace()) / outcome.bath
         return float((ideal + change.matrix.item() / change.kept.value).real)

@@ -35,6 +35,31 @@ def norm(matrix: Matrix, roundoff: float = 0.0) -> Estimate:
     return distances.spectral(middles, radius + roundoff)
 
 
+def over_bath(matrix: Matrix, levels: int) -> Matrix:
+    """Of a matrix between the columns C, the mean over a bath of so many levels. Leading axes stay."""
+    if levels == 1:
+        return matrix
+    count = matrix.shape[-1] // levels
+    return (
+        np.einsum("...ibjb->...ij", matrix.reshape(*matrix.shape[:-2], count, levels, count, levels)) / levels
+    )
+
+
+def stacked(columns: Matrix, levels: int) -> Matrix:
+    """X with the columns of each level of the bath one below the other. Its X†X is the mean over the bath."""
+    if levels == 1:
+        return columns
+    parts = columns.reshape(*columns.shape[:-1], -1, levels).swapaxes(-1, -2)
+    return parts.reshape(*columns.shape[:-2], -1, parts.shape[-1]) / np.sqrt(levels)
+
+
+def along_ideal(ideal: np.ndarray, columns: np.ndarray, levels: int) -> np.ndarray:
+    """The part of the columns that is the `ideal` A but for what the bath does: A(1 ⊗ z) for the best z."""
+    a, x = (each.reshape(*each.shape[:-2], -1, levels) for each in (ideal, columns))
+    z = a.conj().mT @ x / (ideal.shape[-1] // levels)
+    return (a @ z).reshape(columns.shape)
+
+
 class Lost(NamedTuple):
     """The probability of being discarded, as the matrix C†(P − M†M)C, which may be off by `roundoff`."""
 
@@ -69,6 +94,7 @@ class Branches:
     lost: Lost | None = None
     returning: float = 0.0  # where nothing is discarded, a bound on the share of the lost that comes back
     strayed: "Channel | None" = None  # and, where it is known, what becomes of the lost
+    bath: int = 1  # its levels, for each of which C has every column
 
     @cached_property
     def ideal(self) -> Matrix:
@@ -104,7 +130,7 @@ class Branches:
         """
         if self.lost is None:
             return Estimate(0.0, 0.0)
-        value, bound = norm(*self.lost)
+        value, bound = norm(over_bath(self.lost.matrix, self.bath), self.lost.roundoff)
         slip = self.roundoff / np.sqrt(self.run.steps)
         carried = 2 * (self.roundoff + 8 * EPS * self.run.steps.bit_length())
         return Estimate(value, float(bound + 2 * np.sqrt(value) * slip + slip**2 + carried * value))
@@ -114,7 +140,8 @@ class Branches:
 class Channel:
     """Any run E, on columns C that lie in P: `images`[i, j] is E(|cᵢ⟩⟨cⱼ|), and `ideal` is VC.
 
-    The probability of any event may be off by `roundoff`.
+    The probability of any event may be off by `roundoff`. With a bath, the images are means over its levels,
+    and `ideal` has a column for each.
     """
 
     images: np.ndarray
@@ -124,6 +151,10 @@ class Channel:
     projector: Callable[[], np.ndarray]
     local: Callable[[Operator], np.ndarray]  # takes an operator from the user's basis to that of the images
 
+    @property
+    def bath(self) -> int:
+        return self.ideal.shape[1] // len(self.images)
+
     def pulled_back(self, matrix: np.ndarray | None = None) -> np.ndarray:
         """C†E†(matrix)C, by default for the identity."""
         if matrix is None:
@@ -131,8 +162,9 @@ class Channel:
         return np.einsum("ijab,ba->ji", self.images, matrix)
 
     def overlap(self) -> float:
-        """Σ ⟨Vcᵢ|E(|cᵢ⟩⟨cⱼ|)|Vcⱼ⟩, which is (tr C†C)² for the ideal run."""
-        return float(np.einsum("ai,ijab,bj->", self.ideal.conj(), self.images, self.ideal).real)
+        """Σ ⟨Vcᵢ|E(|cᵢ⟩⟨cⱼ|)|Vcⱼ⟩, which for the ideal run is the number of images."""
+        ideal = self.ideal.reshape(len(self.ideal), -1, self.bath)
+        return float(np.einsum("aic,ijab,bjc->", ideal.conj(), self.images, ideal).real)
 
     def failure(self) -> Estimate:
         """The worst probability of being discarded."""

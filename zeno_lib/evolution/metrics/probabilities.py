@@ -8,7 +8,7 @@ from zeno_lib.evolution.metrics import distances
 from zeno_lib.evolution.metrics.base import UNKNOWN, WORST_STATE, Metric, mean_overlap
 from zeno_lib.evolution.metrics.distances import Estimate
 from zeno_lib.evolution.metrics.many import Many, Range, hermitian_norms, norms
-from zeno_lib.evolution.metrics.outcomes import Branches, Channel, Matrix, in_doubles
+from zeno_lib.evolution.metrics.outcomes import Branches, Channel, Matrix, along_ideal, in_doubles, stacked
 from zeno_lib.systems.system import EPS
 
 
@@ -39,12 +39,18 @@ class Infidelity(_Probability):
     """1 − ⟨Φ_V|(E ⊗ 1)(Φ)|Φ_V⟩ / tr E(CC†/k), with Φ maximally entangled on C."""
 
     name, words = "infidelity", "an infidelity"
-    is_mean = limits_discards = among_kept = True
+    is_mean = limits_discards = among_kept = takes_bath = True
 
     def of_branches(self, outcome: Branches) -> Estimate:
-        """With z = tr(A†KC)/k this is ‖KC − zA‖²/‖KC‖², in which nothing cancels."""
-        ideal, columns = outcome.ideal, outcome.columns
-        misses = [error - ideal * mean_overlap(ideal, error) for error in outcome.errors]
+        """With z = tr(A†KC)/k this is ‖KC − zA‖²/‖KC‖², in which nothing cancels.
+
+        With a bath, z is a matrix on its levels.
+        """
+        ideal, columns, bath = outcome.ideal, outcome.columns, outcome.bath
+        misses = [
+            error - (along_ideal(ideal, error, bath) if bath > 1 else ideal * mean_overlap(ideal, error))
+            for error in outcome.errors
+        ]
         miss = _amplitude(misses, columns, outcome.roundoff)
         if outcome.lost and not outcome.discards:  # what has left P stays, and is wrong unless it returns
             left = abs(complex(outcome.lost.matrix.trace())) / columns
@@ -61,7 +67,7 @@ class Infidelity(_Probability):
         return Estimate(ratio**2, slip * (2 * ratio + slip))
 
     def of_channel(self, outcome: Channel) -> Estimate:
-        count = outcome.ideal.shape[1]
+        count = len(outcome.images)
         fidelity, kept = outcome.overlap() / count**2, outcome.pulled_back().trace().real / count
         if not kept > 2 * outcome.roundoff:
             return UNKNOWN
@@ -70,10 +76,12 @@ class Infidelity(_Probability):
     def of_many(self, many: Many) -> Range:
         ideal, kept, count = many.ideal, many.kept, many.ideal.shape[2]
         if many.run.mixes:
-            overlap = np.einsum("nai,nabij,nbj->n", ideal.conj(), many.images, ideal).real
-            return Range.around(1 - overlap / count**2 / kept, 4 * many.slip / kept)
-        z = np.einsum("nai,nsai->ns", ideal.conj(), many.finals) / count
-        misses = np.linalg.norm(many.finals - z[..., None, None] * ideal[:, None], axis=(2, 3))
+            ideal = ideal.reshape(*ideal.shape[:2], -1, many.bath)
+            overlap = np.einsum("naic,nabij,nbjc->n", ideal.conj(), many.images, ideal).real
+            return Range.around(1 - overlap / ideal.shape[2] ** 2 / kept, 4 * many.slip / kept)
+        misses = np.linalg.norm(
+            many.finals - along_ideal(ideal[:, None], many.finals, many.bath), axis=(2, 3)
+        )
         amplitude = np.sqrt((misses**2).mean(1) / count / kept)
         return Range.around(amplitude, 2 * many.slip / np.sqrt(kept) + (kept <= EPS)).squared()
 
@@ -82,7 +90,7 @@ class Leakage(_Probability):
     """‖C†(1 − E†(P))C‖: the worst probability of being discarded or of ending outside P."""
 
     name, words, has_worst_state = "leakage", "a leakage", True
-    needs_subspace, covers = True, WORST_STATE
+    needs_subspace, takes_bath, covers = True, True, WORST_STATE
 
     def of_branches(self, outcome: Branches) -> Estimate:
         if strayed := outcome.strayed:
@@ -93,7 +101,7 @@ class Leakage(_Probability):
             return Estimate(value, bound + outcome.returning * value)
         leaks, radii = zip(*(in_doubles(outcome.outside(error)) for error in outcome.errors), strict=True)
         root, slip = distances.spectral(
-            np.vstack(leaks) / math.sqrt(len(leaks)), outcome.roundoff + max(radii)
+            stacked(np.vstack(leaks), outcome.bath) / math.sqrt(len(leaks)), outcome.roundoff + max(radii)
         )
         return Estimate(root**2, slip * (2 * root + slip))
 
@@ -105,6 +113,6 @@ class Leakage(_Probability):
         (runs, _, count), sides = many.ideal.shape, many.finals.shape[1]
         if many.run.mixes or many.run.protocol.discards:
             inside = many.pulled_back(np.diag(many.in_p).astype(complex))
-            return Range.around(hermitian_norms(np.eye(count) - inside), 4 * many.slip)
+            return Range.around(hermitian_norms(np.eye(inside.shape[1]) - inside), 4 * many.slip)
         leaks = many.errors[:, :, ~many.in_p].reshape(runs, -1, count)
-        return Range.around(norms(leaks) / np.sqrt(sides), many.slip).squared()
+        return Range.around(norms(stacked(leaks, many.bath)) / np.sqrt(sides), many.slip).squared()

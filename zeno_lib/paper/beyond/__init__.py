@@ -18,6 +18,17 @@ FAMILY = Family(
         "weak",
         "budgets",
         "penalties",
+        "winners",
     ),
-    figures=("orders", "race", "forward", "extrapolation", "fields", "lifted", "weak", "penalties"),
+    figures=(
+        "orders",
+        "race",
+        "forward",
+        "extrapolation",
+        "fields",
+        "lifted",
+        "weak",
+        "winners",
+        "penalties",
+    ),
 )

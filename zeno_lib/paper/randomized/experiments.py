@@ -11,6 +11,7 @@ from zeno_lib.evolution.run import Run
 from zeno_lib.paper import tables
 from zeno_lib.paper.tables import Row, Settings
 from zeno_lib.sequences.catalogue import sequence
+from zeno_lib.sequences.group import REFLECTION
 from zeno_lib.systems.models import model
 from zeno_lib.systems.system import System
 
@@ -72,7 +73,7 @@ def diamond(settings: Settings) -> xr.Dataset:
 def _mixture(settings: Settings, system: System, name: str, time: float, steps: int) -> Row:
     run, engine = Run(sequence(name), "randomized", time, steps), Doubles(system)
     error = engine.difference(run)
-    mean = distances.spectral((error + engine.conjugated(error, 1)) / 2, engine.roundoff(run))
+    mean = distances.spectral((error + engine.conjugated(error, REFLECTION.listed)) / 2, engine.roundoff(run))
     return tables.point(settings, system, name, "randomized", time, steps) | tables.prefixed(
         "mean", tables.estimate(*mean)
     )

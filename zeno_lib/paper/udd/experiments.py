@@ -18,6 +18,7 @@ from zeno_lib.evolution.run import Run
 from zeno_lib.paper import tables
 from zeno_lib.paper.tables import Row, Settings
 from zeno_lib.sequences.catalogue import sequence
+from zeno_lib.sequences.group import REFLECTION
 from zeno_lib.sequences.words import Expansion, all_words
 from zeno_lib.systems.models import model
 from zeno_lib.systems.system import EPS, System
@@ -40,7 +41,7 @@ def _norm(back_end: OperatorBackend, run: Run, matrix: Matrix) -> Row:
 
 def _parities(back_end: OperatorBackend, run: Run, error: Matrix) -> Row:
     """The whole error, and its parts that are odd and even in J."""
-    even = (error + back_end.conjugated(error, 1)) * 0.5
+    even = (error + back_end.conjugated(error, REFLECTION.listed)) * 0.5
     odd = tables.prefixed("odd", _norm(back_end, run, error - even))
     return _norm(back_end, run, error) | odd | tables.prefixed("even", _norm(back_end, run, even))
 

@@ -21,10 +21,22 @@ def _weak_power(row: xr.Dataset) -> int:
 def _budgets(data: xr.Dataset) -> Iterator[Finding]:
     weakest, strongest = data.isel(coupling=0), data.isel(coupling=-1)
     for name in ("weak4", "weak4_mirror"):
-        yield smaller(f"J = {weakest.coupling:g}", weakest, name, "suzuki2")
-    yield smaller(f"J = {strongest.coupling:g}", strongest, "suzuki2", "weak4")
-    mirror = smaller(f"J = {strongest.coupling:g}", strongest, "weak4_mirror", "suzuki2")
-    yield replace(mirror, predicted="", verdict=None)
+        yield smaller(f"J = {weakest.coupling:g}", weakest, name, "xy8")
+    yield smaller(f"J = {strongest.coupling:g}", strongest, "xy8", "weak4")
+    for name in ("weak4_mirror", "suzuki2"):
+        yield replace(
+            smaller(f"J = {strongest.coupling:g}", strongest, name, "xy8"), predicted="", verdict=None
+        )
+
+
+def _winners(data: xr.Dataset) -> Iterator[Finding]:
+    """The best of one sort against the best of the other. Two good digits decide such a ratio."""
+    data = data.assign(resolved=data.uncertainty < data.error / 100)
+    for over_rotation in (1e-2, 1e-6):
+        for case, row in cases(data.sel(over_rotation=over_rotation), "error", "sequence"):
+            standard, timed = (row.error.where(row.is_standard == x).idxmin().item() for x in (True, False))
+            found = smaller(f"{case}, over-rotation {over_rotation:g}", row, standard, timed)
+            yield found if over_rotation == 1e-2 else replace(found, predicted="", verdict=None)
 
 
 def _miscalibrated(data: xr.Dataset) -> Iterator[Finding]:
@@ -65,14 +77,27 @@ CLAIMS = [
     Claim(
         "beyond.weak-loses",
         "Several pulses",
-        r"At an equal number of pulses, weak4 and its mirror image beat suzuki2 at weak coupling. At "
+        r"At an equal number of pulses, weak4 and its mirror image beat XY8 at weak coupling. At "
         r"$J = \beta$, weak4 loses to it.",
         ("budgets",),
         "weak",
         _budgets,
-        remark="The runs last t = 10 and have up to 720 pulses. Here suzuki2 is XY4, there and back.",
+        remark="The runs last t = 10 and have up to 720 ideal pulses. With those, XY16 is the same as XY8.",
         standing="measured",
         title="Those sequences need a weak coupling",
+    ),
+    Claim(
+        "beyond.standard-wins",
+        "Several pulses",
+        r"At an equal number of pulses, a standard sequence has the least infidelity if pulses turn 1% too "
+        r"far.",
+        ("winners",),
+        "winners",
+        _winners,
+        remark="The runs last t = 10 and have up to 240 pulses, which take no time. With nearly ideal "
+        "pulses, the winner depends on the system and the coupling.",
+        standing="measured",
+        title="With 1% over-rotation, the standard sequences win",
     ),
     Claim(
         "beyond.penalty",

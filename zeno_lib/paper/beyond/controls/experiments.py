@@ -15,6 +15,7 @@ from zeno_lib.paper import tables
 from zeno_lib.paper.tables import Row, Settings, column
 from zeno_lib.sequences.field_catalogue import field
 from zeno_lib.sequences.fields import Field
+from zeno_lib.sequences.pulses import Pulse
 from zeno_lib.systems.models import gaussian
 from zeno_lib.systems.system import System
 from zeno_lib.theory.order import order
@@ -31,11 +32,24 @@ REGIMES = {
 CLOCK = (0, 0, 1, 1, 2, 2)
 PULSES = 720
 # Four qubits, whose fields lead out of the [[4,2,2]] code, and the number of its checks that fail.
-CODE = (
-    "0.2 Z0 - 0.13 Z1 + 0.31 Z2 + 0.08 Z3 + 0.05 X0 - 0.04 X1 + 0.03 Y2 + 0.05 X3"
-    " + 0.047 Z0 Z1 + 0.047 Z1 Z2 + 0.047 Z2 Z3"
-)
+FIELDS = "0.2 Z0 - 0.13 Z1 + 0.31 Z2 + 0.08 Z3 + 0.05 X0 - 0.04 X1 + 0.03 Y2 + 0.05 X3"
+COUPLINGS = "0.047 Z0 Z1 + 0.047 Z1 Z2 + 0.047 Z2 Z3"
+CODE = f"{FIELDS} + {COUPLINGS}"
 CHECKS = "IIII - 0.5 XXXX - 0.5 ZZZZ"
+# The forward sequences that compete for the least error, with up to so many pulses. The first are standard.
+STANDARD = ["xy4", "xy8", "xy16", "kdd", "ur8", "ur12", "ur16", "ur20"]
+TIMED = [
+    "suzuki2",
+    "cpmg4",
+    "udd4",
+    "weak4",
+    "weak2_mirror",
+    "weak4_mirror",
+    "weak6_mirror",
+    "nudd2",
+    "nudd4",
+]
+CONTEST_PULSES = 240
 
 
 def _clock_error(system: System, run: Run) -> Row:
@@ -73,12 +87,13 @@ def lifted(settings: Settings) -> xr.Dataset:
 
 
 @cache
-def _qubit_and_bath(seed: int, coupling: float) -> System:
+def _qubit_and_bath(seed: int, coupling: float, traced: bool = False) -> System:
     """H = IZ + a random coupling of this norm. It has no diagonal, so that no rounding to IZ can lose it."""
     labels = [qubit + bath for qubit in "XYZ" for bath in "IXYZ" if qubit + bath not in ("ZI", "ZZ")]
     terms = dict(zip(labels, np.random.default_rng(seed).normal(size=len(labels)).tolist(), strict=True))
     scale = coupling / System(terms, pulses=PAULI).norm
-    return System({"IZ": 1.0} | {label: scale * weight for label, weight in terms.items()}, pulses=PAULI)
+    terms = {"IZ": 1.0} | {label: scale * weight for label, weight in terms.items()}
+    return System(terms, pulses=PAULI, bath=[1] if traced else None, qubit_order="left")
 
 
 def weak(settings: Settings) -> xr.Dataset:
@@ -110,9 +125,45 @@ def budgets(settings: Settings) -> xr.Dataset:
         steps = int(PULSES // Run(as_source(name, "kick", system), "kick", TIME, 1).operations)
         return tables.point(settings, system, name, "kick", TIME, steps) | {"steps": steps}
 
-    names = ["periodic", "suzuki2", "weak4", "weak4_mirror"]
+    names = ["periodic", "suzuki2", "weak4", "weak4_mirror", "xy8"]
     dataset = tables.table(row, sequence=names, coupling=np.geomspace(1e-6, 1, 13).tolist())
     return dataset.assign_attrs(time=TIME, pulses=PULSES)
+
+
+@cache
+def _code(coupling: float) -> System:
+    """The [[4,2,2]] code, with its fields scaled to this norm."""
+    checks = ["XXXX", "ZZZZ"]
+    scale = coupling / System(FIELDS, pulses=checks).norm
+    return System(f"{scale!r} ({FIELDS}) + {COUPLINGS}", stabilizers=checks, pulses=checks)
+
+
+def winners(settings: Settings) -> xr.Dataset:
+    """Standard sequences against those with chosen times, each in the better order of its two pulses."""
+
+    def row(label: str, coupling: float, over_rotation: float, name: str) -> Row:
+        system = _code(coupling) if "code" in label else _qubit_and_bath(settings["seed"], coupling, True)
+        steps = int(CONTEST_PULSES // Run(as_source(name, "kick", system), "kick", TIME, 1).operations)
+        asked = "kick", TIME, steps, None, "infidelity", Pulse(over_rotation)
+        points = [tables.point({"precision": "double"}, system, name + o, *asked) for o in ("", "[1,0]")]
+        best = min(points, key=lambda point: point["error"])
+        return {key: best[key] for key in tables.ESTIMATE}
+
+    long_names = {
+        "system": "H and its pulses",
+        "error": "infidelity, at t = 10",
+        "over_rotation": "share by which each pulse turns too far",
+    }
+    dataset = tables.table(
+        row,
+        long_names,
+        system=["random, a qubit with a bath", "the [[4,2,2]] code"],
+        coupling=[1e-2, 1e-1, 1.0, 10.0],
+        over_rotation=[1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 1e-1],
+        sequence=STANDARD + TIMED,
+    )
+    is_standard = column("sequence", dataset.sequence.isin(STANDARD), "it is a standard sequence")
+    return dataset.assign_coords(is_standard=is_standard).assign_attrs(time=TIME, pulses=CONTEST_PULSES)
 
 
 def penalties(settings: Settings) -> xr.Dataset:

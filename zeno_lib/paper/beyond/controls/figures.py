@@ -2,14 +2,20 @@
 
 from functools import partial
 
+import numpy as np
 import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.collections import QuadMesh
 from matplotlib.figure import Figure
 
 from zeno_lib.display import looks, marks
 from zeno_lib.display.marks import ERROR, STEPS
-from zeno_lib.display.style import SUPERSCRIPTS, Data, logarithmic, panels
+from zeno_lib.display.style import SUPERSCRIPTS, Data, logarithmic, panels, power
 from zeno_lib.paper.captions import Caption
 from zeno_lib.paper.log_log import DOTTED, Curves, Panel, curves, log_log
+
+# The colours of a contest span this many powers of ten to each side.
+GAIN_DECADES = 4
 
 
 def _with_slope(row: xr.Dataset) -> str:
@@ -37,7 +43,7 @@ def lifted(data: Data) -> Figure:
     "Kim and Marvian's sequences",
     "A qubit with a bath, under the pulses X and Y. Dotted lines are the mirror images. (a) At weak coupling "
     "one step errs with slope $k + 1$. (b) At short steps the slope is 2, or 3 for a mirror image. (c) With "
-    "720 pulses in $t = 10$, weak4 loses to suzuki2 at strong coupling, where its mirror image only ties.",
+    "720 pulses in $t = 10$, weak4 loses to XY8 at strong coupling. All pulses are ideal.",
     columns=8,
 )
 def weak(data: Data) -> Figure:
@@ -54,6 +60,40 @@ def weak(data: Data) -> Figure:
                 marks.curve(ax, row[along], row, name, **style)
         logarithmic(ax, "coupling J" if ax is right else "step length T", ERROR)
     right.plot([], [], "k:", label="mirror image")
+    return figure
+
+
+def _contest(ax: Axes, table: xr.Dataset) -> QuadMesh:
+    standard, timed = (table.error.where(table.is_standard == each).min("sequence") for each in (True, False))
+    gains = np.log10(standard / timed).transpose("coupling", "over_rotation").values
+    mesh = ax.pcolormesh(gains, cmap="RdBu", vmin=-GAIN_DECADES, vmax=GAIN_DECADES, edgecolor="w")
+    # Rounding keeps round-off from choosing between sequences that are equally good.
+    names = np.log10(table.error).round(4).idxmin("sequence").transpose("coupling", "over_rotation").values
+    for (row, place), gain in np.ndenumerate(gains):
+        times = 10 ** abs(gain)
+        words = f"{names[row, place].replace('_mirror', ' m')}\n×{float(f'{times:.2g}'):,g}"
+        colour = "w" if abs(gain) > 0.6 * GAIN_DECADES else "k"
+        ax.text(place + 0.5, row + 0.5, words, ha="center", va="center", fontsize=6, color=colour)
+    ax.set_xticks(np.arange(gains.shape[1]) + 0.5, list(map(power, table.over_rotation.values)))
+    ax.set_yticks(np.arange(gains.shape[0]) + 0.5, [f"{value:g}" for value in table.coupling.values])
+    ax.set(xlabel="over-rotation", ylabel="coupling J")
+    ax.tick_params(length=0)
+    ax.minorticks_off()
+    ax.grid(False)
+    return mesh
+
+
+@Caption(
+    "Who wins: standard sequences, or those with chosen times",
+    "Each sequence has up to 240 pulses in $t = 10$, and runs forward. A cell names the one with the least "
+    "infidelity, and by what factor it beats the best of the other sort; m is a mirror image. Red is a "
+    "standard sequence: XY4, XY8, XY16, KDD or UR. Blue is Suzuki's, Uhrig's or Kim and Marvian's times.",
+)
+def winners(data: Data) -> Figure:
+    figure, axes = panels("A qubit with a bath", "The [[4,2,2]] code", height=3)
+    meshes = [_contest(ax, data["winners"].isel(system=index)) for index, ax in enumerate(axes)]
+    bar = figure.colorbar(meshes[0], ax=axes, location="bottom", shrink=0.5, aspect=35, extend="both")
+    bar.set_ticks([-GAIN_DECADES, 0, GAIN_DECADES], labels=["standard wins", "tie", "chosen times win"])
     return figure
 
 

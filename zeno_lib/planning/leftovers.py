@@ -1,0 +1,169 @@
+"""What a run tends to as its steps get shorter, and whether that is the target.
+
+`systems/leftovers.py` finds the terms. Here they get a size, which is the error after very many ideal steps,
+and the sentences that every answer for pulses has.
+"""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from zeno_lib._checks import InputError
+from zeno_lib._limits import MAX_DENSE_DIMENSION
+from zeno_lib._numbers import stated
+from zeno_lib.evolution.backends.base import ideal_of
+from zeno_lib.evolution.evaluate import choose, evaluate
+from zeno_lib.evolution.metrics import metric_words
+from zeno_lib.evolution.probe import Point, Probe
+from zeno_lib.evolution.run import Run
+from zeno_lib.planning.goal import EFFORT
+from zeno_lib.planning.trials import Trials
+from zeno_lib.sequences.sequence import Sequence
+from zeno_lib.systems.averaging import Shares
+from zeno_lib.systems.leftovers import Terms, shares_of
+from zeno_lib.systems.system import DENSE_NORMS, System
+
+# These stand for infinitely many steps. The second is for back ends whose round-off grows with the count.
+MANY_STEPS = (2**36, 2**20)
+# A sentence names this many terms, and counts the rest.
+NAMED_TERMS = 4
+
+
+def _shares(system: System, run: Run) -> Shares | None:
+    pulsed = system.has_pulses and isinstance(run.source, Sequence) and run.protocol.pulses
+    return shares_of(run.source) if pulsed else system.leftovers.of_all_pulses  # type: ignore[arg-type]
+
+
+def misfit(system: System, run: Run) -> float:
+    """The size of what its controls leave beside the target."""
+    if system.kick or not (system.has_pulses or system.target is not None):
+        return 0.0
+    return system.leftovers.misfit(_shares(system, run))
+
+
+def may_matter(trials: Trials, size: float) -> bool:
+    """Whether a term of this size could spoil the goal, if it acted for the whole time."""
+    return trials.probe.metric.moved(0, size * trials.first.time / 2) > trials.goal.tolerance
+
+
+def limit(system: System, run: Run, probe: Probe) -> Point | None:
+    """The error after very many ideal steps. Its uncertainty has the change from half as many."""
+    if not (run.field or run.operations):
+        return None
+    found = []
+    for steps in MANY_STEPS:
+        runs = [replace(run.flawless(), steps=count) for count in (steps, steps // 2)]
+        try:
+            if choose(system, runs[0], probe).cost(runs[0]) > EFFORT:
+                continue
+        except InputError:  # too many for a back end that follows every step
+            continue
+        last, before = (evaluate(system, each, "double", probe) for each in runs)
+        found.append(replace(last, uncertainty=last.uncertainty + 2 * abs(last.error - before.error)))
+        if found[-1].uncertainty < 1e-4 * last.error:
+            break
+    return min(found, key=lambda point: point.uncertainty, default=None)
+
+
+def is_off_target(trials: Trials) -> bool:
+    """Whether the terms that it leaves keep the run from its goal, however many steps it has."""
+    run = trials.first
+    if not (run.field or run.operations) or not (size := misfit(trials.system, run)):
+        return False
+    if point := limit(trials.system, run, trials.probe):
+        return point.error - point.uncertainty > trials.goal.tolerance
+    # A system that is too large for that is judged by the size alone, unless only some of its errors count.
+    every_error_counts = not trials.system.has_subspace and trials.probe.metric.name != "observable"
+    return every_error_counts and trials.probe.state is None and may_matter(trials, size)
+
+
+def _term(system: System, label: str, c: complex) -> str:
+    if not label.startswith("|"):
+        letters = sorted((system.qubit(at), letter) for at, letter in enumerate(label) if letter != "I")
+        label = " ".join(f"{letter}{qubit}" for qubit, letter in letters)
+    size = f"{c.real:.3g}" if abs(c.imag) <= system.leftovers.rounding else f"({c:.3g})"
+    return f"{size} {label}"
+
+
+def written(system: System, terms: Terms) -> str:
+    """The largest, as a sum such as "0.3 Z0 - 0.1 X0 X1", and how many more there are."""
+    largest = sorted(terms.items(), key=lambda term: -float(f"{abs(term[1]):.9g}"))
+    shown = largest if len(largest) <= NAMED_TERMS + 1 else largest[:NAMED_TERMS]
+    words = " + ".join(_term(system, *term) for term in shown).replace("+ -", "- ")
+    return words + (f" + {len(largest) - len(shown):,} more terms" if len(shown) < len(largest) else "")
+
+
+def _stored_infidelity(system: System, time: float) -> float:
+    """1 − |tr V/k|² on P: what the ideal evolution itself does to a state that was meant to be stored."""
+    energies = ideal_of(system).spectrum_in_p[0]
+    phases = np.exp(-1j * time * (energies - energies.mean()))
+    return float(np.mean(np.abs(phases - phases.mean()) ** 2))
+
+
+def _unpulsed(system: System) -> list[int]:
+    """The qubits that no pulse turns, where the user has not said what matters and may have meant a bath."""
+    stated = system.has_target or system.has_subspace or system.dimension > MAX_DENSE_DIMENSION
+    if stated or not (system.has_pulses and system.pulses.is_local):
+        return []
+    turned = np.any([turn.vectors for turn in system.pulses.turns], axis=(0, 2))
+    return sorted(map(system.qubit, np.flatnonzero(~turned).tolist()))
+
+
+def attributes(system: System, runs: Iterable[Run], probe: Probe) -> dict[str, str | float]:
+    """The terms, for the first of these runs that comes nearest to the target."""
+    if system.kick or not (system.has_pulses or system.target is not None):
+        return {}
+    listed = list(runs)
+    pulsed = [run for run in listed if run.field or run.protocol.pulses] or listed
+    run = min(pulsed, key=lambda run: float(f"{misfit(system, run):.6g}"))
+    leftovers, shares, found = system.leftovers, _shares(system, run), dict[str, str | float]()
+    whole, left, unwanted = leftovers.of_h, leftovers.left(shares), leftovers.unwanted(shares)
+    if system.has_pulses and whole is not None and left is not None:
+        found["removed_terms"] = written(system, {k: c for k, c in whole.items() if k not in left})
+        found["left_terms"] = written(system, left)
+    if size := misfit(system, run):
+        found["unwanted_terms"] = written(system, unwanted) if unwanted else f"terms of a size of {size:.3g}"
+        if point := limit(system, run, probe):
+            found |= {"limit_error": point.error, "limit_uncertainty": point.uncertainty}
+    elif not system.has_target and system.has_pulses and (left or (left is None and system.beta)):
+        small = system.dimension <= DENSE_NORMS
+        found["stored_infidelity"] = _stored_infidelity(system, run.time) if small else math.nan
+    if system.bath:
+        found["bath_levels"] = system.bath.levels
+    elif probe.metric.name != "observable" and (unpulsed := _unpulsed(system)):
+        found["unpulsed_qubits"] = ", ".join(map(str, unpulsed))
+    return found
+
+
+def _removed(found: Mapping[str, Any]) -> str:
+    if "left_terms" not in found:
+        sizes = f"of size {found['coupling']:.3g}, and leave one of size {found['beta']:.3g}"
+        return f"The pulses remove a part of H {sizes}."
+    removed, left = found["removed_terms"], found["left_terms"]
+    aside = "Apart from the bath's own terms, the" if "bath_levels" in found else "The"
+    if not left:
+        return f"{aside} pulses remove all of H."
+    return f"{aside} pulses remove {removed or 'no term of H'}, and leave {left}."
+
+
+def sentences(found: Mapping[str, Any], is_hopeless: bool, has_pulses: bool) -> Iterator[str]:
+    """From a result's attributes. It `is_hopeless` if the unwanted terms are known to spoil it."""
+    if has_pulses:
+        yield _removed(found)
+    if "unwanted_terms" in found:
+        subject = "That" if has_pulses else "What the controls leave of H"
+        verdict = ", so no number of steps will help" if is_hopeless else ""
+        yield f"{subject} differs from the target by {found['unwanted_terms']}{verdict}."
+    if "limit_error" in found:
+        size = stated(found["limit_error"], found["limit_uncertainty"])
+        yield f"Very many ideal steps would still give {metric_words(found['metric'])} of {size}."
+    if (stored := found.get("stored_infidelity", 0)) and not stored < 1e-20:
+        harm = "" if math.isnan(stored) else f", and it gives a stored state an infidelity of {stored:.2g}"
+        yield f"What they leave is not counted as an error{harm}."
+        yield "If nothing should evolve, set the target to 0."
+    if qubits := found.get("unpulsed_qubits"):
+        noun, them = ("qubits", "them") if "," in qubits else ("qubit", "it")
+        yield f"No pulse turns {noun} {qubits}. If only the rest matters, name {them} as the bath."
