@@ -1,6 +1,6 @@
 # Stray fields on the [[4,2,2]] code. Its generators XXXX and ZZZZ are single-qubit gates applied at once, so as
 # pulses they need no two-qubit gate. The summary compares the winner with XY8, which a laboratory would use.
-# The second study uses the reflection about the code space: a four-qubit gate, but about half as many are needed.
+# The second study uses the reflection about the code space: a four-qubit gate, of which slightly fewer are needed.
 format_version: 1
 
 studies:

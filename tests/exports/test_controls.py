@@ -63,7 +63,7 @@ def test_a_clock_of_three_has_a_table_and_no_program(tmp_path):
     options = {"over_rotation": 0.01, "metric": "infidelity"}
     record = zeno.export(system, "suzuki2", tmp_path, time=2, steps=3, mode="randomized", **options)
     assert laboratory.infidelity(laboratory.replay(tmp_path, record), 2) == pytest.approx(record["error"])
-    assert record["pulses"] == [None] and "Pauli string" in record["no_qasm_because"]
+    assert record["pulses"] == [None] and "each qubit on its own" in record["no_qasm_because"]
     assert {row["sign"] for row in record["events"] if row["event"] == "pulse"} == {1, -1}
 
 

@@ -128,7 +128,7 @@ def test_the_order_of_the_checks_does_not_matter():
 def test_pulses_that_are_not_needed_cost_nothing():
     pulses = ["IZI", "XII", "ZZZ", "IXI", "ZII", "XXX"]
     few, many = (plan(zeno.System(FIELDS, pulses=each), 10, 1e-3) for each in (["XXX", "ZZZ"], pulses))
-    assert many.operations[0] <= few.operations[0] <= 20 and "smallest were tried" in many.summary
+    assert many.operations[0] <= few.operations[0] <= 20 and "the smallest first" in many.summary
 
 
 def test_a_pulse_that_makes_endless_frames_costs_nothing():

@@ -12,6 +12,7 @@ from zeno_lib.evolution.run import Run
 from zeno_lib.operators.operators import ROUND_OFF
 from zeno_lib.sequences.group import Move
 from zeno_lib.systems.generators import CommutingStrings, OnEachQubit, Turn
+from zeno_lib.systems.stabilizers import Stabilizer
 from zeno_lib.systems.system import System
 
 # An angle is written as a multiple of π if its denominator is no larger.
@@ -49,14 +50,19 @@ def gates(system: System, turn: Turn) -> Iterator[Gate]:
         yield from (g for g in (*there, Gate("rx", 2 * math.hypot(*vector), qubit), *back) if g.half_turns)
 
 
+def _string(turn: Turn) -> Stabilizer | None:
+    """A string is negative if it turns every qubit backward. One that turns only some so has no name."""
+    signs = set(np.sign(turn.vectors).ravel()) if turn.label else set()
+    return Stabilizer(turn.label, -1 if -1 in signs else 1) if turn.label and not {-1, 1} <= signs else None
+
+
+def strings(system: System) -> tuple[Stabilizer | None, ...]:
+    """The Pauli string of each pulse that is one. A system that states no pulses has R alone."""
+    return tuple(map(_string, system.pulses.turns)) if system.has_pulses else (system.subspace.pauli,)
+
+
 def names(system: System) -> list[str | None]:
-    """The Pauli string of each pulse that is one, with its sign. Without pulses, that of R."""
-    if not system.has_pulses:
-        string = system.subspace.pauli
-        return [string and "-" * (string.sign < 0) + string.label]
-    signs = (set(np.sign(turn.vectors).ravel()) if turn.label else {-1, 1} for turn in system.pulses.turns)
-    pairs = zip(system.pulses.turns, signs, strict=True)
-    return [None if {-1, 1} <= each else f"{'-' * (-1 in each)}{turn.label}" for turn, each in pairs]
+    return [string and "-" * (string.sign < 0) + string.label for string in strings(system)]
 
 
 def rotations(system: System) -> list[dict[str, Any]]:

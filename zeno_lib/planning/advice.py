@@ -255,7 +255,7 @@ def _limits(table: xr.Dataset, plan: _First) -> Iterator[str]:
         runs = "Cheaper runs" if plan.met else "Runs"
         yield f"{runs} were not all tried: from {plan.cost(plan.untried_from)} on, they were only sampled."
     if not settled and plan.has("choices_tried"):
-        yield f"Of the subsets and orders of the pulses, only the {plan.choices_tried} smallest were tried."
+        yield f"Only {plan.choices_tried} ways to choose and order the pulses were tried, the smallest first."
     if plan.has("left_out"):
         yield f"Left out, as backward is false and they need −H: {plan.left_out}."
 

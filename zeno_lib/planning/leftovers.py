@@ -80,17 +80,21 @@ def is_off_target(trials: Trials) -> bool:
     return every_error_counts and trials.probe.state is None and may_matter(trials, size)
 
 
+def _name(system: System, label: str) -> str:
+    if label.startswith("|"):
+        return label
+    letters = sorted((system.qubit(at), letter) for at, letter in enumerate(label) if letter != "I")
+    return " ".join(f"{letter}{qubit}" for qubit, letter in letters)
+
+
 def _term(system: System, label: str, c: complex) -> str:
-    if not label.startswith("|"):
-        letters = sorted((system.qubit(at), letter) for at, letter in enumerate(label) if letter != "I")
-        label = " ".join(f"{letter}{qubit}" for qubit, letter in letters)
     size = f"{c.real:.3g}" if abs(c.imag) <= system.leftovers.rounding else f"({c:.3g})"
-    return f"{size} {label}"
+    return f"{size} {_name(system, label)}"
 
 
 def written(system: System, terms: Terms) -> str:
     """The largest, as a sum such as "0.3 Z0 - 0.1 X0 X1", and how many more there are."""
-    largest = sorted(terms.items(), key=lambda term: -float(f"{abs(term[1]):.9g}"))
+    largest = sorted(terms.items(), key=lambda term: (-float(f"{abs(term[1]):.9g}"), _name(system, term[0])))
     shown = largest if len(largest) <= NAMED_TERMS + 1 else largest[:NAMED_TERMS]
     words = " + ".join(_term(system, *term) for term in shown).replace("+ -", "- ")
     return words + (f" + {len(largest) - len(shown):,} more terms" if len(shown) < len(largest) else "")
