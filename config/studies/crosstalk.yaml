@@ -17,7 +17,7 @@ studies:
     width: 0.04
     time: 20
     time_unit: us
-    tolerance: 1e-4
+    tolerance: 1e-5
 
   staggered:
     <<: *idle

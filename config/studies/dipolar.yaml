@@ -22,6 +22,6 @@ studies:
     over_rotation: 0.001
     width: 0.002
     time: 2
-    tolerance: 1e-3
+    tolerance: 3e-3
     sweep:
-      over_rotation: [0.0003, 0.001, 0.003, 0.01]
+      over_rotation: [0.001, 0.003, 0.01, 0.03]

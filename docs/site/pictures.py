@@ -1,4 +1,4 @@
-"""Draws docs/images/timelines.png. The other pictures there are figures of the workflow."""
+"""Draws timelines.png and kdd.png in docs/images. The other pictures there are figures of the workflow."""
 
 from pathlib import Path
 
@@ -13,3 +13,7 @@ figure, axes = pyplot.subplots(
 for ax, name in zip(axes, ["standard", "echo", "suzuki4"], strict=True):
     zeno.plot_sequence(name, ax=ax).label_outer()
 figure.savefig(Path(__file__).parents[1] / "images/timelines.png", dpi=150, metadata={"Software": None})
+
+figure, ax = pyplot.subplots(figsize=(6.4, 1.7), layout="constrained")
+zeno.plot_sequence("kdd", system=zeno.System("0.3 Z", pulses=["X", "Y"]), ax=ax)
+figure.savefig(Path(__file__).parents[1] / "images/kdd.png", dpi=150, metadata={"Software": None})

@@ -188,6 +188,31 @@ def test_pulses_and_a_sequence_that_numbers_them(ask):
     assert error(printed) == pytest.approx(1.316485e-4, rel=1e-6)
 
 
+def test_a_bath_and_a_standard_sequence(ask):
+    run = ["Z0 Z1 + 0.02 (X0 X1 + Y0 Y1) + 0.5 X1", "--pulses", "X0", "Y0", "--mode", "kick", "--time", "10"]
+    printed = ask(*run, "--bath", "1", "--sequences", "XY8", "--steps", "4", "--json")
+    assert error(printed) == pytest.approx(5.822790e-4, rel=1e-6)
+
+
+def test_a_target_that_the_pulses_cannot_reach(ask):
+    run = ["0.157 Z0 + 0.094 Z1 + 0.05 Z0 Z1", "--pulses", "XX", "YY", "--mode", "kick", "--time", "20"]
+    printed = ask(*run, "--target", "0", "--metric", "infidelity", "--sequences", "xy4", "--steps", "1")
+    assert "by 0.05 Z0 Z1, so no number of steps will help" in " ".join(printed.split())
+    assert "0.708" in printed
+
+
+def test_rotations(ask):
+    swaps = [f"{{generator: (X{a} X{b} + Y{a} Y{b} + Z{a} Z{b})/2, angle: pi}}" for a, b in ("01", "12")]
+    run = ["--mode", "kick", "--time", "10", "--steps", "10", "--metric", "infidelity", "--sequences", "m"]
+    own = ["--custom", "m", f"{{durations: [1/12, {'1/6, ' * 5} 1/12], pulses: [{'0, 1, ' * 3} null]}}"]
+    printed = ask("0.3 Z0 - 0.1 Z1 + 0.2 Z2 + 0.05 X1", "--pulses", *swaps, *own, *run, "--json")
+    assert error(printed) == pytest.approx(5.699140e-5, rel=1e-6)
+
+
+def test_the_flag_for_a_bath_takes_no_abbreviation_from_backward(ask):
+    assert ask(*QUESTION, "--b", "--sequences", "echo") == ask(*QUESTION, "--backward", "--sequences", "echo")
+
+
 def test_a_coincidence_is_marked_beside_its_leakage(ask):
     spins = ["Z0 Z1 + 0.8 Z1 Z2 + 0.4 X1 X2 + 0.3 X0 + 0.2 Y1", "--reflection", "ZZZ", "--mode", "kick"]
     goal = ["--time", "5", "--tolerance", "1e-2", "--observable", "Z2", "--state", "000"]

@@ -59,6 +59,12 @@ def test_each_numbered_pulse_has_a_row(ax):
     assert there_and_back["pulse 1"] == [0.25] and there_and_back["pulse 1, inverse"] == [0.75]
 
 
+def test_pulses_with_phases_share_a_row_and_are_labelled(ax):
+    zeno.plot_sequence("ur6", system=zeno.System("Z", pulses=["X", "Y"]), ax=ax)
+    assert rows(ax) == {"pulse, phase in °": pytest.approx((np.arange(6) + 0.5) / 6)}
+    assert [label.get_text() for label in ax.texts] == ["0", "120", "0", "0", "120", "0"]
+
+
 def test_an_export_is_drawn_with_its_own_times(ax, tmp_path):
     record = zeno.export(SYSTEM, "echo", tmp_path, time=6, steps=3, width=0.1)
     assert rows(zeno.plot_sequence(record, steps=2, ax=ax))["reflection"] == pytest.approx([1, 3])

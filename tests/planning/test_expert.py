@@ -115,6 +115,12 @@ def test_no_dearer_than_xy8(system, time, tolerance, options, pulses):
     assert table.operations.sel(sequence="xy8") == pulses >= table.operations[0] and not table.coincidence
 
 
+def test_of_exact_runs_at_equal_cost_the_standard_one_is_advised():
+    system = zeno.System("0.157 Z0 + 0.094 Z1 + 0.05 Z0 Z1", pulses=["XX", "YY", "XI", "YI"], target=0)
+    table = zeno.plan(system, 20, 1e-4, "kick", metric="infidelity", sequences=["periodic", "xy4"])
+    assert table.summary.startswith("Use xy4 with 1 step: it is exact")
+
+
 def test_the_order_of_the_checks_does_not_matter():
     first, second = (
         plan(zeno.System(CODE, stabilizers=CHECKS, pulses=each), 10, 1e-4, "subspace")

@@ -130,6 +130,11 @@ def test_an_extrapolation():
             "custom: a: pulses: expected a list of 2",
         ),
         ({"custom": {"a": {"durations": [1], "pulse": [0]}}}, "did you mean 'pulses'"),
+        ({"bath": [2]}, "bath: expected .*1"),
+        ({"bath": [1]}, "reflection: .*bath"),
+        ({"target": "X0"}, "target: it must keep P"),
+        ({"pulses": [{"generator": "Z0"}]}, "pulses: expected a rotation as"),
+        ({"pulses": [{"generator": "Z0", "angle": "half"}]}, "pulses: angle: expected a number of radians"),
         ({"T1": [1, 2, 3]}, "T1: expected one time, or one for each of 2 qubits"),
         ({"jumps": [{"operator": "Z0", "rate": -1}]}, "rate"),
         ({"jumps": [{"operator": "|4><0|", "rate": 1}]}, "jumps"),
@@ -175,21 +180,51 @@ def test_in_the_mixer_example_reflections_beat_plain_measurements():
     assert operations.sel(sequence="standard") > 100 * operations.sel(sequence="suzuki2")
 
 
-def test_in_the_code_example_timing_beats_equal_spacing_and_the_reflection_needs_fewer():
+def test_in_the_code_example_timing_beats_xy8_and_the_reflection_needs_fewer():
     both = studies(load(ROOT, [ROOT / "config/studies/generators.yaml"])).values()
-    named = ["omelyan2", "periodic"], ["omelyan2"]
+    named = ["nudd4[1,0]", "xy8"], ["omelyan2"]
     plans = (
         StudyInputs(study.at({}) | {"sequences": names}) for study, names in zip(both, named, strict=True)
     )
     (timed, equal), (reflected,) = (results.plan(each).operations.values for each in plans)
-    assert 100 * timed < equal and reflected / timed == pytest.approx(0.5, abs=0.1)
+    assert (timed, equal) == (72, 192) and reflected < timed
 
 
-def test_in_the_bath_example_only_the_mirror_that_turns_back_beats_xy4():
-    stated = example("bath").at({}, "steps") | {"steps": [16]}
-    error = results.stated_steps(StudyInputs(stated)).error.squeeze()
-    expected = {"periodic": 5.124464e-4, "mirror": 2.316662e-1, "mirror_undone": 1.316485e-4}
-    assert error.sel(sequence=list(expected)).values == pytest.approx(list(expected.values()), rel=1e-6)
+def test_in_the_bath_example_a_standard_sequence_wins_once_the_pulses_err():
+    study = example("bath")
+    good, bad = (results.plan(StudyInputs(study.at({"over_rotation": x}))) for x in (1e-4, 1e-2))
+    assert good.sequence.values[0].startswith("weak") and good.best_standard_operations > good.operations[0]
+    assert bad.sequence.values[0].startswith("xy") and bad.met[0]
+
+
+def test_in_the_crosstalk_example_only_a_pulse_on_one_qubit_helps():
+    both = studies(load(ROOT, [ROOT / "config/studies/crosstalk.yaml"]))
+    together, staggered = both["together"], both["staggered"]
+    table = results.plan(StudyInputs(together.at({})))
+    assert table.off_target and table.unwanted_terms == "0.05 Z0 Z1"
+    assert table.limit_error == pytest.approx(np.sin(0.05 * 20) ** 2)
+    table = results.plan(StudyInputs(staggered.at({})))
+    assert table.summary.startswith("Use xy16") and table.operations[0] == 16 and table.left_terms == ""
+
+
+def test_the_dipolar_example_is_wahuha():
+    faults = {"steps": [20], "over_rotation": 0.01, "width": 0.002}
+    table = results.stated_steps(StudyInputs(example("dipolar").at({}, "steps") | faults))
+    assert table.error.sel(sequence="wahuha").item() == pytest.approx(1.024445e-2, rel=1e-6)
+    table = results.plan(StudyInputs(example("dipolar").at({})))
+    assert table.status.to_series().to_dict() == {"wahuha": "met", "periodic": "off target"}
+
+
+def test_a_target_and_a_generator_may_be_files_and_a_state_leaves_out_the_bath():
+    Path("wanted.txt").write_text("0 Z0")
+    Path("axis.txt").write_text("X0")
+    h, pulses = "Z0 Z1 + 0.02 (X0 X1 + Y0 Y1) + 0.5 X1", [{"generator": "axis.txt", "angle": "pi"}, "Y0"]
+    keys = {"hamiltonian": h, "pulses": pulses, "target": "wanted.txt", "bath": [1], "mode": "kick"}
+    keys |= {"time": 10, "steps": [4], "sequences": ["XY8"]}
+    assert results.stated_steps(inputs(keys)).error.item() == pytest.approx(5.822790e-4, rel=1e-6)
+    assert set(studies(load(ROOT))["a"].files) == {"wanted.txt", "axis.txt"}
+    table = results.stated_steps(inputs(keys | {"state": "1", "observable": "Z0"}))
+    assert table.value.item() == pytest.approx(-1, abs=1e-2)
 
 
 def test_in_the_gauge_example_the_alternating_penalty_wins_unless_the_goal_is_loose():

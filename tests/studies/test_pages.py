@@ -116,6 +116,17 @@ def test_several_pulses_have_their_orders_checked_and_can_be_swept(answered):
     assert done.data["sweep"].steps.sel(time=2, drop=True).equals(done.data["plan"].steps.sortby("sequence"))
 
 
+def test_a_sweep_keeps_a_row_that_only_some_of_its_plans_have(answered):
+    """One pulse leaves the term Y0 Z1, which matters only at the tighter tolerance."""
+    keys = {"hamiltonian": "0.3 Z0 + 0.1 Z0 Z1 + 0.01 X0 X1 + 0.001 Y0 Z1 + X1", "bath": [1]}
+    keys |= {"sequences": ["nudd2", "xy8"], "tolerance": 1e-3, "sweep": {"tolerance": [1e-9, 1e-3]}}
+    done = answered(QUBIT | keys)
+    assert done.data["sweep"].operations.sel(sequence="nudd2[1]").values.tolist() == [0, 4]
+    assert done.data["sweep"].met.sel(sequence="nudd2[1]").values.tolist() == [False, True]
+    assert float(row(done.page, "xy8")[-1].split()[0]) == pytest.approx(2, abs=0.05)
+    assert "nudd2[1]|" in done.page and "the pulses remove all of H" in done.page
+
+
 def test_a_penalty_is_ranked_with_its_peak_strength(answered):
     keys = {"penalty": "(1 - ZI)/2 + (1 - IZ)/2", "mode": "control", "sequences": ["constant", "square"]}
     done = answered({"hamiltonian": "ZZ + 0.3 XI + 0.2 XX", "time": 2, "tolerance": 1e-2} | keys)

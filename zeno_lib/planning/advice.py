@@ -211,7 +211,7 @@ def _standard(plan: _First) -> Iterator[str]:
             [f"The standard sequence {name} would meet it, with {plan.cost(operations)}."] if name else []
         )
     elif not name:
-        yield "No standard sequence was found to reach this goal."
+        yield "No standard sequence of the catalogue was found to reach this goal."
     elif operations < plan.operations:
         yield f"The standard sequence {name} would be cheaper, at {plan.cost(operations)}."
     elif operations == plan.operations:

@@ -89,7 +89,7 @@ def _name(system: System, label: str) -> str:
 
 def _term(system: System, label: str, c: complex) -> str:
     size = f"{c.real:.3g}" if abs(c.imag) <= system.leftovers.rounding else f"({c:.3g})"
-    return f"{size} {_name(system, label)}"
+    return {"1": "", "-1": "-"}.get(size, f"{size} ") + _name(system, label)
 
 
 def written(system: System, terms: Terms) -> str:

@@ -190,7 +190,9 @@ def _searched(
         )
     standard = choices.best_standard(with_luck, effort)
     rows = listed + choices.better(finish, effort if chosen else EFFORT / 4)
-    return Searched(rows, listed + choices.searches, baseline, standard, choices.tried if choices.searches else 0)
+    return Searched(
+        rows, listed + choices.searches, baseline, standard, choices.tried if choices.searches else 0
+    )
 
 
 def _table(system: System, request: Request, rows: list[Row]) -> xr.Dataset:

@@ -27,7 +27,7 @@ class Row(NamedTuple):
         operations, met = float(self.cells["operations"]), self.cells["met"]
         return (
             operations if met else math.inf,
-            float(f"{self.excess:.5g}"),
+            0 if met and self.point.exact else float(f"{self.excess:.5g}"),
             operations if self.cells["steps"] else math.inf,
             not getattr(self.search.trials.first.source, "is_standard", False),
         )

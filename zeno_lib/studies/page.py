@@ -27,15 +27,16 @@ SOURCES = {"sequence": "the sequence", "decoherence": "decoherence", "operations
 MOST_ROWS = 300
 
 
-def _measured_order(curve: xr.Dataset) -> str:
+def _measured_order(curve: xr.Dataset, has_bath: bool) -> str:
+    """With a bath the errors are infidelities, which are the squares of what an order refers to."""
     if curve.exact.any() and not curve.error.fillna(0).where(~curve.exact, 0).any():
         return "exact"
-    found = fit(1 / curve.steps.values, curve.error.values, curve.resolved.values)
+    found = fit(1 / curve.steps.values, curve.error.values ** (0.5 if has_bath else 1), curve.resolved.values)
     return f"{found.slope:z.2f} ± {math.ceil(100 * found.uncertainty + 1e-9) / 100:.2f}" if found else "–"
 
 
-def _orders(curve: xr.Dataset) -> dict[str, str]:
-    found = {"measured order": _measured_order(curve)}
+def _orders(curve: xr.Dataset, has_bath: bool) -> dict[str, str]:
+    found = {"measured order": _measured_order(curve, has_bath)}
     if "order" in curve:
         found["generic order"] = NOTHING if curve.order.isnull() else f"{int(curve.order)}"
     return found
@@ -87,9 +88,9 @@ def _sweep(table: xr.Dataset) -> dict[str, object]:
 
 
 def _planned(data: Mapping[str, xr.Dataset]) -> dict[str, object]:
-    plan = data["plan"]
+    plan, has_bath = data["plan"], "bath_levels" in data["plan"].attrs
     ranking = [
-        row | {"cells": line | _orders(data["orders"].sel(sequence=row["sequence"]))}
+        row | {"cells": line | _orders(data["orders"].sel(sequence=row["sequence"]), has_bath)}
         for row, line in zip(rows(plan), cells(plan, plan.sizes["sequence"]), strict=True)
     ]
     return {

@@ -67,9 +67,9 @@ class Balls(OperatorBackend):
         if run.mixes or not self.takes(run, Probe()):
             raise InputError(
                 f"precision: expected 'auto' or 'double' for noise, nonselective mode, a general kick, "
-                f"pulses that are no Pauli strings, a penalty that is neither diagonal nor a sum of checks, "
-                f"a bath, a field given as a function, a mode that measures within a step, or more than "
-                f"{MAX_BALL_DIMENSION} levels; found {self.bits}"
+                f"pulses that are no Pauli strings (as in kdd and ur), a penalty that is neither diagonal "
+                f"nor a sum of checks, a bath, a field given as a function, a mode that measures within a "
+                f"step, or more than {MAX_BALL_DIMENSION} levels; found {self.bits}"
             )
 
     def cost(self, run: Run) -> float:
