@@ -188,7 +188,7 @@ def test_a_bath_between_the_judged_qubits(mode, rate, has_state):
             probe = make_probe(system, stated, kets[0] if has_state else None, **options)
             kinds = [backend(system, kind) for kind in (*evaluate.BACKENDS, Plain)]
             errors = [each.point(stated, probe).error for each in kinds if each.takes(stated, probe)]
-            batch = Batch(system, stated.noise, stated.mixes, np.ones(1), np.ones(1))
+            batch = Batch(system, stated.noise, stated.mixes, *np.ones((3, 1)))
             errors += [*batch.ranges(stated, probe, np.array([3]))[0].ravel()]
             assert len(errors) > 3 and errors == pytest.approx([true] * len(errors), rel=1e-8)
 

@@ -133,7 +133,7 @@ def test_each_tuned_back_end_agrees_with_the_plain_one(control, mode, noisy):
                 )
                 compared.add(type(tuned))
         if batchable(system, run, variants=2):
-            batch = Batch(system, run.noise, run.mixes, np.ones(1), np.ones(1))
+            batch = Batch(system, run.noise, run.mixes, *np.ones((3, 1)))
             low, high = batch.ranges(run, probe, np.array([run.steps]))[:, :, 0, 0].T
             assert (low <= expected + plain.uncertainty).all() and (
                 expected - plain.uncertainty <= high
@@ -153,6 +153,6 @@ def test_every_back_end_judges_by_the_ideal_that_it_is_given(noisy):
     kinds = [backend(system, kind) for kind in (*evaluate.BACKENDS, Plain)] + [backend(system, Balls, 128)]
     errors = [each.point(run, probe).error for each in kinds if each.takes(run, probe)]
     errors += [
-        *Batch(system, run.noise, noisy, np.ones(1), np.ones(1)).ranges(run, probe, np.array([3]))[0].ravel()
+        *Batch(system, run.noise, noisy, *np.ones((3, 1))).ranges(run, probe, np.array([3]))[0].ravel()
     ]
     assert len(errors) >= 5 and errors == pytest.approx([true] * len(errors), abs=1e-10)

@@ -189,3 +189,63 @@ def test_neither_the_order_nor_one_more_pulse_makes_a_plan_dearer(seed):
     name, steps = tables[1].sequence.values[0], int(tables[1].steps[0])
     if not name.startswith(("kdd", "ur")):
         assert problem.errors(name, steps)[0] == pytest.approx(float(tables[1].error[0]), rel=1e-4)
+
+
+@pytest.mark.parametrize("jumps", [None, ["1e-6 Z"]])
+def test_a_stated_target_does_not_follow_a_miscalibrated_h(jumps):
+    def planned(tolerance, **target):
+        system = zeno.System("0.3 Z + 0.1 X", pulses=["Z"], jumps=jumps, **target)
+        return zeno.plan(
+            system, 20, tolerance, "kick", metric="infidelity", calibration=0.01, sequences=["suzuki4"]
+        )
+
+    assert planned(1e-6).met[0] and planned(1e-6, target="0.3 Z").status[0] == "needs better calibration"
+    loose = planned(3.6e-3, target="0.3 Z")
+    assert loose.met[0] and loose.worst_error[0] == pytest.approx(np.sin(0.003 * 20) ** 2, rel=0.02)
+
+
+@pytest.mark.parametrize("options", [{}, {"state": 0}, {"metric": "subspace"}, {"pulse_error": 1e-7}])
+@pytest.mark.parametrize("mode", ["kick", "projective"])
+@pytest.mark.parametrize("more", ["", " + 0 Z4"])
+def test_the_worst_scale_is_that_of_a_system_with_another_h(more, mode, options):
+    def system(scale):
+        h = f"{scale} (0.3 Z0 + 0.2 Z0 Z1 + 0.05 X0 + 0.04 Y0 X1){more}"
+        return zeno.System(h, reflection="Z0", target="0.3 Z0 + 0.2 Z0 Z1")
+
+    asked = {"calibration": 0.03, "max_failure": 1, "sequences": ["suzuki2"]}
+    table = zeno.plan(system(1), 2, 0.05, mode, **asked, **options)
+    run = "suzuki2", mode, 2, int(table.steps[0])
+    ends = [zeno.sweep(system(scale), *run, **options).error.item() for scale in (0.97, 1.03)]
+    assert table.worst_error[0] == pytest.approx(max(ends), rel=1e-5)
+
+
+def test_a_bath_that_relaxes_lowers_the_error_that_is_left():
+    system = zeno.System("0.1 Z0 Z1 + 0.05 X0", pulses=["ZI"], bath=[1], jumps=["3 σ-1", "3 σ+1"])
+    table = zeno.plan(system, 2, 1e-3, "kick", sequences=["echo"])
+    assert table.limit_error == pytest.approx(2.156e-3, rel=1e-3)
+
+
+def test_the_pulses_are_not_blamed_for_what_other_times_could_do():
+    quarters = [zeno.Rotation(axis, np.pi / 2) for axis in ("X0 + X1", "Y0 + Y1")]
+    for h, may_help in (("2 Z0 Z1 - X0 X1 - Y0 Y1 + 0.3 Z0", True), ("Z0 Z1 + 0.3 Z0", False)):
+        system = zeno.System(h, pulses=quarters, target="0.1 (X0 + Y0 + Z0)")
+        table = zeno.plan(system, 2, 1e-4, "kick", sequences=["periodic"])
+        assert table.off_target and ("with other times" in table.summary) == may_help
+
+
+def test_an_extrapolation_that_is_off_target_does_not_blame_round_off():
+    system = zeno.System("0.2 Z0 + 0.3 Z0 Z1 + 0.1 X0", pulses=["XX", "YY"], target=0)
+    summary = zeno.extrapolate(system, "X0", 5, 1e-5).summary
+    assert "precision" not in summary and "by 0.3 Z0 Z1, so no number of steps will help" in summary
+
+
+def test_what_is_removed_and_what_is_left_add_up_to_h():
+    swap = zeno.Rotation("(XX + YY + ZZ)/2", np.pi)
+    table = zeno.plan(zeno.System("0.3 Z0 - 0.29 Z1", pulses=[swap]), 5, 1e-4, "kick", sequences=["echo"])
+    assert (table.removed_terms, table.left_terms) == ("0.295 Z0 - 0.295 Z1", "0.005 Z0 + 0.005 Z1")
+
+
+def test_a_term_that_vanishes_on_p_is_said_to_do_no_harm():
+    system = zeno.System("0.2 Z0 - 0.2 Z1 + 0.1 X1", stabilizers=["ZZ"], pulses=["ZZ"], target=0)
+    table = zeno.plan(system, 2, 1e-4, "kick", metric="infidelity", sequences=["echo"])
+    assert table.met[0] and "No effect of that" in table.summary

@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
+from zeno_lib.evolution.run import Run
 from zeno_lib.operators import operators
 from zeno_lib.operators.chebyshev import chebyshev
 from zeno_lib.operators.matrix_free import product
@@ -26,6 +27,10 @@ class Ideal:
         self._system, self.averaged = system, system.target is None
         self.operator = system.operator if system.target is None else system.target
         self.mean_energy = operators.trace(self.operator) / system.dimension
+
+    def time_of(self, run: Run) -> float:
+        """How long it acts in this run."""
+        return run.time * (run.target_share if self._system.has_target else 1)
 
     @cached_property
     def _size(self) -> float:
@@ -52,6 +57,10 @@ class Ideal:
     @cached_property
     def spectrum_in_p(self) -> tuple[np.ndarray, np.ndarray]:
         return np.linalg.eigh(self.matrix()[: self._system.rank, : self._system.rank])
+
+    def after(self, run: Run, columns: np.ndarray) -> np.ndarray:
+        """V columns, in the adapted basis."""
+        return columns + self.change(self.time_of(run)) @ columns
 
     def change(self, time: float | np.ndarray) -> np.ndarray:
         """V − 1, in the adapted basis. An array of times gives a matrix for each."""

@@ -6,7 +6,7 @@ and every back end work from these events, so they cannot disagree about what wa
 """
 
 import warnings
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
@@ -40,7 +40,10 @@ class Event:
 
 @dataclass(frozen=True)
 class Run:
-    """`steps` steps, or periods, that take `time` in all."""
+    """`steps` steps, or periods, that take `time` in all.
+
+    A stated target acts for `target_share` of that time. It is 1 unless the run was `scaled`.
+    """
 
     source: Source
     mode: str
@@ -48,6 +51,8 @@ class Run:
     steps: int
     pulse: Pulse = IDEAL
     noise: NoiseModel = NO_NOISE
+    _: KW_ONLY
+    target_share: float = 1.0
 
     def __post_init__(self) -> None:
         positive("time", self.time)
@@ -96,10 +101,14 @@ class Run:
         if unused:
             warnings.warn(f"{start}, so {unused} can change nothing", stacklevel=3)
 
-    def scaled(self, factor: float) -> "Run":
-        """The same events under factor × H, on a clock that runs as much faster so that H itself can stay."""
+    def scaled(self, factor: float, on_target: float) -> "Run":
+        """The same events under factor × H, on a clock that runs as much faster so that H itself can stay.
+
+        A stated target is multiplied by `on_target`. The default one is made from H, and so follows it.
+        """
         pulse = replace(self.pulse, width=factor * self.pulse.width)
         run = replace(self, time=factor * self.time, pulse=pulse, noise=self.noise.slowed(factor))
+        run = replace(run, target_share=self.target_share * on_target / factor)
         # Pulses that just touch can overlap by the rounding of the factor.
         return run if run.feasible else replace(run, time=run.time * (1 + 1e-12))
 

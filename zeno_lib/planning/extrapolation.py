@@ -33,8 +33,8 @@ from zeno_lib.evolution.metrics.distances import Estimate, spectral
 from zeno_lib.evolution.protocol import as_source
 from zeno_lib.evolution.run import Run
 from zeno_lib.evolution.subject import Subject, choose_subject
-from zeno_lib.evolution.sweeps import LONG_NAMES, labelled
-from zeno_lib.planning import luck
+from zeno_lib.evolution.sweeps import LONG_NAMES, labelled, system_attributes
+from zeno_lib.planning import leftovers, luck
 from zeno_lib.planning.advice import ALL_COINCIDENCES
 from zeno_lib.planning.goal import SHARE
 from zeno_lib.systems.system import EPS, System, as_closed_system
@@ -115,7 +115,7 @@ class Extrapolator:
 
     def _change(self, steps: int, scale: float) -> tuple[np.ndarray, float, float]:
         """C†(K†OK − V†OV)C under `scale` × H, its round-off, and ⟨O⟩ if there is one state."""
-        run, probe = self.run(steps).scaled(scale), self.subject.probe
+        run, probe = self.run(steps).scaled(scale, scale), self.subject.probe
         backend, metric = choose(self._system, run, probe), probe.metric
         assert isinstance(backend, OperatorBackend | States) and isinstance(metric, Observable)
         outcome = backend.outcome(run, probe)
@@ -238,8 +238,11 @@ def extrapolate(
     }
     table.attrs |= {"error": error.value, "uncertainty": error.uncertainty, "overhead": total}
     table.attrs["single_error"] = extrapolator.error(counts[-1:]).value
-    table.attrs |= remarks
-    table.attrs["summary"] = _summary(table, "pulse" if system.has_pulses else "reflection") + _warning(table)
+    table.attrs |= remarks | leftovers.attributes(system, [extrapolator.run(1)], extrapolator.subject.probe)
+    about = {"metric": "observable", **system_attributes(system), **table.attrs}
+    hopeless = not table.met and about.get("limit_error", 0) - about.get("limit_uncertainty", 0) > goal
+    words = _summary(table, "pulse" if system.has_pulses else "reflection") + _warning(table)
+    table.attrs["summary"] = " ".join([words, *leftovers.sentences(about, hopeless, system.has_pulses)])
     return labelled(table, NAMES)
 
 
@@ -269,9 +272,8 @@ def _summary(table: xr.Dataset, noun: str) -> str:
     *others, deepest = (f"{count:,}" for count in table.steps.values)
     reflections = counted(int(table.operations[-1]), noun)
     error = f"an error in ⟨O⟩ of {stated(table.error, table.uncertainty)} for {table.state}"
-    words = (
-        "" if table.met else f"No combination was found to reach {table.tolerance:g} in double precision. "
-    )
+    cause = "" if "unwanted_terms" in table.attrs else " in double precision"
+    words = "" if table.met else f"No combination was found to reach {table.tolerance:g}{cause}. "
     if not others:
         steps = counted(int(table.steps[0]), "step")
         return f"{words}One run of {SEQUENCE} in {MODE} mode, with {steps} and {reflections}, has {error}."

@@ -18,12 +18,13 @@ from zeno_lib.evolution.backends.base import ideal_of
 from zeno_lib.evolution.evaluate import choose, evaluate
 from zeno_lib.evolution.metrics import metric_words
 from zeno_lib.evolution.probe import Point, Probe
-from zeno_lib.evolution.run import Run
+from zeno_lib.evolution.run import IDEAL, Run
 from zeno_lib.planning.goal import EFFORT
 from zeno_lib.planning.trials import Trials
 from zeno_lib.sequences.sequence import Sequence
 from zeno_lib.systems.averaging import Shares
 from zeno_lib.systems.leftovers import Terms, shares_of
+from zeno_lib.systems.noise import NO_NOISE
 from zeno_lib.systems.system import DENSE_NORMS, System
 
 # These stand for infinitely many steps. The second is for back ends whose round-off grows with the count.
@@ -50,12 +51,19 @@ def may_matter(trials: Trials, size: float) -> bool:
 
 
 def limit(system: System, run: Run, probe: Probe) -> Point | None:
-    """The error after very many ideal steps. Its uncertainty has the change from half as many."""
+    """The error after very many ideal steps, with the jumps or without: those on a bath can lower it."""
     if not (run.field or run.operations):
         return None
+    noises = dict.fromkeys([NO_NOISE, run.noise.without_faults() if system.bath else NO_NOISE])
+    found = [_limit(system, replace(run, pulse=IDEAL, noise=noise), probe) for noise in noises]
+    return min(filter(None, found), key=lambda point: point.error) if all(found) else None
+
+
+def _limit(system: System, run: Run, probe: Probe) -> Point | None:
+    """Its uncertainty has the change from half as many steps."""
     found = []
     for steps in MANY_STEPS:
-        runs = [replace(run.flawless(), steps=count) for count in (steps, steps // 2)]
+        runs = [replace(run, steps=count) for count in (steps, steps // 2)]
         try:
             if choose(system, runs[0], probe).cost(runs[0]) > EFFORT:
                 continue
@@ -126,10 +134,11 @@ def attributes(system: System, runs: Iterable[Run], probe: Probe) -> dict[str, s
     leftovers, shares, found = system.leftovers, _shares(system, run), dict[str, str | float]()
     whole, left, unwanted = leftovers.of_h, leftovers.left(shares), leftovers.unwanted(shares)
     if system.has_pulses and whole is not None and left is not None:
-        found["removed_terms"] = written(system, {k: c for k, c in whole.items() if k not in left})
+        found["removed_terms"] = written(system, leftovers.difference(whole, left))
         found["left_terms"] = written(system, left)
     if size := misfit(system, run):
         found["unwanted_terms"] = written(system, unwanted) if unwanted else f"terms of a size of {size:.3g}"
+        found["other_times_may_help"] = int(system.has_pulses and leftovers.target_has_the_mean_of_h)
         if point := limit(system, run, probe):
             found |= {"limit_error": point.error, "limit_uncertainty": point.uncertainty}
     elif not system.has_target and system.has_pulses and (left or (left is None and system.beta)):
@@ -161,7 +170,11 @@ def sentences(found: Mapping[str, Any], is_hopeless: bool, has_pulses: bool) -> 
         subject = "That" if has_pulses else "What the controls leave of H"
         verdict = ", so no number of steps will help" if is_hopeless else ""
         yield f"{subject} differs from the target by {found['unwanted_terms']}{verdict}."
-    if "limit_error" in found:
+    if is_hopeless and found.get("other_times_may_help"):
+        yield "A sequence of your own, with other times between the same pulses, may reach the target."
+    if "limit_error" in found and found["limit_error"] <= found["limit_uncertainty"]:
+        yield "No effect of that on this error was found."
+    elif "limit_error" in found:
         size = stated(found["limit_error"], found["limit_uncertainty"])
         yield f"Very many ideal steps would still give {metric_words(found['metric'])} of {size}."
     if (stored := found.get("stored_infidelity", 0)) and not stored < 1e-20:

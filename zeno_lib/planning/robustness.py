@@ -44,7 +44,7 @@ def _varied(trials: Trials, steps: int, what: str, spread: float, limit: float |
     each = screen.cost(run, np.array([steps]), 2)[0] if screen.is_quick(run) else trials.cost(steps)
     phase = PHASES[what](trials.system, run)
     factors = luck.factors(phase, spread, min(MOST_FACTORS, SHARE / each))
-    variants = tuple(Variant(**{what: factor}) for factor in factors.tolist())
+    variants = tuple(Variant.nearby(what, factor) for factor in factors.tolist())
     try:
         worst = trials.worst(steps, variants, limit or math.inf, limit or 0, luck.fewest(phase, spread))
         return trials.point(steps, worst)
@@ -96,7 +96,7 @@ class RobustTrials(Trials):
 
     def likely_misses(self) -> list[tuple[Variant, float]]:
         ends = (1 - luck.SPREAD, 1 + luck.SPREAD)
-        scales = super().likely_misses() or [(Variant(scale=end), luck.MARGIN) for end in ends]
+        scales = super().likely_misses() or [(Variant.nearby("scale", end), luck.MARGIN) for end in ends]
         return [(Variant(strength=end), luck.MARGIN) for end in ends if self.first.field] + scales
 
 

@@ -25,13 +25,19 @@ KEPT_BATCHES = 8
 
 
 class Variant(NamedTuple):
-    """Factors on H, and on the strength of a field."""
+    """Factors on H, on the strength of a field, and on a stated target."""
 
     scale: float = 1.0
     strength: float = 1.0
+    target: float = 1.0
+
+    @classmethod
+    def nearby(cls, what: str, factor: float) -> "Variant":
+        """For the test for luck. The target follows H there, or else no run could pass."""
+        return cls(factor, target=factor) if what == "scale" else cls(strength=factor)
 
     def of(self, run: Run) -> Run:
-        return (run if self.scale == 1 else run.scaled(self.scale)).stronger(self.strength)
+        return (run if self.scale == 1 else run.scaled(self.scale, self.target)).stronger(self.strength)
 
 
 Variants = tuple[Variant, ...]

@@ -115,10 +115,22 @@ class Leftovers:
     def unwanted(self, shares: Shares | None) -> Terms | None:
         """What is left, less what is wanted."""
         left, wanted = self.left(shares), self.wanted
-        if left is None or wanted is None:
-            return None
-        differences = {label: left.get(label, 0) - wanted.get(label, 0) for label in left | wanted}
+        return None if left is None or wanted is None else self.difference(left, wanted)
+
+    def difference(self, first: Terms, second: Terms) -> Terms:
+        differences = {label: first.get(label, 0) - second.get(label, 0) for label in first | second}
         return {label: c for label, c in differences.items() if abs(c) > self.rounding}
+
+    @cached_property
+    def target_has_the_mean_of_h(self) -> bool:
+        """If not, no sequence reaches it: whatever one leaves of H has the same mean over the frames as H."""
+        system, left = self._system, self.left(self.of_all_pulses)
+        if system.target is None or not system.group.tabulated:
+            return True
+        if left is None or system.dimension > MAX_LEVELS:
+            return False
+        mean = self._terms(system.zeno(system.target.__matmul__)(np.eye(system.dimension, dtype=complex)))
+        return mean is not None and not self.difference(left, mean)
 
     def misfit(self, shares: Shares | None) -> float:
         """The root mean square of the eigenvalues of what is `unwanted`."""

@@ -7,6 +7,7 @@ from flint import ctx
 
 from zeno_lib._checks import InputError, real, refuse
 from zeno_lib.evolution.protocol import Kind, Protocol, protocol, takes_fields
+from zeno_lib.sequences import registry
 from zeno_lib.sequences.catalogue import as_sequence
 from zeno_lib.sequences.sequence import Sequence
 from zeno_lib.sequences.words import Expansion, all_words, projector_word
@@ -50,6 +51,8 @@ def order(sequence: Sequence | str, mode: str = "projective", *, tolerance: floa
     if takes_fields(mode):
         raise refuse("mode", "one that takes sequences; for a field, use magnus_terms", mode)
     real("tolerance", tolerance, 0, 1)
+    if isinstance(sequence, str) and registry.family(registry.Name.read(sequence).entry).for_pulses:
+        raise refuse("sequence", "one of reflections; for one of several pulses, use sweep", sequence)
     steps = as_sequence(sequence)
     if not steps.is_splitting:
         raise InputError(

@@ -77,14 +77,21 @@ def _times(matrices: np.ndarray, x: np.ndarray) -> np.ndarray:
 
 
 class Batch:
-    """Variant j has H times `scales[j]`, and any field times `strengths[j]`.
+    """Variant j has the factors `scales[j]` on H, `strengths[j]` on a field, and `targets[j]` on a target.
 
     Arrays have the axes (variant, level, column, count). A level is an entry of ρ if the runs are `mixed`.
     """
 
     def __init__(
-        self, system: System, noise: NoiseModel, mixed: bool, scales: np.ndarray, strengths: np.ndarray
+        self,
+        system: System,
+        noise: NoiseModel,
+        mixed: bool,
+        scales: np.ndarray,
+        strengths: np.ndarray,
+        targets: np.ndarray,
     ) -> None:
+        self._ideal_scales = targets if system.has_target else scales
         self._system, self._mixed, self._scales, self._strengths = system, mixed, scales, strengths
         self._matrices = Matrices(system, np.multiply.outer(scales, system.centred()), noise, mixed)
         self._matrix = lru_cache(KEPT_MATRICES)(self._in_eigenbasis)
@@ -161,7 +168,7 @@ class Batch:
 
         phase = 1 if self._mixed else run.closing_phase(self._system)
         finals = _times(vectors, np.stack(ends, 2) / phase**counts).transpose(0, 4, 2, 1, 3)
-        ideal = columns + ideal_of(self._system).change(run.time * self._scales) @ columns
+        ideal = columns + ideal_of(self._system).change(run.time * self._ideal_scales) @ columns
         finals, ideal = finals.reshape(-1, *finals.shape[2:]), ideal.repeat(len(counts), 0)
         return Many(self._system, run, finals, ideal, np.tile(self._slip(run, counts), len(self._scales)))
 

@@ -268,7 +268,7 @@ class Channels(Backend):
         return ((1 - 1j) * hermitian + (1 + 1j) * hermitian.swapaxes(0, 1)) / 2
 
     def _channel(self, run: Run, columns: np.ndarray, images: np.ndarray, roundoff: float) -> Channel:
-        ideal = columns + ideal_of(self._system).change(run.time) @ columns
+        ideal = ideal_of(self._system).after(run, columns)
         projector = partial(np.diag, self._in_p.astype(float))
         return Channel(images, ideal, roundoff, run.protocol.discards, projector, self._local)
 

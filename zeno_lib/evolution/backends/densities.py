@@ -116,7 +116,8 @@ class Densities(Backend):
             2 * taylor.ROUNDOFF + EPS * np.sqrt(len(rho)) + 2 * self._system.defect
         )
         roundoff += run.steps * run.field.phase_error * self._system.drive.gap if run.field else 0
-        ideal = np.column_stack([ideal_of(self._system).apply(run.time, each.copy()) for each in columns.T])
+        wanted = ideal_of(self._system)
+        ideal = np.column_stack([wanted.apply(wanted.time_of(run), each.copy()) for each in columns.T])
         projector = self._system.subspace.matrix
         return Channel(
             rho[None, None], ideal, float(roundoff), run.protocol.discards, projector, operators.dense

@@ -165,7 +165,7 @@ class Doubles(OperatorBackend):
         where Sₐᵦ = sin(Nδ/2)/sin(δ/2) and δ = θₐ − θᵦ. What is left out is below (N‖E‖)² in the first line,
         and below 3N‖E‖ × N‖L†L‖ in the second.
         """
-        angles = run.length * self._ideal.spectrum_in_p[0]
+        angles = self._ideal.time_of(run) / run.steps * self._ideal.spectrum_in_p[0]
         miss = step.deviation - np.diag(np.expm1(-1j * angles))
         drift = run.steps * float(np.linalg.norm(miss))
         if run.steps == 1 or drift > LINEAR or drift**2 > self.roundoff(run) / 10 or np.ptp(angles) > np.pi:

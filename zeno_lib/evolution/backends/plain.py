@@ -73,7 +73,7 @@ class Plain(Backend):
                     x = _repeated(self._step(all_actions(system, section, events), matrices), count, x)
             # No error counts the phase that the ideal pulses of each step multiply to.
             finals.append(x if run.mixes else x / run.closing_phase(system) ** run.steps)
-        ideal = columns + ideal_of(system).change(run.time) @ columns
+        ideal = ideal_of(system).after(run, columns)
         return Many(system, run, np.array([finals]), ideal[None], np.array([self._roundoff(run)])).one(0)
 
     def _step(self, actions: list[Action], matrices: Matrices) -> np.ndarray:

@@ -97,9 +97,9 @@ class States(Backend):
         turns = sorted(angle * end for end in rotation.axis.interval)
         return chebyshev(exponent, (free[0] + turns[0], free[1] + turns[1]), 1, vector)
 
-    def undone(self, vector: np.ndarray, time: float) -> np.ndarray:
+    def undone(self, vector: np.ndarray, run: Run) -> np.ndarray:
         """V† vector, which stays as it is."""
-        return ideal_of(self._system).apply(-time, vector.copy())
+        return ideal_of(self._system).apply(-ideal_of(self._system).time_of(run), vector.copy())
 
     def ideal(self, state: np.ndarray, time: float, selected: bool) -> np.ndarray:
         """V on a state, or on its part in P. The latest is kept."""
@@ -183,7 +183,7 @@ class States(Backend):
     def of_state(self, run: Run, state: np.ndarray) -> Branches:
         """What each branch of the run does to the state, less what the ideal does."""
         selected = run.protocol.discards
-        ideal = self.ideal(state, run.time, selected)
+        ideal = self.ideal(state, ideal_of(self._system).time_of(run), selected)
         roundoff = self._roundoff(run, [state, ideal])
         errors, lost = [], 0.0
         for toss in run.protocol.tosses:

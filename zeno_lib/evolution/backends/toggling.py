@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from zeno_lib.evolution.actions import Flow, actions
-from zeno_lib.evolution.backends.base import Backend, judged
+from zeno_lib.evolution.backends.base import Backend, ideal_of, judged
 from zeno_lib.evolution.backends.deviations import Leaky, kept_matrices, repeat, then, then_with_leak
 from zeno_lib.evolution.metrics.outcomes import Branches, Lost, Matrix, norm
 from zeno_lib.evolution.probe import Point, Probe
@@ -103,7 +103,7 @@ class OperatorBackend(Backend):
 
     def ideal(self, run: Run) -> Matrix:
         """V − 1, in the basis of the run's matrices."""
-        return self._latest_ideal(run.time, run.protocol.measurements > 0)
+        return self._latest_ideal(ideal_of(self._system).time_of(run), run.protocol.measurements > 0)
 
     def difference(self, run: Run) -> Matrix:
         """Wᴺ − V."""

@@ -114,9 +114,7 @@ class WorstStateSearch(Backend):
             image = misfit @ (ranked[:, 0] + ranked[:, 1] if tied else ranked[:, 0])
             return (
                 ranked,
-                lambda: (
-                    back(run, [np.conj(z) * image for z in factors]) - self._states.undone(image, run.time)
-                ),
+                lambda: back(run, [np.conj(z) * image for z in factors]) - self._states.undone(image, run),
             )
         if outcome.lost:
             ranked = _descending(outcome.lost.matrix)[1]
