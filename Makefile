@@ -12,7 +12,7 @@ MINIMUM_TESTS := tests/workflow/test_surroundings.py tests/workflow/test_launche
 	'tests/test_docs.py::test_examples[docs/exports.md]' tests/test_docs.py::test_docstrings
 # The library's quicker tests. None of them runs the workflow.
 QUICK_TESTS := tests/systems tests/sequences tests/theory tests/display tests/test_definitions.py \
-	$(addprefix tests/evolution/test_,$(addsuffix .py,reference sweep pulses several_pulses penalty noise kicks)) \
+	$(addprefix tests/evolution/test_,$(addsuffix .py,reference sweep pulses several_pulses laboratory penalty noise kicks)) \
 	$(addprefix tests/planning/test_,$(addsuffix .py,advice causes screen smooth extrapolation)) \
 	$(addprefix tests/operators/test_,$(addsuffix .py,readers_text readers_binary printouts cases)) \
 	tests/exports/test_export.py tests/pipeline/test_config.py

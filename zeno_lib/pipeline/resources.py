@@ -16,7 +16,7 @@ SMALL_DIMENSION, SMALL_SECONDS = 128, 240
 MATRIX_DIMENSION = 512
 # Complex matrices held by the first kind of plan, and vectors by the second.
 MATRICES, VECTORS = 40, 24
-# Several pulses keep a matrix for each frame in this many caches, each of at most this many numbers.
+# Several pulses keep a matrix for each route to a frame in this many caches, each of at most so many numbers.
 FRAME_CACHES, CACHED_NUMBERS = 3, 2**24
 # Finding the worst state takes this many times the cost of following one. It holds up to so many more
 # vectors, as far as they fit in so many numbers, and never fewer than the least.
@@ -133,7 +133,8 @@ class Work:
             )
         if self.dimension <= MAX_DENSE_DIMENSION:
             numbers += MATRICES * self.dimension**2
-            numbers += FRAME_CACHES * min(max(0, self.frames - 2) * self.dimension**2, CACHED_NUMBERS)
+            routes = max(0, self.frames - 2) ** 2  # each choice of the pulses has its own
+            numbers += FRAME_CACHES * min(routes * self.dimension**2, CACHED_NUMBERS)
         if self.mixing and self.dimension <= CHANNEL_DIMENSION:
             numbers += MATRICES * self.dimension**4
         return 16e-6 * numbers

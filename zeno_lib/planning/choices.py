@@ -25,7 +25,7 @@ from zeno_lib.sequences.registry import Name
 from zeno_lib.sequences.sequence import Sequence
 
 # No more choices are tried, and no more subsets of one size are examined for them.
-MAX_CHOICES, MAX_SUBSETS = 24, 128
+MAX_CHOICES, MAX_SUBSETS = 64, 128
 # The estimated microseconds of setting up a search, and of each event of its step.
 SETUP_COST, EVENT_COST = 1500, 30
 
