@@ -73,6 +73,10 @@ def test_the_question_in_the_readme(tmp_path):
     follow([command, output], tmp_path)
 
 
+def test_the_command_for_several_pulses(tmp_path):
+    follow(blocks("docs/controls.md", "sh", "text")[:2], tmp_path)
+
+
 def test_the_tutorial(tmp_path):
     follow(blocks("docs/tutorial.md", "sh", "text"), tmp_path)
     assert (tmp_path / "report/studies/spins/schedule.qasm").is_file()

@@ -119,6 +119,7 @@ def test_of_exact_runs_at_equal_cost_the_standard_one_is_advised():
     system = zeno.System("0.157 Z0 + 0.094 Z1 + 0.05 Z0 Z1", pulses=["XX", "YY", "XI", "YI"], target=0)
     table = zeno.plan(system, 20, 1e-4, "kick", metric="infidelity", sequences=["periodic", "xy4"])
     assert table.summary.startswith("Use xy4 with 1 step: it is exact")
+    assert "It uses only pulses 0 (XX) and 2 (XI) of your list." in table.summary
 
 
 def test_the_order_of_the_checks_does_not_matter():
@@ -134,7 +135,7 @@ def test_the_order_of_the_checks_does_not_matter():
 def test_pulses_that_are_not_needed_cost_nothing():
     pulses = ["IZI", "XII", "ZZZ", "IXI", "ZII", "XXX"]
     few, many = (plan(zeno.System(FIELDS, pulses=each), 10, 1e-3) for each in (["XXX", "ZZZ"], pulses))
-    assert many.operations[0] <= few.operations[0] <= 20 and "the smallest first" in many.summary
+    assert many.operations[0] <= few.operations[0] <= 20 and "fewest pulses first" in many.summary
 
 
 def test_a_pulse_that_makes_endless_frames_costs_nothing():
@@ -230,7 +231,7 @@ def test_the_pulses_are_not_blamed_for_what_other_times_could_do():
     for h, may_help in (("2 Z0 Z1 - X0 X1 - Y0 Y1 + 0.3 Z0", True), ("Z0 Z1 + 0.3 Z0", False)):
         system = zeno.System(h, pulses=quarters, target="0.1 (X0 + Y0 + Z0)")
         table = zeno.plan(system, 2, 1e-4, "kick", sequences=["periodic"])
-        assert table.off_target and ("with other times" in table.summary) == may_help
+        assert table.off_target and ("Another sequence" in table.summary) == may_help
 
 
 def test_an_extrapolation_that_is_off_target_does_not_blame_round_off():
@@ -249,3 +250,10 @@ def test_a_term_that_vanishes_on_p_is_said_to_do_no_harm():
     system = zeno.System("0.2 Z0 - 0.2 Z1 + 0.1 X1", stabilizers=["ZZ"], pulses=["ZZ"], target=0)
     table = zeno.plan(system, 2, 1e-4, "kick", metric="infidelity", sequences=["echo"])
     assert table.met[0] and "No effect of that" in table.summary
+
+
+def test_what_only_one_sequence_leaves_is_not_blamed_on_the_pulses():
+    system = zeno.System("0.05 Z0 Z1 + 0.04 Z1 Z2 + 0.01 Z2", pulses=["X0", "X1", "X2"], target=0)
+    summary = zeno.plan(system, 20, 1e-4, "kick", sequences=["xy4[0,1]"]).summary
+    assert summary.startswith("No named sequence") and "Another sequence of the same pulses" in summary
+    assert "The pulses of xy4[0,1] remove 0.05 Z0 Z1 + 0.04 Z1 Z2, and leave 0.01 Z2." in summary

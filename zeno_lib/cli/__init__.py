@@ -60,7 +60,8 @@ def _parser(command: list[str]) -> argparse.ArgumentParser:
     planner = commands.add_parser(
         "plan",
         help="recommend a sequence for one Hamiltonian, at once",
-        usage="zeno plan HAMILTONIAN --reflection R --time T --tolerance ERROR [flags]",
+        usage="zeno plan HAMILTONIAN --reflection R --time T --tolerance ERROR [flags]\n"
+        "       zeno plan HAMILTONIAN --pulses PULSE... --mode kick --time T --tolerance ERROR [flags]",
         description=ABOUT_PLAN,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )

@@ -140,12 +140,16 @@ def _do_nothing(plan: _First) -> Iterator[str]:
 
 
 def _recommendation(table: xr.Dataset, plan: _First) -> Iterator[str]:
-    none = f"No {'field' if plan.has('peak') else 'sequence'} was found to reach {plan.goal}"
+    noun = (
+        "field" if plan.has("peak") else "named sequence" if table.attrs.get("best_standard") else "sequence"
+    )
+    none = f"No {noun} was found to reach {plan.goal}"
     idle = idle_is_best(table)
     if plan.met and plan.exact and not plan.coupling and plan.control != "pulses":
         yield "H does not couple P and Q, so no protection is needed: doing nothing is exact."
     elif plan.met and (not idle or (plan.exact and not plan.operations and plan.control != "pulses")):
         yield from _use(plan)
+        yield from [f"It uses only {plan.pulses_used} of your list."] if plan.has("pulses_used") else []
         yield from _accuracy(plan)
     elif idle:
         yield from [f"{none}."] if _idle_excess(table) > 1 else []
@@ -255,7 +259,7 @@ def _limits(table: xr.Dataset, plan: _First) -> Iterator[str]:
         runs = "Cheaper runs" if plan.met else "Runs"
         yield f"{runs} were not all tried: from {plan.cost(plan.untried_from)} on, they were only sampled."
     if not settled and plan.has("choices_tried"):
-        yield f"Only {plan.choices_tried} ways to choose and order the pulses were tried, the smallest first."
+        yield f"Only {plan.choices_tried} subsets and orders of the pulses were tried, fewest pulses first."
     if plan.has("left_out"):
         yield f"Left out, as backward is false and they need −H: {plan.left_out}."
 

@@ -125,19 +125,23 @@ def _unpulsed(system: System) -> list[int]:
 
 
 def attributes(system: System, runs: Iterable[Run], probe: Probe) -> dict[str, str | float]:
-    """The terms, for the first of these runs that comes nearest to the target."""
+    """The terms, for the first of these runs that leaves the target, or else for the first of all."""
     if system.kick or not (system.has_pulses or system.target is not None):
         return {}
     listed = list(runs)
     pulsed = [run for run in listed if run.field or run.protocol.pulses] or listed
-    run = min(pulsed, key=lambda run: float(f"{misfit(system, run):.6g}"))
+    run = min(pulsed, key=lambda run: misfit(system, run) > 0)
     leftovers, shares, found = system.leftovers, _shares(system, run), dict[str, str | float]()
     whole, left, unwanted = leftovers.of_h, leftovers.left(shares), leftovers.unwanted(shares)
     if system.has_pulses and whole is not None and left is not None:
         found["removed_terms"] = written(system, leftovers.difference(whole, left))
         found["left_terms"] = written(system, left)
+        of_all = leftovers.left(leftovers.of_all_pulses) if system.group.tabulated else None
+        if of_all is None or leftovers.difference(left, of_all):
+            found["terms_of"] = run.source.name
     if size := misfit(system, run):
         found["unwanted_terms"] = written(system, unwanted) if unwanted else f"terms of a size of {size:.3g}"
+        found["target_is_stated"] = int(system.has_target)
         found["other_times_may_help"] = int(system.has_pulses and leftovers.target_has_the_mean_of_h)
         if point := limit(system, run, probe):
             found |= {"limit_error": point.error, "limit_uncertainty": point.uncertainty}
@@ -156,10 +160,11 @@ def _removed(found: Mapping[str, Any]) -> str:
         sizes = f"of size {found['coupling']:.3g}, and leave one of size {found['beta']:.3g}"
         return f"The pulses remove a part of H {sizes}."
     removed, left = found["removed_terms"], found["left_terms"]
-    aside = "Apart from the bath's own terms, the" if "bath_levels" in found else "The"
+    subject = "Apart from the bath's own terms, the" if "bath_levels" in found else "The"
+    subject += f" pulses of {found['terms_of']}" if "terms_of" in found else " pulses"
     if not left:
-        return f"{aside} pulses remove all of H."
-    return f"{aside} pulses remove {removed or 'no term of H'}, and leave {left}."
+        return f"{subject} remove all of H."
+    return f"{subject} remove {removed or 'no term of H'}, and leave {left}."
 
 
 def sentences(found: Mapping[str, Any], is_hopeless: bool, has_pulses: bool) -> Iterator[str]:
@@ -170,8 +175,10 @@ def sentences(found: Mapping[str, Any], is_hopeless: bool, has_pulses: bool) -> 
         subject = "That" if has_pulses else "What the controls leave of H"
         verdict = ", so no number of steps will help" if is_hopeless else ""
         yield f"{subject} differs from the target by {found['unwanted_terms']}{verdict}."
+        if has_pulses and not found["target_is_stated"]:
+            yield "No target was stated, so it is the mean of H over every product of the pulses."
     if is_hopeless and found.get("other_times_may_help"):
-        yield "A sequence of your own, with other times between the same pulses, may reach the target."
+        yield "Another sequence of the same pulses, perhaps one of your own, may reach the target."
     if "limit_error" in found and found["limit_error"] <= found["limit_uncertainty"]:
         yield "No effect of that on this error was found."
     elif "limit_error" in found:

@@ -224,7 +224,7 @@ def _add_remarks(table: xr.Dataset, rows: list[Row], free: Trials, found: Search
     if doubtful and baseline and baseline is not first.search:
         table.attrs |= remarks.comparison(baseline)
     if steps:
-        table.attrs |= remarks.other_metrics(first)
+        table.attrs |= remarks.other_metrics(first) | remarks.pulses_used(trials.system, trials.first)
     if found.standard and not (first.cells["met"] and sequence_of(first.search).is_standard):
         table.attrs |= remarks.best_standard(found.standard)
     described = rows[:1] if first.cells["met"] and trials.first.protocol.pulses else rows

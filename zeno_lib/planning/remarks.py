@@ -8,6 +8,7 @@ import numpy as np
 from zeno_lib.evolution.evaluate import evaluate
 from zeno_lib.evolution.metrics import METRICS, DiamondNorm, OperatorNorm
 from zeno_lib.evolution.probe import IN_P, Point, Probe, outside_p
+from zeno_lib.evolution.run import Run
 from zeno_lib.operators.products import random_phases
 from zeno_lib.planning import luck
 from zeno_lib.planning.causes import status
@@ -20,6 +21,8 @@ from zeno_lib.systems.system import System
 
 # Another metric is named if it finds no more than this share of the error.
 MOSTLY = 0.5
+# An error below this share of the tolerance needs no such remark.
+HARMLESS = 1e-9
 
 
 def doing_nothing(free: Trials) -> Attributes:
@@ -95,6 +98,16 @@ def _if_mostly(trials: Trials, steps: int, point: Point, other_probe: Probe) -> 
     return other.error
 
 
+def pulses_used(system: System, run: Run) -> Attributes:
+    """Their numbers, with any Pauli strings, if the run leaves some of the pulses out."""
+    used = sorted({move.pulse for move in run.protocol.group.listed}) if run.protocol.pulses else []
+    if not (system.has_pulses and 0 < len(used) < len(system.pulses.turns)):
+        return {}
+    names = [f"{at} ({label})" if (label := system.pulses.turns[at].label) else str(at) for at in used]
+    *others, last = names
+    return {"pulses_used": f"pulses {', '.join(others)} and {last}" if others else f"pulse {last}"}
+
+
 def other_metrics(first: Row) -> Attributes:
     """The error within P, and without a global phase, where either is much smaller."""
     trials, steps, point = first.search.trials, int(first.cells["steps"]), first.point
@@ -105,6 +118,7 @@ def other_metrics(first: Row) -> Attributes:
         type(probe.metric) in (OperatorNorm, DiamondNorm)
         and starts_in_p
         and point.uncertainty < point.error / 100
+        and point.error > HARMLESS * trials.goal.tolerance
     ):
         if probe.state is None and system.has_subspace and not protocol.discards:
             found["error_within_p"] = _if_mostly(trials, steps, point, replace(probe, within_p=True))

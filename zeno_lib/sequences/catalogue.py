@@ -105,8 +105,6 @@ def sequence(name: str, system: System | None = None) -> Sequence:
     """
     if not isinstance(name, str):
         raise refuse("sequence", "a name", name)
-    if system is None and registry.family(Name.read(name).entry).for_pulses:
-        raise InputError(f"sequence: {name} depends on the pulses, so name the system that has them")
     return fitted(name, system)
 
 
@@ -135,6 +133,8 @@ def fitted(value: Sequence | str, system: System | None) -> Sequence:
 
 def _named(name: Name, system: System | None) -> Sequence:
     family, group = registry.family(name.entry), _taken(name.entry, system)
+    if system is None and family.for_pulses:
+        raise InputError(f"sequence: {name} depends on the pulses, so name the system that has them")
     if name.chosen:
         group = _chosen(name, system)
     if obstacle := _obstacle(name.entry, group, system):
@@ -198,7 +198,7 @@ def _checked(given: Sequence, system: System | None) -> Group:
         missing = [
             move.pulse if move.sign > 0 else f"the inverse of {move.pulse}" for move in group.home(frame)
         ]
-        raise InputError(f"{unclosed}; it lacks pulse {' and '.join(map(str, missing))}")
+        raise InputError(f"{unclosed}; it lacks pulse {' and '.join(map(str, missing))} at its end")
     if not _closes(given, group, system):
         raise InputError(f"{unclosed}, to seven digits")
     return group

@@ -40,7 +40,7 @@ class Pulses:
         if group is None:
             group, self.defect = self._tabulated(tuple(map(Move, range(len(turns)))))
             if group.tabulated and group.size == 1:
-                raise InputError("pulses: expected one or more that are not only a phase")
+                raise InputError("pulses: expected one or more that are not only a phase, which does nothing")
         self.group = group
 
     @classmethod

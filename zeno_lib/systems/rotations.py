@@ -125,6 +125,11 @@ def _logarithm(name: str, unitary: operators.Operator) -> Generator:
             f"{name}: above {MAX_DENSE_DIMENSION:,} levels, expected a single Pauli string, "
             "or a Rotation of single qubits"
         )
-    values, basis = diagonalised(name, unitary)
+    try:
+        values, basis = diagonalised(name, unitary)
+    except InputError as error:
+        if not isinstance(unitary, PauliSum):
+            raise
+        raise InputError(f"{error}; to turn about a sum such as X0 + X1, give a rotation") from None
     axis = Diagonal(np.where(np.abs(values + 1) < NEAR_MINUS_ONE, -1, -np.angle(values) / np.pi), basis)
     return (size <= MAX_TESTED_LEVELS and _on_each_qubit(axis.matrix(size))) or axis

@@ -39,7 +39,7 @@ def _check_zeno(system: System) -> None:
     if not system.group.tabulated:
         raise InputError(
             f"pulses: up to phases they generate more than {MAX_FRAMES} frames, so give a target and your "
-            "own sequences; if they are meant to make fewer, give each to ten digits"
+            "own sequences; if they are meant to make fewer, give each to ten digits, and angles in radians"
         )
     if system.penalty and system.rank < system.penalty.kernel.rank:
         blame = "penalty: it cannot hold P, as within its kernel H still has"

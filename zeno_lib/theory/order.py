@@ -52,7 +52,7 @@ def order(sequence: Sequence | str, mode: str = "projective", *, tolerance: floa
         raise refuse("mode", "one that takes sequences; for a field, use magnus_terms", mode)
     real("tolerance", tolerance, 0, 1)
     if isinstance(sequence, str) and registry.family(registry.Name.read(sequence).entry).for_pulses:
-        raise refuse("sequence", "one of reflections; for one of several pulses, use sweep", sequence)
+        raise InputError(f"sequence: the order of {sequence} depends on the pulses, so measure it with sweep")
     steps = as_sequence(sequence)
     if not steps.is_splitting:
         raise InputError(
