@@ -124,7 +124,7 @@ def test_a_sweep_keeps_a_row_that_only_some_of_its_plans_have(answered):
     assert done.data["sweep"].operations.sel(sequence="nudd2[1]").values.tolist() == [0, 4]
     assert done.data["sweep"].met.sel(sequence="nudd2[1]").values.tolist() == [False, True]
     assert float(row(done.page, "xy8")[-1].split()[0]) == pytest.approx(2, abs=0.05)
-    assert "nudd2[1]|" in done.page and "the pulses remove all of H" in done.page
+    assert "nudd2[1]|" in done.page and "and leave 0.001 Y0 Z1" in done.page
 
 
 def test_a_penalty_is_ranked_with_its_peak_strength(answered):
