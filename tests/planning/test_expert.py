@@ -257,3 +257,10 @@ def test_what_only_one_sequence_leaves_is_not_blamed_on_the_pulses():
     summary = zeno.plan(system, 20, 1e-4, "kick", sequences=["xy4[0,1]"]).summary
     assert summary.startswith("No named sequence") and "Another sequence of the same pulses" in summary
     assert "The pulses of xy4[0,1] remove 0.05 Z0 Z1 + 0.04 Z1 Z2, and leave 0.01 Z2." in summary
+
+
+def test_a_stated_target_is_not_said_to_lose_what_the_pulses_cancel():
+    for target, is_said in ((None, True), ("0.3 Z1", False)):
+        system = zeno.System("0.3 Z1 + 0.1 X0", stabilizers=["ZI"], pulses=["ZI", "IX"], target=target)
+        table = zeno.plan(system, 2, 1e-4, "kick", sequences=["echo"])
+        assert ("measured against the evolution without them" in table.summary) == is_said

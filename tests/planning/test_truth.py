@@ -359,7 +359,8 @@ SENTENCES = {
     r"( and then a measurement)?\.",
     "says_field": rf"It is a [\w ]+, with a peak strength of {NUMBER}\.",
     "says_holds": r"It holds for H scaled by up to .*",
-    "says_none": rf"No \w+ was found to reach [^:]*?(?:: the nearest is {RUN}, at {OUTCOME} \([\w -]+\))?\.",
+    "says_none": r"No (?:named )?\w+ was found to reach [^:]*?"
+    rf"(?:: the nearest is {RUN}, at {OUTCOME} \([\w -]+\))?\.",
     "says_idle": rf"Doing nothing is best: free evolution(?:, which is .*?,)? has an? [^.]*? of {NUMBER}.*\.",
     "says_other": rf"The (cheapest|nearest) (?:sequence|field) is {RUN}, at {OUTCOME}\.",
     "says_coincidence": r"(?:This|That doing nothing meets the goal) is a coincidence, a narrow minimum: "

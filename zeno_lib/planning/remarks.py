@@ -76,7 +76,7 @@ def coverage(searches: list[Search]) -> Attributes:
 
 def removed_within_p(system: System) -> Attributes:
     """‖P(H − H_Z)ψ‖ for a random ψ in P, where the pulses also cancel terms that act inside the subspace."""
-    if not (system.has_pulses and system.has_subspace):
+    if not (system.has_pulses and system.has_subspace) or system.has_target:
         return {}
     project, times = system.subspace.project, system.operator.__matmul__
     state = project(random_phases(system.dimension))
