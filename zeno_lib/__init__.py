@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from zeno_lib.sequences.field_catalogue import field_names as field_names
     from zeno_lib.sequences.fields import Field as Field
     from zeno_lib.sequences.sequence import Sequence as Sequence
+    from zeno_lib.systems.fluctuations import Noise as Noise
     from zeno_lib.systems.models import model as model
     from zeno_lib.systems.rotations import Rotation as Rotation
     from zeno_lib.systems.system import System as System
@@ -39,6 +40,7 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "Field": "sequences.fields",
+    "Noise": "systems.fluctuations",
     "Rotation": "systems.rotations",
     "Sequence": "sequences.sequence",
     "System": "systems.system",

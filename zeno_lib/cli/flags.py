@@ -11,7 +11,7 @@ from zeno_lib.pipeline.study_keys import GROUPS, KEYS, Key, explained, flag_of
 # The operators that are mappings as in a config: a model, and a rotation.
 _MAPPINGS = {"hamiltonian": r"(?s)\{.*\bmodel\b", "pulses": r"(?s)\{.*\b(generator|angle)\b"}
 # A flag may be shortened while no other begins alike. These were, down to this, before a newer one did.
-SHORTEST = {"--pulse-error": "--pu", "--backward": "--b"}
+SHORTEST = {"--pulse-error": "--pu", "--backward": "--b", "--no-backward": "--n"}
 
 
 class _Once(argparse.Action):

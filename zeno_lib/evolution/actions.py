@@ -8,8 +8,8 @@ An event is one or two *actions*, of which there are four kinds:
     Measure     ρ → PρP, or PρP + QρQ if the runs found outside P are kept.
 
 Free evolution is a flow with no turn, and an ideal pulse is one that takes no time. The reflection R, for
-example, has θ = π and A = −Q. The jumps act during flows and drives, for the time |τ|, so evolving under −H
-does not undo them. A back end only carries out actions, in its own arithmetic.
+example, has θ = π and A = −Q. Jumps and noise with a memory act during flows and drives, for the time |τ|, so
+evolving under −H does not undo them. A back end only carries out actions, in its own arithmetic.
 """
 
 import math

@@ -2,7 +2,8 @@
 
 The plain back end can run anything small. The tuned ones each take runs of a certain pattern, and are faster
 and more accurate there, so the cheapest of them that takes a run gets it. All of these work in doubles. If
-their round-off hides the error, the run is repeated in ball arithmetic, with more and more bits.
+their round-off hides the error, the run is repeated in ball arithmetic, with more and more bits. Noise
+with a memory stays in doubles, and is repeated at greater and greater depths.
 """
 
 from collections.abc import Callable
@@ -13,8 +14,10 @@ from zeno_lib._limits import MAX_BITS
 from zeno_lib.evolution.backends.balls import Balls
 from zeno_lib.evolution.backends.base import Backend, backend, ideal_of
 from zeno_lib.evolution.backends.channels import Channels
+from zeno_lib.evolution.backends.columns import Columns, OneColumn
 from zeno_lib.evolution.backends.densities import Densities
 from zeno_lib.evolution.backends.doubles import Doubles
+from zeno_lib.evolution.backends.hierarchy import Hierarchy
 from zeno_lib.evolution.backends.kicked import Kicked
 from zeno_lib.evolution.backends.plain import Plain
 from zeno_lib.evolution.backends.states import States
@@ -33,6 +36,8 @@ BACKENDS: tuple[type[Backend], ...] = (
     WorstStateBound,
     Channels,
     Densities,
+    Columns,
+    OneColumn,
 )
 LADDER = (128, 256, 512, 1152, 2304)
 # A rung that costs more than this, some ten seconds, is not climbed.
@@ -59,6 +64,10 @@ def choose(system: System, run: Run, probe: Probe) -> Backend:
         )
     if not run.protocol.closed:
         raise InputError(f"mode: the pulses of a step in {run.mode} mode must undo each other, and do not")
+    if run.noise.fluctuations:
+        hierarchy = Hierarchy(system, lambda expanded: choose(system, expanded, probe))
+        hierarchy.check(run)
+        return hierarchy
     willing = [each for kind in BACKENDS if (each := backend(system, kind)).takes(run, probe)]
     willing, refusals = willing or [backend(system, Plain)], []
     for each in sorted(willing, key=lambda each: each.cost(run)) if len(willing) > 1 else willing:
@@ -95,8 +104,12 @@ def evaluate(
     precision: str | int = "auto",
     probe: Probe = OPERATOR,
     enough: Callable[[Point], bool] = lambda point: point.resolved,
+    budget: float = BUDGET,
 ) -> Point:
-    """With `"auto"`, precision rises until the point is good `enough` or the next rung is too costly."""
+    """With `"auto"`, precision rises until the point is good `enough` or the next rung is too costly.
+
+    So does the depth for noise with a memory, while the next one costs no more than the `budget`.
+    """
     in_doubles = choose(system, run, probe)
     if _uncoupled(system, run, probe):
         bound = 4 * run.elapsed * (ideal_of(system).distance_from_h or 0.0)
@@ -105,6 +118,8 @@ def evaluate(
         balls = backend(system, Balls, int(precision))
         balls.check(run)
         point = balls.point(run, probe)
+    elif isinstance(in_doubles, Hierarchy):
+        point = in_doubles.climbed(run, probe, enough, budget)
     else:
         point = in_doubles.point(run, probe)
         if precision == "auto":

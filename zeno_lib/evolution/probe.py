@@ -62,6 +62,10 @@ class Point:
 
     `uncoupled` says that H equals H_Z, so that there is nothing to remove. `value` is ⟨O⟩ for an observable.
     `from_below` marks an error that was the worst of a few states, or another lower bound.
+
+    With noise that has a memory, `misfit` is the part of the uncertainty that the fit of a spectrum leaves,
+    and `work` the estimated microseconds that all the depths took. A point that has not `converged` has no
+    error. It only has an estimate of what that is `at_least`, which tells a plan of a hopeless run.
     """
 
     error: float
@@ -72,6 +76,10 @@ class Point:
     uncoupled: bool = False
     value: float = math.nan
     from_below: bool = False
+    converged: bool = True
+    at_least: float = 0.0
+    misfit: float = 0.0
+    work: float = 0.0
 
     @property
     def exact(self) -> bool:

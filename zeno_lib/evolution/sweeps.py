@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import Any
@@ -13,6 +14,7 @@ from zeno_lib._checks import InputError, integer, positive, refuse
 from zeno_lib._limits import MAX_STEPS, MAX_SWEEP_POINTS
 from zeno_lib._progress import tracked
 from zeno_lib._types import OperatorLike, SequenceLike, StateLike
+from zeno_lib.evolution.backends.hierarchy import not_converged
 from zeno_lib.evolution.evaluate import check_precision, choose, evaluate
 from zeno_lib.evolution.metrics import Observable
 from zeno_lib.evolution.probe import Point, Probe, make_probe
@@ -32,6 +34,7 @@ POINT_VARIABLES = {
 }
 LONG_NAMES = POINT_VARIABLES | {
     "value": "expectation value of the observable",
+    "converged": "the noise with a memory was followed deep enough to give an error",
     "steps": "number of steps N",
     "operations": "pulses plus measurements",
     "elapsed": "laboratory time, with evolution under -H counted as positive",
@@ -124,7 +127,8 @@ def sweep(
 
     Returns:
         A dataset along `steps`, with `error`, its numerical `uncertainty`, `failure_probability`,
-        `operations` (pulses plus measurements) and the `elapsed` laboratory time.
+        `operations` (pulses plus measurements) and the `elapsed` laboratory time. If the noise has a memory,
+        `converged` is false where it was too strong to follow. The error is then NaN.
 
     Example:
         >>> result = sweep(System("ZZ + 0.5*XI", reflection="ZZ"), "suzuki4", steps=[16, 32])
@@ -145,6 +149,10 @@ def sweep(
     variables = point_variables("steps", [points[count] for count in counts], probe)
     variables["operations"] = "steps", [run.steps if system.kick else run.operations for run in runs]
     variables["elapsed"] = "steps", [run.elapsed for run in runs]
+    if noise.has_memory:
+        variables["converged"] = "steps", [points[count].converged for count in counts]
+    if strong := [str(count) for count, point in points.items() if not point.converged]:
+        warnings.warn(f"steps: {not_converged(', '.join(strong))}, so the error there is NaN", stacklevel=2)
     attributes = run_attributes(runs[0], probe)
     attributes |= {"sequence": source.name, "precision": str(precision), "backward": int(runs[0].backward)}
     return labelled(xr.Dataset(variables, {"steps": counts}, attributes), LONG_NAMES)

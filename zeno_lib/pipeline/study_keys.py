@@ -28,7 +28,7 @@ class Key(NamedTuple):
     affects: tuple[str, ...] = tuple(ASKED_BY)
     # The keys without which it would do nothing.
     needs: tuple[str, ...] = ()
-    # Where in its value text may name a file: () is the value itself.
+    # Where in its value text may name a file: () is the value itself, and "a|b" either of two fields.
     file_at: tuple[str, ...] | None = None
     # Whether a word in brackets after its flag is a list or a mapping, written as in a config.
     brackets: bool = False
@@ -73,6 +73,18 @@ LIFETIME = {
     "pattern": r"(?i)^\+?(\.?inf|infinity|∞)\Z",
 }
 LIFETIMES = {**LIFETIME, **_type("number string array", "a time, or one for each qubit", items=LIFETIME)}
+NOISE = {
+    **_record(
+        "object",
+        "{operator: …, rms: …, memory: …, frequency: …} or {operator: …, spectrum: …}",
+        operator=OPERATOR,
+        rms=_number("a number from 0 on", 0),
+        memory={**LIFETIME, **_type("number string", "a positive time, or inf")},
+        frequency=_number("an angular frequency from 0 on", 0),
+        spectrum=_type("string array", "a file, or rows such as [[0.001, 1], [100, 1e-5]]", items=ROW),
+    ),
+    "required": ["operator"],
+}
 AXIS = {
     **_record(
         "array object null", "a list of different numbers, or {from: …, to: …}", to=WHOLE, **{"from": WHOLE}
@@ -235,6 +247,16 @@ GROUPS: dict[str, dict[str, Key]] = {
         ),
     },
     "noise": {
+        "noise": Key(
+            _type("array", "a list, such as [{operator: 0.5 Z0, rms: 0.1}]", items=NOISE, maxItems=1000),
+            "NOISE…",
+            "noise with a memory, which pulses can undo, each as '{operator: 0.5 Z0, rms: 3.6, memory: 25}' "
+            "with any frequency, or as '{operator: 0.5 Z0, spectrum: FILE}'; the file has rows of ω, angular "
+            "and in the units of H, and of S(ω), such that rms² is 1/π times the area under S for ω > 0",
+            file_at=(EACH, "operator|spectrum"),
+            brackets=True,
+            fault=True,
+        ),
         "jumps": Key(
             _type(
                 "array",
@@ -245,7 +267,7 @@ GROUPS: dict[str, dict[str, Key]] = {
                 maxItems=1000,
             ),
             "OPERATOR RATE",
-            "Lindblad operators, each with its rate",
+            "Lindblad operators, each with its rate; they have no memory",
             file_at=(EACH, "operator"),
             fault=True,
         ),
@@ -260,6 +282,13 @@ GROUPS: dict[str, dict[str, Key]] = {
             LIFETIMES,
             "T…",
             "the coherence time of all qubits, or of each from qubit 0 on; null for 2 T1",
+            sweepable=True,
+            fault=True,
+        ),
+        "T2_star": Key(
+            LIFETIMES,
+            "T…",
+            "the Ramsey time of all qubits, or of each from qubit 0 on, which an echo can extend to T2",
             sweepable=True,
             fault=True,
         ),

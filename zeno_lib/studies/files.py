@@ -16,7 +16,7 @@ def replaced(value: Any, place: tuple[str, ...], change: Callable[[KeyPath, str]
     if not place or not isinstance(value, dict | list):
         return change(keys, value) if isinstance(value, str) else value
     items = dict(value if isinstance(value, dict) else enumerate(value))
-    for key in items.keys() if place[0] == EACH else items.keys() & {place[0]}:
+    for key in items.keys() if place[0] == EACH else items.keys() & set(place[0].split("|")):
         items[key] = replaced(items[key], place[1:], change, (*keys, key))
     return items if isinstance(value, dict) else list(items.values())
 

@@ -1,6 +1,7 @@
 """The library objects that a study's settings describe."""
 
 import inspect
+import math
 import re
 import warnings
 from collections.abc import Callable, Iterator, Mapping
@@ -21,8 +22,8 @@ from zeno_lib.operators.readers.syntax import located, plain
 from zeno_lib.planning.question import Question, check
 from zeno_lib.sequences import field_catalogue, registry, solutions
 from zeno_lib.sequences.sequence import Sequence
-from zeno_lib.studies.decay import jumps
 from zeno_lib.systems import models, subspace
+from zeno_lib.systems.fluctuations import Noise
 from zeno_lib.systems.rotations import Rotation
 from zeno_lib.systems.system import System
 
@@ -70,6 +71,13 @@ def _pulse(value: object) -> object:
         return Rotation(**value)
 
 
+def _noise(at: int, stated: Settings) -> Noise:
+    with located(f"noise: number {at}"):
+        if isinstance(table := stated.get("spectrum"), list):
+            return Noise(**{**stated, "spectrum": [_vector("spectrum", row) for row in table]})
+        return Noise(**stated)
+
+
 def _system(settings: Settings) -> System:
     stated = settings["hamiltonian"]
     natural: Mapping[str, object] = {}
@@ -88,10 +96,12 @@ def _system(settings: Settings) -> System:
     if "vectors" in settings:
         forms["vectors"] = [_vector("vectors", entries) for entries in forms["vectors"]]
     pulses = {"pulses": list(map(_pulse, settings["pulses"]))} if "pulses" in settings else {}
-    closed = System(
-        **arguments(System, {**settings, **forms, **pulses, "hamiltonian": hamiltonian, "jumps": None})
-    )
-    return closed.with_jumps(jumps(closed, settings))
+    built = {"hamiltonian": hamiltonian, "jumps": None}
+    built |= {"noise": [_noise(*each) for each in enumerate(settings.get("noise", []))]}
+    system = System(**arguments(System, {**settings, **forms, **pulses, **built}))
+    rated = [(system.operand("jumps", jump["operator"]), jump["rate"]) for jump in settings.get("jumps", [])]
+    jumps = [operators.scaled(operator, math.sqrt(rate)) for operator, rate in rated if rate]
+    return system.with_jumps([*jumps, *system.jumps])
 
 
 def _custom(name: str, value: list[str] | dict[str, Any] | str, mode: str) -> Source:

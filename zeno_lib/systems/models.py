@@ -117,7 +117,7 @@ MODELS: dict[str, Callable[..., Parts]] = {
 }
 
 
-_KEYWORDS = [*subspace.FORMS, "jumps", "pulses", "penalty"]
+_KEYWORDS = [*subspace.FORMS, "jumps", "pulses", "penalty", "noise", "T1", "T2", "T2_star"]
 
 
 def parts(name: str, parameters: Mapping[str, object]) -> Parts:
@@ -134,8 +134,8 @@ def model(name: str, **parameters: Any) -> System:
 
     Args:
         name: `"two_qubit"`, `"ising"`, `"heisenberg"`, `"qubit_bath"`, `"transmon"` or `"random"`.
-        **parameters: The model's own, such as `qubits`, and `jumps` or `pulses` as in `System`. A subspace
-            keyword of `System`, or a `penalty`, replaces the model's subspace.
+        **parameters: The model's own, such as `qubits`, and `pulses` or any noise as in `System`. A
+            subspace keyword of `System`, or a `penalty`, replaces the model's subspace.
 
     Returns:
         The model's Hamiltonian with its subspace.

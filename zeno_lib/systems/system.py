@@ -16,13 +16,14 @@ from zeno_lib.operators.matrix_free import lanczos_norm, product
 from zeno_lib.operators.pauli import PauliSum
 from zeno_lib.operators.products import Map
 from zeno_lib.sequences.group import REFLECTION, Group
-from zeno_lib.systems import averaging, subspace, targets
+from zeno_lib.systems import averaging, coherence, subspace, targets
 from zeno_lib.systems.bath import Bath
 from zeno_lib.systems.blocks import Blocks
+from zeno_lib.systems.fluctuations import Fluctuation, Noise
 from zeno_lib.systems.generators import Generator, Projection
 from zeno_lib.systems.kicks import read_kick
 from zeno_lib.systems.leftovers import Leftovers
-from zeno_lib.systems.noise import NO_NOISE, Jumps, NoiseModel
+from zeno_lib.systems.noise import NO_JUMPS, Jumps, NoiseModel
 from zeno_lib.systems.penalty import warn_of_ground_states
 from zeno_lib.systems.penalty_readings import read_penalty
 from zeno_lib.systems.pulses import Pulses
@@ -67,6 +68,11 @@ class System:
             it is H_Z, whatever the controls leave of H.
         bath: The numbers of the qubits that start fully mixed, and whose fate does not matter. The subspace,
             the target and any state or observable then belong to the other qubits.
+        noise: Noise with a memory, as a list of `Noise`. Pulses can undo it, unlike `jumps`, `T1` and `T2`.
+        T1: The lifetime of every qubit, or a list with one for each. It adds jumps.
+        T2: The same for coherence that no echo brings back, at most 2 `T1`. It adds jumps too.
+        T2_star: The time in which a Ramsey signal falls to 1/e, at most `T2`. It adds a detuning of each
+            qubit that is constant during a run, and differs from run to run.
 
     Attributes:
         dimension: The number of levels.
@@ -95,6 +101,10 @@ class System:
         penalty: OperatorLike | None = None,
         target: OperatorLike | None = None,
         bath: Iterable[int] | None = None,
+        noise: Iterable[Noise] | None = None,
+        T1: float | Iterable[float | None] | None = None,
+        T2: float | Iterable[float | None] | None = None,
+        T2_star: float | Iterable[float | None] | None = None,
     ) -> None:
         forms = {
             "projector": projector,
@@ -131,7 +141,9 @@ class System:
         self.has_subspace = self._stated is not None  # P is less than the whole space
         self.qubit_order: str = space.qubit_order
         self.counts_from_right = self.qubit_order == "right"
-        self.jumps = tuple(self.operand("jumps", each) for each in _listed("jumps", jumps))
+        decay, detunings = coherence.noise_of(self, {"T1": T1, "T2": T2, "T2_star": T2_star})
+        self.jumps = (*(self.operand("jumps", each) for each in _listed("jumps", jumps)), *decay)
+        self.fluctuations = (*self._fluctuations(noise), *detunings)
         self.has_pulses = pulses is not None
         self.group = REFLECTION
         self.defect = 0.0  # how far pulses that were given as numbers are from an exact group
@@ -144,6 +156,13 @@ class System:
         # The Hamiltonian that should act, if it is not H_Z.
         self.target: operators.Operator | None = None
         self.target = targets.default(self) if target is None else targets.stated(self, target)
+
+    def _fluctuations(self, noise: object) -> Iterator[Fluctuation]:
+        for at, each in enumerate(_listed("noise", noise, "Noise")):
+            if not isinstance(each, Noise):
+                raise refuse("noise", "a Noise, such as Noise('0.5 Z', rms=0.1, memory=20)", each)
+            name = f"noise: number {at}"
+            yield each.acting_by(f"noise {at}", operators.hermitian(name, self.operand(name, each.operator)))
 
     def __repr__(self) -> str:
         return f"System(dimension={self.dimension}, ranks={self.ranks})"
@@ -299,7 +318,7 @@ class System:
 
     @cached_property
     def _noise(self) -> NoiseModel:
-        return NoiseModel(Jumps(self.jumps)) if self.jumps else NO_NOISE
+        return NoiseModel(Jumps(self.jumps) if self.jumps else NO_JUMPS, fluctuations=self.fluctuations)
 
     def noise_with(self, pulse_error: float, measurement_error: float) -> NoiseModel:
         """All the noise of a run: the system's own, and that of these faulty operations."""
@@ -402,11 +421,11 @@ def levels_in_p(system: System) -> np.ndarray:
     return np.arange(system.dimension) < system.rank
 
 
-def _listed(name: str, value: object) -> Iterable[object]:
+def _listed(name: str, value: object, items: str = "operators") -> Iterable[object]:
     """The items of a list, or none. One operator on its own is refused."""
     one_operator = isinstance(value, str | Mapping) or len(getattr(value, "shape", ())) == 2
     if one_operator or not isinstance(value, list | tuple | np.ndarray | Iterator | None):
-        raise refuse(name, "a list of operators, in square brackets", value)
+        raise refuse(name, f"a list of {items}, in square brackets", value)
     return () if value is None else value
 
 
@@ -417,6 +436,7 @@ def as_system(value: object) -> System:
 
 
 def as_closed_system(value: object, purpose: str) -> System:
-    if as_system(value).jumps:
-        raise InputError(f"system: {purpose} is for a closed system, found one with jumps")
-    return as_system(value)
+    if (system := as_system(value)).jumps or system.fluctuations:
+        found = "jumps" if system.jumps else "noise"
+        raise InputError(f"system: {purpose} is for a closed system, found one with {found}")
+    return system

@@ -44,6 +44,8 @@ class Spectrum(NamedTuple):
 
 def batchable(system: System, run: Run, variants: int = 1) -> bool:
     """The matrices of a field depend on the count, so only its variants are batched, one count at a time."""
+    if run.noise.has_memory:
+        return False
     if run.field:
         in_pieces = isinstance(run.field, PiecewiseField) and not run.mixes
         return in_pieces and variants > 1 and system.dimension <= MAX_LEVELS

@@ -1,12 +1,8 @@
-"""The back end for noise on a few levels. A step is a superoperator, so N steps cost log N products.
-
-A Hermitian ρ is held as the real matrix x = Re ρ + Im ρ, read row by row, in the adapted basis. Every
-superoperator is then a real matrix, and a measurement is diagonal.
-"""
+"""The back end for noise on a few levels. A step is a superoperator, so N steps cost log N products."""
 
 import math
 from collections.abc import Callable
-from functools import cached_property, lru_cache, partial, reduce
+from functools import cache, lru_cache, partial, reduce
 
 import numpy as np
 
@@ -20,24 +16,20 @@ from zeno_lib.evolution.actions import (
     Measure,
     actions,
     last_action,
-    lindbladian,
     sandwich,
 )
 from zeno_lib.evolution.backends import taylor
-from zeno_lib.evolution.backends.base import Backend, ideal_of, judged
-from zeno_lib.evolution.backends.deviations import exp_change, repeat, then
+from zeno_lib.evolution.backends.deviations import exp_change, kept_matrices, repeat, then
 from zeno_lib.evolution.backends.dyson import MAX_REACH, check_reach
-from zeno_lib.evolution.backends.plain import start_columns
+from zeno_lib.evolution.backends.superoperators import Superoperators, on_each_tier, too_large
 from zeno_lib.evolution.metrics.distances import TINY, spectral
 from zeno_lib.evolution.metrics.outcomes import Channel, mean
-from zeno_lib.evolution.probe import Point, Probe
+from zeno_lib.evolution.probe import Probe
 from zeno_lib.evolution.run import Event, Run
-from zeno_lib.operators import operators
 from zeno_lib.sequences.fields import PiecewiseField
 from zeno_lib.sequences.group import Moves
-from zeno_lib.systems.generators import Generator
-from zeno_lib.systems.noise import Jumps, NoiseModel
-from zeno_lib.systems.system import EPS, System, levels_in_p
+from zeno_lib.systems.noise import NoiseModel
+from zeno_lib.systems.system import EPS, System
 
 # Beyond this elapsed time × ‖L‖ no digit is left.
 MAX_PHASE = 1e12
@@ -46,15 +38,13 @@ ORDER, SHORT = 14, 0.5
 KEPT_EXPONENTIALS = 32
 
 
-class Channels(Backend):
+class Channels(Superoperators):
     """Forms the superoperator of a step, less the identity, and squares it."""
 
     def __init__(self, system: System) -> None:
         super().__init__(system)
-        self._series = lru_cache(2)(self._taylor_terms)
+        self._series = cache(self._kept_series)
         self._fault = lru_cache(KEPT_EXPONENTIALS)(self._fault_superoperator)
-        self._turning = lru_cache(KEPT_EXPONENTIALS)(self._turning_about)
-        self._dissipator = lru_cache(2)(self._dissipator_of)
         self._frame = lru_cache(KEPT_EXPONENTIALS)(self._frame_superoperator)
 
     def takes(self, run: Run, probe: Probe) -> bool:
@@ -68,6 +58,8 @@ class Channels(Backend):
                 f"{MAX_CHANNEL_DIMENSION}, found {self._system.dimension:,}; "
                 "give a state to follow that alone"
             )
+        if self._size(run) > MAX_CHANNEL_DIMENSION**2:
+            raise too_large(self._system, run)
         if (phase := run.elapsed * run.rate(self._system)) > MAX_PHASE:
             raise InputError(
                 f"time: with noise or nonselective measurements, expected elapsed time × (2‖H‖ + decay rate) "
@@ -82,7 +74,7 @@ class Channels(Backend):
 
     def cost(self, run: Run) -> float:
         """Under a smooth field, each Taylor term takes a product and a sum over some twenty earlier terms."""
-        size = self._system.dimension**2
+        size = self._size(run)
         product = 15 + size**3 / 30_000
         each = 1 if self._system.group.is_reflection else 2
         products = each * len(run.protocol.kinds) * len(run.sections) + 2 * run.steps.bit_length() + ORDER
@@ -101,61 +93,36 @@ class Channels(Backend):
             + run.length * run.rate(self._system) / taylor.MAX_SIZE
         )
 
-    def _local(self, operator: operators.Operator) -> np.ndarray:
-        """An operator in the adapted basis."""
-        return self._system.blocks.local(operators.dense(operator)).astype(complex)
-
-    @cached_property
-    def _in_p(self) -> np.ndarray:
-        return levels_in_p(self._system)
-
-    @cached_property
-    def _transposed(self) -> np.ndarray:
-        """The place of each entry of xᵀ."""
-        size = self._system.dimension
-        return np.arange(size**2).reshape(size, size).T.ravel()
-
-    @cached_property
-    def _charges(self) -> np.ndarray:
-        """[G, ρ] is ρ times these, entry by entry, where G is what a field multiplies."""
-        return np.subtract.outer(self._system.charges, self._system.charges).reshape(-1, 1)
-
-    def _real(self, superoperator: np.ndarray) -> np.ndarray:
-        """Since ρ = ((1 + i)x + (1 − i)xᵀ)/2, S takes x to (Re S)x + (Im S)xᵀ."""
-        return superoperator.real + superoperator.imag[:, self._transposed]
-
-    @cached_property
-    def _commutator(self) -> np.ndarray:
-        return self._real(lindbladian(self._system.centred()))
-
     def _frame_superoperator(self, frame: Moves) -> np.ndarray:
         """ρ ↦ gρg†. It is orthogonal, so its transpose undoes it."""
-        unitary = self._local(self._system.pulses.matrix(frame))
-        return self._real(sandwich(unitary, unitary))
+        return self._conjugation(self._system.pulses.matrix(frame))
 
     def _moved(self, x: np.ndarray, frame: Moves, back: bool = False) -> np.ndarray:
         """gρg† or, going `back`, g†ρg. R only changes signs."""
         if not frame:
             return x
         if self._system.group.is_reflection:
-            return np.where(self._charges, -1.0, 1.0) * x
-        return (self._frame(frame).T if back else self._frame(frame)) @ x
+            return (
+                np.where(self._charges, -1.0, 1.0) * x.reshape(-1, len(self._charges), x.shape[1])
+            ).reshape(x.shape)
+        return on_each_tier(self._frame(frame).T if back else self._frame(frame), x)
 
-    def _dissipator_of(self, jumps: Jumps) -> np.ndarray:
-        no_hamiltonian = np.zeros((self._system.dimension,) * 2)
-        return self._real(lindbladian(no_hamiltonian, map(self._local, jumps.operators)))
+    def _generator(self, noise: NoiseModel, flow: Flow) -> np.ndarray:
+        """Its exponential is the flow's superoperator."""
+        matrix = noise.tiers.on_each(self._exponent(noise, flow))
+        return matrix + abs(flow.time) * self._memory(noise).toarray() if noise.tiers.depth else matrix
 
-    def _turning_about(self, axis: Generator) -> np.ndarray:
-        """−i[A, ρ]."""
-        return self._real(lindbladian(self._local(axis.matrix(self._system.dimension))))
-
-    def _decay(self, noise: NoiseModel) -> np.ndarray:
-        return noise.decay * self._dissipator(noise.jumps)
+    def _kept_series(self, bits: int) -> Callable[[NoiseModel, bool, float], np.ndarray]:
+        """A cache for the series with up to 2^bits rows. Noise with a memory has one for each depth."""
+        return lru_cache(min(KEPT_EXPONENTIALS, max(2, kept_matrices(2**bits) // (4 * ORDER))))(
+            self._taylor_terms
+        )
 
     def _taylor_terms(self, noise: NoiseModel, backward: bool, rate: float) -> np.ndarray:
         """(L/rate)ⁿ/n!, from n = 1."""
-        terms = np.empty((ORDER, *self._commutator.shape))
-        terms[0] = ((-self._commutator if backward else self._commutator) + self._decay(noise)) / rate
+        first = self._generator(noise, Flow(-1 if backward else 1)) / rate
+        terms = np.empty((ORDER, *first.shape))
+        terms[0] = first
         for n in range(1, ORDER):
             terms[n] = terms[n - 1] @ terms[0] / (n + 1)
         return terms
@@ -165,37 +132,38 @@ class Channels(Backend):
         rate = run.rate(self._system) or 1.0
         halvings = int(abs(time) * rate / SHORT).bit_length()
         powers = (abs(time) * rate / 2**halvings) ** np.arange(1, ORDER + 1)
-        return repeat(np.tensordot(powers, self._series(run.noise, time < 0, rate), 1), 2**halvings, then)
+        terms = self._series((self._size(run) - 1).bit_length())(run.noise, time < 0, rate)
+        return repeat((powers @ terms.reshape(ORDER, -1)).reshape(terms.shape[1:]), 2**halvings, then)
 
     def _period(self, run: Run, drive: Drive) -> np.ndarray:
         """The superoperator of a smooth field. In this basis, [G, ρ] only multiplies each entry."""
         stretches = list(taylor.period(drive.field, drive.time * run.rate(self._system), drive.axis.gap))
-        free, one = self._commutator + self._decay(run.noise), np.eye(len(self._commutator))
-        turning = np.flatnonzero(self._charges)
-        factors, transposed = -self._charges[turning], np.searchsorted(turning, self._transposed[turning])
+        free, tiers = self._generator(run.noise, Flow(1)), np.arange(run.noise.tiers.count)
+        charges = np.tile(self._charges, (len(tiers), 1))
+        turning, transposed = (
+            np.flatnonzero(charges),
+            np.add.outer(len(self._charges) * tiers, self._transposed),
+        )
+        factors, transposed = -charges[turning], np.searchsorted(turning, transposed.ravel()[turning])
         return taylor.advance(
-            free.__matmul__, lambda x: factors * x[transposed], drive.time, stretches, one, turning
+            free.__matmul__,
+            lambda x: factors * x[transposed],
+            drive.time,
+            stretches,
+            np.eye(len(free)),
+            turning,
         )
 
     def _fault_superoperator(self, flow: Flow, noise: NoiseModel, rate: float) -> np.ndarray:
         """A flow with a turn, less 1. A pulse's ideal turn is first undone, as the frame follows that."""
         assert flow.rotation
-        exponent = flow.exponent(self._commutator, self._turning) + abs(flow.time) * self._decay(noise)
+        exponent = self._generator(noise, flow)
         size = abs(flow.time) * rate + abs(flow.angle()) * flow.rotation.axis.gap
         change = exp_change(np.zeros(len(exponent)), exponent, size)
         if not flow.is_pulse:
             return change
-        ideal = self._local(flow.rotation.apply(np.eye(self._system.dimension, dtype=complex)))
         one = np.eye(len(change))
-        return self._real(sandwich(ideal, ideal)).T @ (one + change) - one
-
-    def _kept(self, action: Action) -> np.ndarray:
-        """The entries that an action leaves."""
-        return (
-            action.kept(self._in_p).ravel()
-            if isinstance(action, Measure)
-            else np.ones(len(self._in_p) ** 2, bool)
-        )
+        return on_each_tier(self._ideal_pulse(flow.rotation).T, one + change) - one
 
     def _change(
         self, run: Run, action: Action, x: np.ndarray, free: Callable[[float], np.ndarray]
@@ -207,9 +175,7 @@ class Channels(Backend):
             return free(action.time) @ x
         if isinstance(action, Drive):
             return self._period(run, action) @ x - x
-        if isinstance(action, Depolarise):
-            return action.change(x.reshape(len(self._in_p), len(self._in_p), -1)).reshape(x.shape)
-        return np.where(self._kept(action)[:, None], 0.0, -x)
+        return self._instant_change(run, action, x)
 
     def _deviation(self, run: Run, events: list[Event], start: np.ndarray) -> np.ndarray:
         """What the events add to `start`, each seen from its frame. Ideal pulses then add no round-off."""
@@ -226,7 +192,7 @@ class Channels(Backend):
 
     def _apply(self, run: Run, start: np.ndarray) -> np.ndarray:
         """The whole run on columns that lie in P. Only the entries that a step can leave are squared."""
-        live = self._kept(last_action(self._system, run)) | run.protocol.coin
+        live = self._kept(run, last_action(self._system, run)) | run.protocol.coin
         units = np.eye(len(live))[:, live]
         steps = (repeat(self._deviation(s, s.events(), units)[live], s.steps, then) for s in run.sections)
         total = reduce(then, steps)
@@ -259,32 +225,6 @@ class Channels(Backend):
             0 if run.pulse.ideal else run.operations * (gap * taylor.ROUNDOFF + self._system.defect)
         )
 
-    def _images(self, x: np.ndarray) -> np.ndarray:
-        """E(|i⟩⟨j|), from columns that hold the image of each x with a single 1."""
-        size, count = self._system.dimension, math.isqrt(x.shape[1])
-        x = x.T.reshape(count, count, size, size)
-        hermitian = ((1 + 1j) * x + (1 - 1j) * x.swapaxes(2, 3)) / 2
-        # |i⟩⟨j| is this sum of the two Hermitian matrices whose x has its 1 at ij and at ji.
-        return ((1 - 1j) * hermitian + (1 + 1j) * hermitian.swapaxes(0, 1)) / 2
-
-    def _channel(self, run: Run, columns: np.ndarray, images: np.ndarray, roundoff: float) -> Channel:
-        ideal = ideal_of(self._system).after(run, columns)
-        projector = partial(np.diag, self._in_p.astype(float))
-        return Channel(images, ideal, roundoff, run.protocol.discards, projector, self._local)
-
-    def outcome(self, run: Run, probe: Probe) -> Channel:
-        """It starts from the Hermitian matrices that `_images` takes apart, each a mean over the bath."""
-        columns, size = start_columns(self._system, run, probe), self._system.dimension
-        levels = columns.reshape(size, -1, self._system.bath_levels)
-        outer = np.einsum("aib,cjb->acij", levels, levels.conj()) / levels.shape[2]
-        rho = ((1 + 1j) * outer + (1 - 1j) * outer.swapaxes(2, 3)) / 2
-        start = (rho.real + rho.imag).reshape(size**2, -1)
-        images = self._images(self._apply(run, start))
-        return self._channel(run, columns, images, self._roundoff(run))
-
-    def point(self, run: Run, probe: Probe) -> Point:
-        return judged(self._system, self.outcome, run, probe)
-
     def strayed(self, run: Run, columns: np.ndarray, leak: np.ndarray, radius: float) -> Channel:
         """The part of a nonselective run without noise that is found outside P at least once.
 
@@ -292,7 +232,7 @@ class Channels(Backend):
         the lower left block of [[K, 0], [Λ, E]]ᴺ. It is linear in Λ, and keeps the relative accuracy of the
         `leak` L = QWP, which is good to `radius`. That and the `columns` are in the user's basis.
         """
-        live, in_p = self._kept(Measure(discards=False)), self._kept(Measure(discards=True))
+        live, in_p = (self._kept(run, Measure(discards)) for discards in (False, True))
         units, count, leak = np.eye(len(live))[:, live], self._system.rank**2, self._local(leak)
         step = self._deviation(run, run.events(), units)
         out = self._real(sandwich(leak, leak))[live][:, in_p]

@@ -46,7 +46,8 @@ class Densities(Backend):
         self._lindbladian = lru_cache(1)(self._lindbladian_with)
 
     def takes(self, run: Run, probe: Probe) -> bool:
-        return run.mixes and probe.state is not None and self._system.dimension > SMALL_DIMENSION
+        large = probe.state is not None and self._system.dimension > SMALL_DIMENSION
+        return run.mixes and large and not run.noise.has_memory
 
     def check(self, run: Run) -> None:
         if self._system.dimension > MAX_DIMENSION:
@@ -54,7 +55,7 @@ class Densities(Backend):
                 f"system: with noise or nonselective measurements, one state is followed up to dimension "
                 f"{MAX_DIMENSION:,}, found {self._system.dimension:,}"
             )
-        if (stretches := self._stretches(run)) > MAX_STRETCHES:
+        if (stretches := taylor.stretches_in(self._system, run)) > MAX_STRETCHES:
             raise InputError(
                 f"steps: expected up to {MAX_STRETCHES:,} segments for one state with noise, "
                 f"found {stretches:,.0f} in a time of {run.elapsed:g}"
@@ -62,14 +63,12 @@ class Densities(Backend):
 
     def cost(self, run: Run) -> float:
         branches = len(run.protocol.tosses)
-        return branches * taylor.TERMS * self._stretches(run) * (20 + self._system.dimension**2 / 100)
-
-    def _stretches(self, run: Run) -> float:
-        """An estimate of how many Taylor series make the whole run."""
-        field, system = run.sections[0].field, self._system
-        each: float = taylor.fewest(field, system.drive.gap) if field else run.protocol.pulses + 1
-        each *= 1 if run.pulse.ideal else system.pulses.gap
-        return run.steps * each + run.elapsed * run.rate(self._system) / taylor.MAX_SIZE
+        return (
+            branches
+            * taylor.TERMS
+            * taylor.stretches_in(self._system, run)
+            * (20 + self._system.dimension**2 / 100)
+        )
 
     def _lindbladian_with(self, jumps: Jumps) -> "Lindbladian":
         from zeno_lib.evolution.backends.lindblad import Lindbladian  # SciPy is slow to import
@@ -78,13 +77,7 @@ class Densities(Backend):
 
     def _integrated(self, run: Run, action: Flow | Drive, rho: np.ndarray) -> np.ndarray:
         """The master equation, solved over the time of the action."""
-        reach = abs(action.time) * run.rate(self._system)
-        if isinstance(action, Drive):
-            axis = action.axis
-            stretches = list(taylor.period(action.field, reach, axis.gap))
-        else:
-            axis = action.rotation.axis if action.rotation else self._system.drive
-            stretches = taylor.even(reach, action.angle(), axis.gap)
+        axis, stretches = taylor.of_action(self._system, run, action)
         generator = self._lindbladian(run.noise.jumps).generator(
             -1 if action.time < 0 else 1, run.noise.decay
         )
@@ -112,7 +105,7 @@ class Densities(Backend):
         start = columns @ columns.conj().T / columns.shape[1]
         rho = sum((self._evolve(run, toss, start) / len(tosses) for toss in tosses), 0 * start)
         # An estimate. The trace norm of the round-off is up to √d times its Frobenius norm.
-        roundoff = (self._stretches(run) + 2) * (
+        roundoff = (taylor.stretches_in(self._system, run) + 2) * (
             2 * taylor.ROUNDOFF + EPS * np.sqrt(len(rho)) + 2 * self._system.defect
         )
         roundoff += run.steps * run.field.phase_error * self._system.drive.gap if run.field else 0

@@ -2,7 +2,8 @@
 
 Each action of a step becomes a matrix. The step W is their product, and the run is Wᴺ. Without noise the
 matrices act on states. With noise, or with measurements that keep every outcome, they act on density
-matrices, read row by row. A metric then compares the run with the ideal V = exp(−iH_Z t). By default
+matrices, read row by row. Noise with a memory makes that one density matrix for each of its tiers, which
+`systems/tiers.py` explains. A metric then compares the run with the ideal V = exp(−iH_Z t). By default
 
     error = ‖(Wᴺ − V)C‖,
 
@@ -67,20 +68,22 @@ class Plain(Backend):
         matrices = Matrices(system, system.centred(), run.noise, run.mixes)
         columns = start_columns(system, run, probe)
         for toss in run.protocol.tosses:
-            x = matrices.lifted(columns)
+            x = run.noise.tiers.started(matrices.lifted(columns))
             for section, events, count in tracked(f"{run.source.name}, stretches", run.stretches(toss)):
                 if events:
                     x = _repeated(self._step(all_actions(system, section, events), matrices), count, x)
             # No error counts the phase that the ideal pulses of each step multiply to.
-            finals.append(x if run.mixes else x / run.closing_phase(system) ** run.steps)
+            finals.append(
+                x[: system.dimension**2] if run.mixes else x / run.closing_phase(system) ** run.steps
+            )
         ideal = ideal_of(system).after(run, columns)
         return Many(system, run, np.array([finals]), ideal[None], np.array([self._roundoff(run)])).one(0)
 
     def _step(self, actions: list[Action], matrices: Matrices) -> np.ndarray:
-        """Their product. Where no jump acts, neighbouring flows are multiplied as the smaller unitaries."""
-        factors, matrix_of = [], lru_cache(kept_matrices(self._system.dimension**2))(matrices.of)
+        """Their product. Where no noise acts, neighbouring flows are multiplied as the smaller unitaries."""
+        factors, matrix_of = [], lru_cache(kept_matrices(matrices.size))(matrices.of)
         for flows, group in groupby(actions, lambda action: isinstance(action, Flow | Drive)):
-            if flows and not matrices.jumps:
+            if flows and not matrices.noise.acts_in_time:
                 factors.append(matrices.lifted(_product(map(self.unitary, group))))
             else:
                 factors.append(_product(map(matrix_of, group)))
@@ -98,6 +101,8 @@ class Plain(Backend):
         size, most = self._system.dimension, MAX_CHANNEL_DIMENSION if run.mixes else MAX_DENSE_DIMENSION
         if size > most:
             raise InputError(f"system: {run.mode} mode takes up to {most:,} levels, found {size:,}")
+        if run.mixes and run.noise.tiers.count * size**2 > most**2:
+            raise InputError(f"noise: expected up to {most**2:,} entries in all the tiers of a state")
         if run.field:
             check_reach(run.length * run.rate(self._system))
 
@@ -113,7 +118,7 @@ class Plain(Backend):
         return (each + DRIVE_ERROR if run.field else each) * self._radians(run)
 
     def cost(self, run: Run) -> float:
-        size = self._system.dimension ** (2 if run.mixes else 1)
+        size = run.noise.tiers.count * self._system.dimension ** (2 if run.mixes else 1)
         products = PRODUCTS_IN_EXP * len(run.protocol.kinds) * len(run.sections) + 2 * run.steps.bit_length()
         driving = PRODUCTS_IN_RADIAN * self._radians(run) / run.steps if run.field else 0
         return len(run.protocol.tosses) * (products + driving) * (10 + size**3 / 8000)
@@ -128,40 +133,45 @@ class Matrices:
     def __init__(self, system: System, hamiltonian: np.ndarray, noise: NoiseModel, mixed: bool) -> None:
         self._system, self.hamiltonian, self._mixed = system, hamiltonian, mixed
         self.jumps = [np.sqrt(noise.decay) * system.blocks.local(dense(j)) for j in noise.jumps.operators]
+        self.noise, self.size = noise, noise.tiers.count * system.dimension ** (2 if mixed else 1)
 
     def lifted(self, operator: np.ndarray) -> np.ndarray:
         """ψ → Kψ, or ρ → KρK†."""
         return sandwich(operator, operator) if self._mixed else operator
 
     def generator(self, hamiltonian: np.ndarray, time: float) -> np.ndarray:
-        """−iH, or the master equation's, in which the jumps act for `time`."""
+        """−iH, or the master equation's, in which the noise acts for `time`."""
         if not self._mixed:
             return -1j * hamiltonian
-        return lindbladian(hamiltonian, [np.sqrt(time) * jump for jump in self.jumps])
+        tiers, local = self.noise.tiers, self._system.blocks.local
+        matrix = tiers.on_each(lindbladian(hamiltonian, [np.sqrt(time) * jump for jump in self.jumps]))
+        if tiers.depth:
+            memory = tiers.generator(lambda noise: lindbladian(local(dense(noise.operator))))
+            matrix += time * self.noise.decay * memory.toarray()
+        return matrix
 
     def _axis(self, axis: Generator) -> np.ndarray:
         return self._system.blocks.local(axis.matrix(self._system.dimension))
 
     def of(self, action: Action) -> np.ndarray:
+        if isinstance(action, Drive):
+            return self._integrated(action)
+        if isinstance(action, Flow) and action.time and self.noise.acts_in_time:
+            from scipy.linalg import expm  # it is slow to import
+
+            return expm(self.generator(action.exponent(self.hamiltonian, self._axis), abs(action.time)))
+        return self.noise.tiers.on_each(self._noiseless(action))
+
+    def _noiseless(self, action: Flow | Depolarise | Measure) -> np.ndarray:
         size, in_p = self._system.dimension, levels_in_p(self._system)
         if isinstance(action, Measure):
             return np.sum([self.lifted(k(np.eye(size))) for k in action.outcomes(in_p.__mul__)], axis=0)
         if isinstance(action, Depolarise):
             units = np.eye(size**2).reshape(size, size, -1)
             return (units + action.change(units)).reshape(size**2, -1)
-        if isinstance(action, Drive):
-            return self._integrated(action)
         if action.rotation and action.is_ideal_pulse:
             return self.lifted(self._system.blocks.local(action.rotation.apply(np.eye(size, dtype=complex))))
-        return self._exponential(action.exponent(self.hamiltonian, self._axis), abs(action.time))
-
-    def _exponential(self, exponent: np.ndarray, time: float) -> np.ndarray:
-        """exp(−i exponent), while the jumps act for `time`."""
-        if self.jumps and time:
-            from scipy.linalg import expm  # it is slow to import
-
-            return expm(self.generator(exponent, time))
-        angles, vectors = np.linalg.eigh(exponent)
+        angles, vectors = np.linalg.eigh(action.exponent(self.hamiltonian, self._axis))
         return self.lifted((vectors * np.exp(-1j * angles)[..., None, :]) @ vectors.conj().mT)
 
     def _integrated(self, drive: Drive) -> np.ndarray:

@@ -15,9 +15,12 @@ from typing import NamedTuple
 import numpy as np
 
 from zeno_lib._progress import tracked
+from zeno_lib.evolution.actions import Drive, Flow
+from zeno_lib.evolution.run import Run
 from zeno_lib.operators.products import Map
 from zeno_lib.sequences.fields import Field
-from zeno_lib.systems.system import EPS
+from zeno_lib.systems.generators import Generator
+from zeno_lib.systems.system import EPS, System
 
 # A stretch has τ‖L‖ + gap × Σ|rⱼ| below this. Its largest term is then 4⁴/4! ≈ 11 times its sum.
 MAX_SIZE = 4.0
@@ -56,6 +59,23 @@ def period(field: Field, reach: float, gap: float) -> Iterator[Stretch]:
 def fewest(field: Field, gap: float) -> int:
     """The stretches that even the shortest period takes."""
     return sum(1 for _ in period(field, 0.0, gap))
+
+
+def stretches_in(system: System, run: Run) -> float:
+    """An estimate of how many make the whole run, if it is followed action by action."""
+    field = run.sections[0].field
+    each: float = fewest(field, system.drive.gap) if field else run.protocol.pulses + 1
+    each *= 1 if run.pulse.ideal else system.pulses.gap
+    return run.steps * each + run.elapsed * run.rate(system) / MAX_SIZE
+
+
+def of_action(system: System, run: Run, action: Flow | Drive) -> tuple[Generator, list[Stretch]]:
+    """Its A, and its stretches."""
+    reach = abs(action.time) * run.rate(system)
+    if isinstance(action, Drive):
+        return action.axis, list(period(action.field, reach, action.axis.gap))
+    axis = action.rotation.axis if action.rotation else system.drive
+    return axis, even(reach, action.angle(), axis.gap)
 
 
 def advance(

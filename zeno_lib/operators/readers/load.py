@@ -88,7 +88,7 @@ def load_operator(source: str | os.PathLike[str] | ForeignOperator) -> Loaded:
     with Progress(f"reading {shown}"), within_memory(shown), located(shown):
         if is_sum:
             return printouts.read(re.sub(r"\r\n?", "\n", text), typed=True)
-        content = _chosen(_contents(Path(os.path.expanduser(path))), name)  # noqa: PTH111 (pathlib's may raise)
+        content = _chosen(contents(Path(os.path.expanduser(path))), name)  # noqa: PTH111 (pathlib's may raise)
         return printouts.read(decode(content)) if isinstance(content, bytes) else content
 
 
@@ -107,15 +107,15 @@ def _chosen(data: bytes, name: str | None) -> Content:
     kind, reader = next(known, ("text", bytes))
     if isinstance(reader, str):
         raise InputError(f"{kind} files are not read; {reader}")
-    found = _guarded(partial(reader, data), kind)
+    found = guarded(partial(reader, data), kind)
     if isinstance(found, Archive):
-        return _guarded(found.choose(name), kind)
+        return guarded(found.choose(name), kind)
     if name is not None:
         raise InputError("a name after a colon chooses within .npz, .mat and HDF5 files, and this is none")
     return found
 
 
-def _contents(path: Path) -> bytes:
+def contents(path: Path) -> bytes:
     """The bytes of a file or a pipe, unpacked if they are gzip data."""
     try:
         size = path.stat().st_size
@@ -129,12 +129,12 @@ def _contents(path: Path) -> bytes:
     if max(size, len(data)) > MAX_FILE_BYTES:
         raise InputError(f"the file is larger than the limit of {MAX_FILE_BYTES:,} bytes")
     if data.startswith(b"\x1f\x8b"):
-        data = _guarded(partial(gzip.GzipFile(fileobj=io.BytesIO(data)).read, MAX_FILE_BYTES + 1), "gzip")
+        data = guarded(partial(gzip.GzipFile(fileobj=io.BytesIO(data)).read, MAX_FILE_BYTES + 1), "gzip")
         check_unpacked(len(data))
     return data
 
 
-def _guarded(reader: Callable[[], _Result], kind: str) -> _Result:
+def guarded(reader: Callable[[], _Result], kind: str) -> _Result:
     """Run a binary reader. NumPy, h5py, zipfile and zlib report damage with a dozen types of exception."""
     try:
         with np.errstate(all="ignore"):

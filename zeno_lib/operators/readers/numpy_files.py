@@ -20,7 +20,7 @@ _INDICES = ("shape", "indices", "indptr", "offsets", "row", "col", "coords", "_i
 
 
 def read_npy(data: bytes) -> matrices.DenseMatrix:
-    return matrices.dense(_array(io.BytesIO(data), is_matrix=True))
+    return matrices.dense(array(io.BytesIO(data), is_matrix=True))
 
 
 def read_npz(data: bytes) -> Archive:
@@ -39,7 +39,7 @@ def read_npz(data: bytes) -> Archive:
     archive = Archive()
     if {"format", "shape", "data"} <= named.keys():
         parts = [name for name in ("format", "data", *_INDICES) if name in named]
-        arrays = {name: _array(packed.open(named.pop(name))) for name in parts}
+        arrays = {name: array(packed.open(named.pop(name))) for name in parts}
         archive.add("data", partial(_sparse, data, arrays), is_operator=True)
     for name, member in named.items():
         is_matrix = len(members) == 1 or matrices.is_matrix(_header(packed.open(member))[0])
@@ -48,7 +48,7 @@ def read_npz(data: bytes) -> Archive:
 
 
 def _member(packed: zipfile.ZipFile, member: zipfile.ZipInfo) -> matrices.DenseMatrix:
-    return matrices.dense(_array(packed.open(member), is_matrix=True))
+    return matrices.dense(array(packed.open(member), is_matrix=True))
 
 
 def _header(stream: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype]:
@@ -57,7 +57,7 @@ def _header(stream: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype]:
     return read(stream)
 
 
-def _array(stream: IO[bytes], *, is_matrix: bool = False) -> np.ndarray:
+def array(stream: IO[bytes], *, is_matrix: bool = False) -> np.ndarray:
     shape, fortran, dtype = _header(stream)
     if dtype.hasobject:
         raise InputError("holds pickled Python objects, which are never loaded; save a numeric array")

@@ -1,0 +1,183 @@
+"""The back end for noise with a memory. It has the others follow the run at greater and greater depths.
+
+The first estimate is that of first order in the spectrum. Then come the depths 1, 2, 3, and on in steps. A
+shallow value can be too low or too high, and bounds nothing. So a value counts only once the estimates have
+settled, and how much they still change is its uncertainty. The fit of a spectrum adds to that.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import lru_cache
+from itertools import islice
+
+import numpy as np
+
+from zeno_lib._checks import InputError
+from zeno_lib.evolution.backends.base import Backend
+from zeno_lib.evolution.metrics import Observable
+from zeno_lib.evolution.probe import Point, Probe
+from zeno_lib.evolution.run import Run
+from zeno_lib.systems.system import System
+from zeno_lib.systems.tiers import Tiers
+
+# No value is given without this depth, so it sets the limit on size.
+LEAST_DEPTH = 2
+# A value has converged once the depths leave it uncertain by no more than this share.
+SETTLED = 0.1
+# The noise is strong if a value differs from that of first order by more than this share.
+STRONG = 0.5
+# A depth that takes so few microseconds is tried even if the run is already known to be hopeless.
+QUICK = 2000
+# The fit of a spectrum is refined if it leaves a value uncertain by more than this share.
+ROUGH = 0.05
+NOT_CONVERGED = Point(math.nan, math.inf, math.nan, math.inf, converged=False)
+
+
+def not_converged(steps: str) -> str:
+    return f"at {steps} the noise is too strong for the calculation to converge"
+
+
+def _fastest(system: System, run: Run) -> float:
+    """The highest rate at which anything in the run happens."""
+    field = run.field.peak / run.length * system.drive.gap if run.field else 0
+    events = math.pi * (1 + run.protocol.pulses) / run.length
+    return events + field + run.rate(system) + run.noise.strength
+
+
+def expansions(system: System, run: Run, refined: bool = False, with_misfit: bool = False) -> Iterator[Run]:
+    """The run at first order, and then at each depth. `with_misfit`, each spectrum has its envelope added."""
+    span = run.elapsed * run.noise.decay, _fastest(system, run) / run.noise.decay
+    noises = tuple((each, each.terms(*span, refined, with_misfit)) for each in run.noise.fluctuations)
+    tiers = _tiers(noises, 1, first_order=True)
+    while True:
+        yield replace(run, noise=run.noise.expanded(tiers))
+        tiers = _tiers(noises, _next_depth(tiers))
+
+
+def _next_depth(tiers: Tiers) -> int:
+    """Half as deep again, or less if that already doubles the tiers."""
+    most = tiers.depth + (0 if tiers.first_order else max(1, tiers.depth // 2))
+    doubling = (n for n in range(tiers.depth, most) if math.comb(tiers.ladders + n, n) >= 2 * tiers.count)
+    return next(doubling, most)
+
+
+_tiers = lru_cache(64)(Tiers)
+
+
+def _truncation(estimates: np.ndarray, roundoff: float, scale: float = 1) -> float:
+    """How far the last estimate may be from the limit, for a quantity that can be as large as `scale`.
+
+    One change can be small by chance, so it is twice the larger of the last two. With strong noise the
+    estimates wander before they settle, and three changes count. At the least depth there are only two. The
+    value's square then stands for the third, as that is the size of a second order.
+    """
+    value, changes = abs(estimates[-1]), np.abs(np.diff(estimates))
+    if changes[-2:].max() <= roundoff:
+        return float(changes[-1])
+    if not abs(estimates[-1] - estimates[0]) <= STRONG * value:
+        return float(2 * changes[-3:].max())
+    return float(2 * np.max([*changes[-2:], value**2 / scale if len(changes) == LEAST_DEPTH else 0]))
+
+
+def _numbers(points: list[Point]) -> np.ndarray:
+    """The errors and the failure probabilities. The error of ⟨O⟩ gets back its sign, relative to the last."""
+    errors, failures, values = np.transpose([(p.error, p.failure_probability, p.value) for p in points])
+    return np.array([np.where(np.isnan(values), errors, errors[-1] + values - values[-1]), failures])
+
+
+def _judged(points: list[Point], probe: Probe) -> Point:
+    """The last, with the truncation added to its round-off, or else one that has not converged."""
+    last, (errors, failures) = points[-1], _numbers(points)
+    if len(points) > LEAST_DEPTH:
+        scale = probe.metric.size if isinstance(probe.metric, Observable) else 1
+        error = _truncation(errors, last.uncertainty, scale)
+        failure = _truncation(failures, last.failure_uncertainty)
+        limits = (
+            max(SETTLED * last.error, last.uncertainty),
+            max(SETTLED * last.failure_probability, last.failure_uncertainty),
+        )
+        if error <= limits[0] and failure <= limits[1]:
+            return _less_certain(last, error, failure)
+    halves = [each.error / 2 - each.uncertainty for each in (points[0], *points[-3:])]
+    return replace(NOT_CONVERGED, at_least=float(np.fmax(0, np.min(halves))) if len(points) > 1 else 0.0)
+
+
+def _less_certain(point: Point, error: float, failure: float) -> Point:
+    return replace(
+        point, uncertainty=point.uncertainty + error, failure_uncertainty=point.failure_uncertainty + failure
+    )
+
+
+class Hierarchy(Backend):
+    """`solver` chooses the back end for the run at one depth, or refuses it."""
+
+    def __init__(self, system: System, solver: Callable[[Run], Backend]) -> None:
+        super().__init__(system)
+        self._solver = solver
+
+    def takes(self, run: Run, probe: Probe) -> bool:
+        return bool(run.noise.fluctuations)
+
+    def check(self, run: Run) -> None:
+        self._solver(next(islice(expansions(self._system, run), LEAST_DEPTH, None)))
+
+    def cost(self, run: Run, refined: bool = False) -> float:
+        """That of the depths which every value needs."""
+        return sum(map(self._cost_at, islice(expansions(self._system, run, refined), LEAST_DEPTH + 1)))
+
+    def _cost_at(self, expanded: Run) -> float:
+        try:
+            return self._solver(expanded).cost(expanded)
+        except InputError:
+            return math.inf
+
+    def point(self, run: Run, probe: Probe) -> Point:
+        return self.climbed(run, probe, lambda point: point.converged, math.inf)
+
+    def climbed(self, run: Run, probe: Probe, enough: Callable[[Point], bool], budget: float) -> Point:
+        """Go deeper until the point is good `enough`, or the next depth costs more than the `budget`."""
+        first = self._deepened(run, probe, enough, budget, refined=False)
+        if not first.misfit > ROUGH * first.error or enough(first) or self.cost(run, refined=True) > budget:
+            return first
+        second = self._deepened(run, probe, enough, budget, refined=True)
+        return replace(min(first, second, key=lambda point: point.uncertainty), work=first.work + second.work)
+
+    def _deepened(
+        self, run: Run, probe: Probe, enough: Callable[[Point], bool], budget: float, refined: bool
+    ) -> Point:
+        points, misfit, work, found = list[Point](), None, 0.0, NOT_CONVERGED
+        for expanded in expansions(self._system, run, refined):
+            cost, is_hopeless = self._cost_at(expanded), len(points) > 1 and enough(found)
+            limit = QUICK if is_hopeless else budget if len(points) > LEAST_DEPTH else math.inf
+            if cost >= limit:
+                break
+            points.append(self._solver(expanded).point(expanded, probe))
+            found, work = _judged(points, probe), work + cost
+            if found.converged:
+                misfit = misfit or self._misfit(run, probe, points[:-1], refined)
+                is_deep_enough = _is_deep_enough(found, points[-1], misfit)
+                found = replace(
+                    _less_certain(found, misfit.error, misfit.failure_probability), misfit=misfit.error
+                )
+                if is_deep_enough or enough(found):
+                    break
+        return replace(found, work=work + (misfit.work if misfit else 0))
+
+    def _misfit(self, run: Run, probe: Probe, points: list[Point], refined: bool) -> Point:
+        """Its error and failure probability are how far the envelopes move those of the last point."""
+        if not any(each.spectrum for each in run.noise.fluctuations):
+            return Point(0.0, 0.0)
+        changed = list(islice(expansions(self._system, run, refined, with_misfit=True), len(points)))
+        while changed[1:] and self._cost_at(changed[-1]) == math.inf:  # an envelope can have more terms
+            changed.pop()
+        pair = [points[len(changed) - 1], self._solver(changed[-1]).point(changed[-1], probe)]
+        error, failure = np.abs(np.diff(_numbers(pair))).ravel().tolist()
+        return Point(error, 0.0, failure, work=self._cost_at(changed[-1]))
+
+
+def _is_deep_enough(found: Point, last: Point, misfit: Point) -> bool:
+    """Whether the truncation is about as small as the round-off of the `last` depth, or as the `misfit`."""
+    return found.uncertainty <= 2 * (last.uncertainty + misfit.error) and found.failure_uncertainty <= 2 * (
+        last.failure_uncertainty + misfit.failure_probability
+    )
