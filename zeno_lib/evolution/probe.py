@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from zeno_lib._checks import InputError, choice
+from zeno_lib._numbers import THREE_DIGITS
 from zeno_lib.evolution.metrics import METRICS, DiamondNorm, Metric, Observable, OperatorNorm, TraceDistance
 from zeno_lib.evolution.run import Run
 from zeno_lib.operators import operators
@@ -63,9 +64,9 @@ class Point:
     `uncoupled` says that H equals H_Z, so that there is nothing to remove. `value` is ⟨O⟩ for an observable.
     `from_below` marks an error that was the worst of a few states, or another lower bound.
 
-    With noise that has a memory, `misfit` is the part of the uncertainty that the fit of a spectrum leaves,
-    and `work` the estimated microseconds that all the depths took. A point that has not `converged` has no
-    error. It only has an estimate of what that is `at_least`, which tells a plan of a hopeless run.
+    With noise that has a memory, `truncation` and `misfit` are the parts of the uncertainty that the depth
+    and the fit of a spectrum leave. `work` is the estimated microseconds of all the depths. A point that has
+    not `converged` has no error, but only an estimate of what that is `at_least`.
     """
 
     error: float
@@ -78,6 +79,7 @@ class Point:
     from_below: bool = False
     converged: bool = True
     at_least: float = 0.0
+    truncation: float = 0.0
     misfit: float = 0.0
     work: float = 0.0
 
@@ -85,6 +87,11 @@ class Point:
     def exact(self) -> bool:
         """Whether the error is zero."""
         return self.uncoupled or self.error + self.uncertainty < ZERO
+
+    @property
+    def legible(self) -> bool:
+        """Whether the error has the three digits that sentences and tables print."""
+        return self.uncertainty <= THREE_DIGITS * self.error
 
     @property
     def resolved(self) -> bool:

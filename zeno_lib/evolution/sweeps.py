@@ -14,7 +14,6 @@ from zeno_lib._checks import InputError, integer, positive, refuse
 from zeno_lib._limits import MAX_STEPS, MAX_SWEEP_POINTS
 from zeno_lib._progress import tracked
 from zeno_lib._types import OperatorLike, SequenceLike, StateLike
-from zeno_lib.evolution.backends.hierarchy import not_converged
 from zeno_lib.evolution.evaluate import check_precision, choose, evaluate
 from zeno_lib.evolution.metrics import Observable
 from zeno_lib.evolution.probe import Point, Probe, make_probe
@@ -149,13 +148,24 @@ def sweep(
     variables = point_variables("steps", [points[count] for count in counts], probe)
     variables["operations"] = "steps", [run.steps if system.kick else run.operations for run in runs]
     variables["elapsed"] = "steps", [run.elapsed for run in runs]
-    if noise.has_memory:
-        variables["converged"] = "steps", [points[count].converged for count in counts]
-    if strong := [str(count) for count, point in points.items() if not point.converged]:
-        warnings.warn(f"steps: {not_converged(', '.join(strong))}, so the error there is NaN", stacklevel=2)
     attributes = run_attributes(runs[0], probe)
     attributes |= {"sequence": source.name, "precision": str(precision), "backward": int(runs[0].backward)}
-    return labelled(xr.Dataset(variables, {"steps": counts}, attributes), LONG_NAMES)
+    table = xr.Dataset(variables, {"steps": counts}, attributes)
+    return labelled(with_convergence(table, runs[0], [points[count] for count in counts]), LONG_NAMES)
+
+
+def with_convergence(table: xr.Dataset, run: Run, points: Sequence[Point]) -> xr.Dataset:
+    """For noise with a memory, also say which of its `steps` have converged, and warn of the others."""
+    if not run.noise.has_memory:
+        return table
+    table = table.assign(converged=("steps", [point.converged for point in points]))
+    if strong := ", ".join(map(str, table.steps.values[~table.converged.values])):
+        warnings.warn(
+            f"steps: for {run.source.name} at {strong}, the noise is too strong for the calculation to "
+            "converge, so no error is given",
+            stacklevel=3,
+        )
+    return table
 
 
 def labelled(dataset: xr.Dataset, long_names: dict[str, str]) -> xr.Dataset:

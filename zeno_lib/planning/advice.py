@@ -10,8 +10,8 @@ import xarray as xr
 from zeno_lib._numbers import counted, stated
 from zeno_lib.evolution.metrics import metric_words
 from zeno_lib.evolution.protocol import Protocol, plainest, protocol
-from zeno_lib.planning import leftovers, luck
-from zeno_lib.planning.causes import DROPPED
+from zeno_lib.planning import leftovers, luck, noise_remarks
+from zeno_lib.planning.causes import DROPPED, NOT_CONVERGED
 
 ALL_COINCIDENCES = "Nothing else was found to meet the goal, except by coincidence."
 
@@ -135,7 +135,7 @@ def _do_nothing(plan: _First) -> Iterator[str]:
         size += f", with a {noun} of {plan.idle_failure:.3g}"
     size += ", at the worst scale of H" if plan.calibration else ""
     yield f"Doing nothing is best: free evolution has {metric_words(plan.metric)} of {size}."
-    if plan.steps:
+    if plan.steps and not math.isnan(plan.error):
         yield f"The {'cheapest' if plan.met else 'nearest'} {kind} is {run}, at {plan.outcome}."
 
 
@@ -154,6 +154,8 @@ def _recommendation(table: xr.Dataset, plan: _First) -> Iterator[str]:
     elif idle:
         yield from [f"{none}."] if _idle_excess(table) > 1 else []
         yield from _do_nothing(plan)
+    elif plan.steps and plan.status == NOT_CONVERGED and math.isnan(plan.error):
+        yield f"{none}: the noise is too strong for the calculation to converge."
     elif plan.steps:
         nearest = plan.run(plan.sequence, plan.steps)
         yield f"{none}: the nearest is {nearest}, at {plan.outcome} ({plan.status})."
@@ -258,6 +260,10 @@ def _limits(table: xr.Dataset, plan: _First) -> Iterator[str]:
     if not settled and plan.untried_from < (plan.operations if plan.met else math.inf):
         runs = "Cheaper runs" if plan.met else "Runs"
         yield f"{runs} were not all tried: from {plan.cost(plan.untried_from)} on, they were only sampled."
+    if not settled and table.attrs.get("unconverged_from", math.inf) < (
+        plan.operations if plan.met else math.inf
+    ):
+        yield f"Some runs, from {plan.cost(plan.unconverged_from)} on, did not converge and count as misses."
     if not settled and plan.has("choices_tried"):
         yield f"Only {plan.choices_tried} subsets and orders of the pulses were tried, fewest pulses first."
     if plan.has("left_out"):
@@ -276,4 +282,4 @@ def summary(table: xr.Dataset) -> str:
     if first_row_is_advised(table):
         sentences += _saving(plan) if plan.has("baseline_status") else ()
         sentences += [*_whole_turns(plan), *_other_metrics(plan)]
-    return " ".join([*sentences, *_limits(table, plan)])
+    return " ".join([*sentences, *noise_remarks.sentences(table.attrs), *_limits(table, plan)])

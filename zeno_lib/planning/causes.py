@@ -17,6 +17,7 @@ from zeno_lib.planning.trials import Trials
 from zeno_lib.systems.noise import NO_NOISE
 
 DROPPED, OUT_OF_REACH, OFF_TARGET = "dropped as too dear", "out of reach", "off target"
+NOT_CONVERGED = "not converged"
 
 
 def is_minimum(search: Search, curve: smooth.Curve) -> bool:
@@ -48,8 +49,8 @@ def _cause(search: Search) -> str:
         return "needs better calibration"
     if search.is_off_target:
         return OFF_TARGET
-    if trials.excess[smooth.least(trials.excess) if faulty else max(trials.points)].low <= 1:
-        return "limited by round-off"
+    if doubt := _doubt(trials, smooth.least(trials.excess) if faulty else max(trials.points)):
+        return doubt
     last = search.counts.allowed[-1]
     still_falling = (
         best_steps(search, trials.excess) == last and not last == search.counts.most_with_room < MAX_STEPS
@@ -61,19 +62,31 @@ def _cause(search: Search) -> str:
     return _fault(trials)
 
 
+def _doubt(trials: Trials, nearest: int) -> str | None:
+    """What keeps zeno from telling whether the goal is met, if anything does."""
+    point = trials.points[nearest]
+    if trials.undecided() or not point.converged:
+        return NOT_CONVERGED
+    if trials.excess[nearest].low > 1:
+        return None
+    if point.misfit > point.uncertainty / 2:
+        return "limited by the spectrum's fit"
+    return NOT_CONVERGED if point.truncation > point.uncertainty / 2 else "limited by round-off"
+
+
 def _fault(trials: Trials) -> str:
     """Which of the noise and the real pulses keeps the run from its goal."""
     run = trials.first
-    if not _would_meet(trials, run.flawless()):
+    if not would_meet(trials, run.flawless()):
         return OUT_OF_REACH
-    if run.noise and (run.pulse.ideal or _would_meet(trials, replace(run, noise=NO_NOISE))):
+    if run.noise and (run.pulse.ideal or would_meet(trials, replace(run, noise=NO_NOISE))):
         return "limited by noise"
-    if not run.noise or _would_meet(trials, replace(run, pulse=IDEAL)):
+    if not run.noise or would_meet(trials, replace(run, pulse=IDEAL)):
         return "limited by pulses"
     return "limited by noise and pulses"
 
 
-def _would_meet(trials: Trials, run: Run) -> bool:
+def would_meet(trials: Trials, run: Run) -> bool:
     """Whether another run is found to meet the goal, with about as much work as these trials had."""
     search, limit = Search(trials.instead(run)), SHARE + trials.spent
     while (steps := search.next_steps) and not search.met_at:

@@ -2,7 +2,8 @@
 
 While a step is longer than about 1/‖H‖, the error jumps about from one count to the next, and one count may
 be far better than its neighbours. With shorter steps it follows a power law. Real pulses spoil that: their
-errors add up to phases, which can cancel at any count.
+errors add up to phases, which can cancel at any count. Noise with a memory adds to ‖H‖ here: its rms does,
+and so does the frequency of a line, at which the error peaks.
 """
 
 import math
@@ -38,7 +39,8 @@ def _first_true(holds: Callable[[int], bool], low: int, high: int) -> int:
 def counts_of(trials: Trials) -> Counts:
     """The landmarks among a sequence's counts. A run that is too large even with one step is refused."""
     run, system = trials.first, trials.system
-    reach = float(f"{run.time * system.centred_norm:.9g}")  # rounded, so that units change nothing
+    rate = system.centred_norm + (run.noise.strength + run.noise.highest_line) / 2
+    reach = float(f"{run.time * rate:.9g}")  # rounded, so that units change nothing
     # A step with no operation is free evolution, which is the same however it is cut.
     most = MAX_STEPS if run.field or trials.run(2).operations > run.operations else 1
     most = _first_true(lambda n: not trials.run(n).feasible, 1, most) - 1

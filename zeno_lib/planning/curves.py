@@ -9,6 +9,7 @@ import xarray as xr
 
 from zeno_lib._checks import InputError
 from zeno_lib._limits import MAX_STEPS
+from zeno_lib._numbers import ROUGHLY
 from zeno_lib._progress import tracked
 from zeno_lib.evolution.evaluate import choose, evaluate
 from zeno_lib.evolution.probe import SIX_DIGITS, Point, Probe
@@ -37,14 +38,21 @@ def _curve(
         except InputError:  # too long a period, or too many segments to follow
             continue
         point = _point(system, run, probe)
-        yield run, point
-        if point.error <= point.uncertainty:
+        if point.converged:
+            yield run, point
+        if point.converged and point.error <= point.uncertainty - point.misfit:
             return
 
 
 def _point(system: System, run: Run, probe: Probe) -> Point:
+    if run.noise.has_memory:
+        return evaluate(system, run, "auto", probe, _can_be_drawn, SHARE)
     dear = ball_cost(system, run) > 2 * SHARE
     return evaluate(system, run, "double" if dear else "auto", replace(probe, failure=False), _error_resolved)
+
+
+def _can_be_drawn(point: Point) -> bool:
+    return point.uncertainty <= ROUGHLY * point.error
 
 
 def _error_resolved(point: Point) -> bool:
@@ -90,7 +98,7 @@ def curves(
 
 
 def without_noise(system: System, runs: list[Run], probe: Probe, table: xr.Dataset) -> xr.DataArray:
-    """The errors at the points of the `curves` of these runs, with no jumps and no depolarising."""
+    """The errors at the points of the `curves` of these runs, with no noise."""
     errors = np.full(table.steps.shape, np.nan)
     for (row, place), steps in np.ndenumerate(table.steps.values):
         if not np.isnan(steps):

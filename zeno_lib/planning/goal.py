@@ -28,6 +28,8 @@ class Goal:
 
     def excess(self, point: Point, side: int = 1) -> float:
         """The uncertainty counts against the run, or for `side` −1 in its favour."""
+        if side < 0 and not point.converged:
+            return point.at_least / self.tolerance
         if not math.isfinite(point.error + point.uncertainty):
             return -math.inf if side < 0 else math.inf
         error = (point.error + side * point.uncertainty) / self.tolerance

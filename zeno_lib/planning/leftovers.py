@@ -70,6 +70,8 @@ def _limit(system: System, run: Run, probe: Probe) -> Point | None:
         except InputError:  # too many for a back end that follows every step
             continue
         last, before = (evaluate(system, each, "double", probe) for each in runs)
+        if not (last.converged and before.converged):
+            continue
         found.append(replace(last, uncertainty=last.uncertainty + 2 * abs(last.error - before.error)))
         if found[-1].uncertainty < 1e-4 * last.error:
             break
@@ -125,7 +127,7 @@ def _unpulsed(system: System) -> list[int]:
 
 
 def attributes(system: System, runs: Iterable[Run], probe: Probe) -> dict[str, str | float]:
-    """The terms, for the first of these runs that leaves the target, or else for the first of all."""
+    """The terms, for the first of these runs that reaches the target, or else for the first of all."""
     if system.kick or not (system.has_pulses or system.target is not None):
         return {}
     listed = list(runs)

@@ -22,7 +22,7 @@ from zeno_lib.evolution.probe import make_probe
 from zeno_lib.evolution.protocol import plainest, source_names
 from zeno_lib.evolution.run import Run
 from zeno_lib.evolution.sweeps import LONG_NAMES, labelled, point_variables, run_attributes, system_attributes
-from zeno_lib.planning import leftovers, remarks, robustness
+from zeno_lib.planning import leftovers, noise_remarks, remarks, robustness
 from zeno_lib.planning.advice import first_row_is_advised, summary
 from zeno_lib.planning.choices import Choices, sequence_of
 from zeno_lib.planning.goal import EFFORT, SHARE, Goal
@@ -73,7 +73,7 @@ def plan(
     """Find which sequence, at how many steps, meets a tolerance with the fewest operations.
 
     Args:
-        system: The Hamiltonian, its subspace, and any pulses, penalty or jumps.
+        system: The Hamiltonian, its subspace, and any pulses, penalty or noise.
         time: How long the system is to be held, in the inverse units of H.
         tolerance: The largest error that is acceptable, with its numerical uncertainty added.
         mode: `"projective"`, `"nonselective"`, `"kick"`, `"randomized"` or `"control"`, as in `sweep`.
@@ -141,6 +141,9 @@ def answer(question: Question) -> xr.Dataset:
         if request.runs[0].noise or not any_met or least_idle_excess <= 1:
             table.attrs |= remarks.doing_nothing(free)
         _add_remarks(table, rows, free, found)
+        table.attrs |= noise_remarks.unconverged(found.candidates)
+        if request.runs[0].noise and not (any_met or free.met_at or table.attrs.get("off_target")):
+            table.attrs |= noise_remarks.limits([each.search for each in rows])
     table.attrs["summary"] = summary(table)
     return labelled(table, PLAN_NAMES)
 

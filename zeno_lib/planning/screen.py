@@ -45,13 +45,14 @@ AS_STATED: Variants = (Variant(),)
 
 
 def noise_sizes(run: Run, counts: np.ndarray | int) -> tuple[np.ndarray, np.ndarray]:
-    """How far the jumps can move a state while none occurs, and a bound on the chance of a faulty operation.
+    """How far noise can move a state while no jump occurs, and a bound on the chance of a faulty operation.
 
-    The first is ½ Σ‖L‖² × elapsed. A run is no shorter than one of fewer steps, so `run` stands for those.
+    The first is (½ Σ‖L‖² + Σ rms ‖B‖) × elapsed. A run is no shorter than one of fewer steps, so `run` stands
+    for those.
     """
     each = run.noise.faults(run.protocol.pulses, run.protocol.measurements)
     faults = np.asarray(counts) * each + run.noise.faults(run.coin_pulses, 0)
-    return np.asarray(run.noise.rate * run.elapsed / 4), faults
+    return np.asarray((run.noise.rate / 4 + run.noise.strength / 2) * run.elapsed), faults
 
 
 class Screen:

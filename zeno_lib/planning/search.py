@@ -30,6 +30,8 @@ from zeno_lib.planning.trials import Trials
 LAST_COUNT_FOR_LEAST_ERROR = 2**20
 # The screen takes at least this many microseconds for a count.
 LEAST_SCREEN_COST = 5
+# Steps have outrun a noise with a memory once their rate is this many times its own.
+FASTER_THAN_NOISE = 2
 
 
 class Search:
@@ -46,7 +48,10 @@ class Search:
         self.trials, self.counts, self.promising = trials, counts_of(trials), True
         self._per_step = trials.run(2).operations - trials.first.operations
         self._order, self._seen = trials.first.source.expected_order, smooth.Seen()
-        self._flawless = cache(self._flawless_excess)
+        self._flawless, self._may_outrun_noise = (
+            cache(self._flawless_excess),
+            cache(self._outrunning_may_help),
+        )
         self.all_tried_to = self.least_checked_to = self.counts.allowed.start - 1
         self.next_steps = self.counts.first_guess or None
         if self.next_steps and trials.first.noise:
@@ -95,6 +100,15 @@ class Search:
         point = evaluate(trials.system, run, "double", replace(trials.probe, rough=True))
         return trials.goal.excess(point, -1)
 
+    def _outrunning_may_help(self, steps: int) -> bool:
+        """Noise with a memory does about the same harm to all steps that are too slow for it."""
+        trials, run = self.trials, self.trials.run(steps)
+        if steps > FASTER_THAN_NOISE * run.time * run.noise.fastest:
+            return False
+        rest = replace(run, noise=replace(run.noise, fluctuations=()))
+        excess = trials.goal.excess(evaluate(trials.system, rest, "double", trials.quick_probe), -1)
+        return excess <= max(1, 2 * self._flawless(steps))
+
     def _where_noise_takes_over(self) -> int | None:
         """Where the flawless error has fallen to the goal, or to what noise adds at first order."""
         goal, seen, steps = self.trials.goal, smooth.Seen(), self.counts.first_guess
@@ -127,7 +141,7 @@ class Search:
             return None
         if self.trials.first.faulty:
             stalled = smooth.has_levelled_off(seen) and self._flawless(last) < seen[last] / 2
-            return None if stalled else min(steps, 2 * last)
+            return None if stalled and not self._may_outrun_noise(last) else min(steps, 2 * last)
         lost_in_round_off = point.uncertainty > max(10 * point.error, self.trials.goal.tolerance)
         return None if lost_in_round_off else steps
 

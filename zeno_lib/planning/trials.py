@@ -29,6 +29,8 @@ from zeno_lib.systems.system import System
 MAX_SCALES = 20_001
 # The worst of several variants is found to within this share. Around it, so many more are tried.
 WORST_WITHIN, FINER_SCALES = 1e-4, 10
+# A depth may cost this many times as much as those which every value needs.
+DEEPER = 4
 
 
 def ball_cost(system: System, run: Run) -> float:
@@ -73,6 +75,10 @@ class Trials:
         except InputError:
             return math.inf
 
+    def _budget(self, steps: int) -> float:
+        """The microseconds that one depth of a noise with a memory may take."""
+        return max(2 * SHARE, DEEPER * self.cost(steps))
+
     def decided(self, run: Run, probe: Probe) -> Point:
         """A point that decides the goal. A tie that would be dear to break counts as a miss."""
 
@@ -80,8 +86,8 @@ class Trials:
             low, high = self.goal.excess(point, -1), self.goal.excess(point)
             return not low <= 1 < high or (high - low <= LEVEL and ball_cost(self.system, run) > SHARE)
 
-        point = evaluate(self.system, run, "auto", probe, settled)
-        self.spent += ball_cost(self.system, run) if point.bits > 53 else self.cost(run.steps)
+        point = evaluate(self.system, run, "auto", probe, settled, self._budget(run.steps))
+        self.spent += point.work or (ball_cost(self.system, run) if point.bits > 53 else self.cost(run.steps))
         in_doubt = probe.rough and point.from_below and self.goal.excess(point, -1) <= 1
         return self.decided(run, replace(probe, rough=False)) if in_doubt else point
 
@@ -98,13 +104,19 @@ class Trials:
         if steps not in self.points:
             point = self.points[steps] = self.point(steps, failure=hopeful)
             error = point.error if math.isfinite(point.error) else math.inf
-            self.errors[steps] = Bounds(error - point.uncertainty, error + point.uncertainty)
+            self.errors[steps] = Bounds(
+                error - point.uncertainty if point.converged else point.at_least, error + point.uncertainty
+            )
             self.excess[steps] = Bounds(self.goal.excess(point, -1), self.goal.excess(point))
             # More steps than are known to be enough cannot be the answer, and need no further check.
             if self.excess[steps].high <= 1 and steps < (self.met_at or math.inf):
                 self.excess[steps] = self.confirmed(steps)
                 self.met_at = steps if self.excess[steps].high <= 1 else self.met_at
         return self.excess[steps].high
+
+    def undecided(self) -> list[int]:
+        """The counts that did not converge, and for all that is known may meet the goal."""
+        return [n for n, point in self.points.items() if not point.converged and self.excess[n].low <= 1]
 
     def confirmed(self, steps: int) -> Bounds:
         """The excess over the whole goal, of a count that meets it as stated."""
@@ -174,9 +186,19 @@ class Trials:
     def reported(self, steps: int) -> Point:
         """A point that was tried, with its failure probability, and to six digits where that is cheap."""
         point, run = self.points[steps], self.run(steps)
+        if run.noise.has_memory:
+            return self._deeper(point, run)
         cheap = ball_cost(self.system, run) <= 2 * SHARE
         if steps in self._with_failure and (point.resolved or not cheap):
             return point
         if not cheap:
             return self.decided(run, replace(self.quick_probe, failure=True))
         return evaluate(self.system, run, "auto", self.probe, lambda p: p.resolved and p.bits >= point.bits)
+
+    def _deeper(self, point: Point, run: Run) -> Point:
+        """To the digits that are printed, where that is cheap and leaves the verdict as it is."""
+        if point.legible or self.cost(run.steps) > SHARE:
+            return point
+        finer = evaluate(self.system, run, "auto", self.probe, lambda p: p.legible, SHARE / 4)
+        agrees = (self.goal.excess(finer) <= 1) == (self.goal.excess(point) <= 1)
+        return finer if agrees and finer.uncertainty < point.uncertainty else point

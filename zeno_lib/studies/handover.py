@@ -38,7 +38,8 @@ def _best_run(inputs: StudyInputs, tables: Mapping[str, xr.Dataset]) -> Run:
     row = tables["plan"].isel(sequence=0) if "plan" in tables else least(tables["steps"])
     idle = "plan" in tables and idle_is_best(tables["plan"])
     if row is None or not (row.steps or idle):
-        raise InputError("no sequence has room for its pulses")
+        strong = row is None and not all(tables["steps"].get("converged", xr.DataArray(True)).values.flat)
+        raise InputError("no run has converged" if strong else "no sequence has room for its pulses")
     run = inputs.run(row.sequence.item(), int(row.steps) or 1)
     return run.idle() if idle and run.operations else run
 

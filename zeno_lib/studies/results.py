@@ -10,8 +10,15 @@ from zeno_lib._numbers import counted, stated
 from zeno_lib._progress import Progress
 from zeno_lib.evolution.evaluate import evaluate
 from zeno_lib.evolution.metrics import metric_words
-from zeno_lib.evolution.sweeps import LONG_NAMES, labelled, point_variables, run_attributes, system_attributes
-from zeno_lib.planning import leftovers, plans
+from zeno_lib.evolution.sweeps import (
+    LONG_NAMES,
+    labelled,
+    point_variables,
+    run_attributes,
+    system_attributes,
+    with_convergence,
+)
+from zeno_lib.planning import leftovers, noise_remarks, plans
 from zeno_lib.planning.extrapolation import extrapolate
 from zeno_lib.studies.inputs import StudyInputs, arguments, collected
 
@@ -57,7 +64,8 @@ def stated_steps(inputs: StudyInputs) -> xr.Dataset:
         row["operations"] = "steps", [run.operations for run in runs]
         row["elapsed"] = "steps", [run.elapsed if run.feasible else np.nan for run in runs]
         row["from_below"] = "steps", [point.from_below for point in points]
-        rows.append(row.assign(backward=runs[0].backward))
+        row["backward"] = runs[0].backward
+        rows.append(with_convergence(row, runs[0], points))
     table = xr.concat(rows, "sequence").assign_coords(sequence=list(inputs.sources))
     table.attrs = run_attributes(runs[0], probe) | {"state": words}
     table.attrs |= system_attributes(system)
@@ -68,19 +76,25 @@ def stated_steps(inputs: StudyInputs) -> xr.Dataset:
     table.attrs |= leftovers.attributes(system, described, probe)
     hopeless = table.attrs.get("limit_error", 0) > table.attrs.get("limit_uncertainty", 0)
     table.attrs["summary"] = " ".join(
-        [_summary(table), *leftovers.sentences(table.attrs, hopeless, system.has_pulses)]
+        [
+            _summary(table),
+            *leftovers.sentences(table.attrs, hopeless, system.has_pulses),
+            *noise_remarks.sentences(table.attrs),
+        ]
     )
     return labelled(table, plans.PLAN_NAMES | LONG_NAMES | {"sequence": "sequence or field"})
 
 
 def least(table: xr.Dataset) -> xr.Dataset | None:
-    """Of stated steps, the run with the least error. None if no run has room for its pulses."""
+    """Of stated steps, the run with the least error. None if no run has room for its pulses and converges."""
     bound = table.error + table.uncertainty
     return table.isel(bound.argmin(...)) if bound.notnull().any() else None
 
 
 def _summary(table: xr.Dataset) -> str:
     row = least(table)
+    if row is None and "converged" in table and not table.converged.all():
+        return "No run has an error, as the noise is too strong for the calculation to converge."
     if row is None:
         return "No sequence has room for its pulses at these steps."
     size = stated(float(row.error), float(row.uncertainty))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import xarray as xr
 
+from zeno_lib._numbers import ROUGHLY, THREE_DIGITS, with_uncertainty
 from zeno_lib.planning.advice import lucky_rows
 from zeno_lib.planning.causes import DROPPED
 from zeno_lib.studies.handover import Row, rows
@@ -21,9 +22,11 @@ class Column(NamedTuple):
 
 
 def _estimate(value: float, uncertainty: float) -> str:
-    """Three digits where they are good, and otherwise a ceiling."""
-    if uncertainty <= 5e-4 * value:
+    """As `stated` gives it in a sentence."""
+    if uncertainty <= THREE_DIGITS * value:
         return f"{value:.2e}" if value else "0"
+    if uncertainty <= ROUGHLY * value:
+        return with_uncertainty(value, uncertainty, "e")
     return f"< {1.05 * (value + uncertainty):.1e}" if math.isfinite(uncertainty) else NOTHING
 
 

@@ -70,6 +70,19 @@ class NoiseModel:
         """Σ rms × ‖[B, ·]‖: how fast the fluctuations can turn one level against another."""
         return self.decay * sum(each.rms * each.gap for each in self.fluctuations)
 
+    @property
+    def highest_line(self) -> float:
+        """The highest frequency at which a fluctuation oscillates."""
+        return self.decay * max(
+            (t.frequency for each in self.fluctuations for t in each.fit.terms), default=0
+        )
+
+    @property
+    def fastest(self) -> float:
+        """Controls that are much faster than this find every fluctuation slow and weak."""
+        rate = max((term.rate for each in self.fluctuations for term in each.fit.terms), default=0)
+        return self.decay * rate + self.highest_line + self.strength
+
     def expanded(self, tiers: Tiers) -> "NoiseModel":
         """With these tiers in place of the fluctuations."""
         return replace(self, fluctuations=(), tiers=tiers)
@@ -91,12 +104,13 @@ class NoiseModel:
 
     def attributes(self) -> dict[str, float | str]:
         """What a result records of it."""
-        understood = "; ".join(f"{each.name}: {each.rms:.4g}" for each in self.fluctuations)
+        understood = ", ".join(f"{each.rms:.3g}" for each in self.fluctuations if each.spectrum)
         return {
             "jumps": len(self.jumps.operators),
             "pulse_error": float(self.pulse_error),
             "measurement_error": float(self.measurement_error),
-            **({"noise_rms": understood} if understood else {}),
+            **({"noises": len(self.fluctuations)} if self.fluctuations else {}),
+            **({"spectrum_rms": understood} if understood else {}),
         }
 
 

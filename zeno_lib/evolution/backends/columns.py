@@ -19,6 +19,7 @@ from zeno_lib.systems.system import EPS, System
 
 # A run whose estimated microseconds are more, some ten minutes, is refused.
 MAX_COST = 6e8
+FREE_TERMS = 6
 
 
 class Columns(Superoperators):
@@ -50,10 +51,9 @@ class Columns(Superoperators):
             )
 
     def cost(self, run: Run) -> float:
-        """A short stretch needs fewer terms than a full one."""
+        """Few states reach the bound on the tiers' rate, so a stretch with no turn needs fewer terms."""
         stretches, size = taylor.stretches_in(self._system, run), self._size(run)
-        fullness = min(1, run.elapsed * run.rate(self._system) / taylor.MAX_SIZE / stretches)
-        terms = taylor.TERMS * stretches * (fullness**0.25 if run.pulse.ideal and not run.field else 1)
+        terms = stretches * (taylor.TERMS if run.field or not run.pulse.ideal else FREE_TERMS)
         entries = size * self._columns() * math.log2(4 * self._system.dimension)
         return 1000 + size + len(run.protocol.tosses) * terms * (15 + size / 100 + entries / 1000)
 

@@ -34,10 +34,6 @@ ROUGH = 0.05
 NOT_CONVERGED = Point(math.nan, math.inf, math.nan, math.inf, converged=False)
 
 
-def not_converged(steps: str) -> str:
-    return f"at {steps} the noise is too strong for the calculation to converge"
-
-
 def _fastest(system: System, run: Run) -> float:
     """The highest rate at which anything in the run happens."""
     field = run.field.peak / run.length * system.drive.gap if run.field else 0
@@ -98,7 +94,7 @@ def _judged(points: list[Point], probe: Probe) -> Point:
             max(SETTLED * last.failure_probability, last.failure_uncertainty),
         )
         if error <= limits[0] and failure <= limits[1]:
-            return _less_certain(last, error, failure)
+            return replace(_less_certain(last, error, failure), truncation=error)
     halves = [each.error / 2 - each.uncertainty for each in (points[0], *points[-3:])]
     return replace(NOT_CONVERGED, at_least=float(np.fmax(0, np.min(halves))) if len(points) > 1 else 0.0)
 

@@ -1,0 +1,61 @@
+"""What a plan says of its noise: how a spectrum was read, and which noise keeps it from its goal."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from zeno_lib.planning.causes import would_meet
+from zeno_lib.planning.robustness import Attributes
+from zeno_lib.planning.search import Search
+from zeno_lib.systems.noise import NO_JUMPS
+from zeno_lib.systems.system import System
+
+# So many of the nearest rows are searched again without the jumps.
+WITNESSES = 3
+# A part of an operator that is smaller than this share is its rounding.
+ROUNDING = 1e-8
+
+
+def _left_by_controls(system: System) -> list[str]:
+    """The noises whose B still acts within P once it is averaged as H is. On a bath that can be harmless."""
+    if system.bath or not system.group.tabulated:
+        return []
+    means = (system.zeno_part(system.centred(each.operator)) for each in system.fluctuations)
+    spreads = (np.ptp(np.linalg.eigvalsh(mean[: system.rank, : system.rank])) for mean in means)
+    pairs = zip(system.fluctuations, spreads, strict=True)
+    return [each.name for each, spread in pairs if each.rms and spread > ROUNDING * each.gap]
+
+
+def limits(ranked: list[Search]) -> Attributes:
+    """For a plan that nothing meets. The jumps are blamed only if a run is found to meet it without them."""
+    found: Attributes = {}
+    active = [each.trials for each in ranked if each.trials.first.operations and each.trials.points]
+    for trials in active[:WITNESSES] if ranked[0].trials.system.jumps else []:
+        if would_meet(trials, replace(trials.first, noise=replace(trials.first.noise, jumps=NO_JUMPS))):
+            return {"limited_by_jumps": 1}
+    if left := _left_by_controls(ranked[0].trials.system):
+        found["noise_left"] = " and ".join(left)
+    return found
+
+
+def unconverged(searches: list[Search]) -> Attributes:
+    """The operations of the cheapest run that did not converge, and is not plainly hopeless."""
+    operations = [each.operations(steps) for each in searches for steps in each.trials.undecided()]
+    return {"unconverged_from": min(operations)} if operations else {}
+
+
+def sentences(found: Mapping[str, Any]) -> Iterator[str]:
+    """From a result's attributes."""
+    if found.get("limited_by_jumps"):
+        yield "Pulses and measurements cannot undo noise without a memory: T1, T2 or a jump."
+        yield "If yours is slow, such as a drift or 1/f noise, enter it as T2_star or as noise instead."
+    if names := found.get("noise_left"):
+        yield f"The controls do not average away all of {names}."
+    if math.isnan(found.get("idle_error", 0)):
+        yield "Doing nothing could not be compared, as that calculation did not converge."
+    if rms := found.get("spectrum_rms"):
+        subject = "spectra have" if "," in rms else "spectrum has"
+        yield f"With ω angular and ⟨b²⟩ = (1/π)∫₀^∞ S dω, the {subject} an rms of {rms}."
