@@ -131,7 +131,11 @@ def evaluate(
 
 def to_four_digits(system: System, run: Run, probe: Probe) -> Point:
     """The point for a schedule or a circuit, whose stated error needs no more."""
-    return evaluate(system, run, "auto", probe, lambda p: p.uncertainty < 1e-4 * p.error or p.exact)
+    return evaluate(system, run, "auto", probe, has_four_digits)
+
+
+def has_four_digits(point: Point) -> bool:
+    return point.uncertainty < 1e-4 * point.error or point.exact
 
 
 def _climbed(system: System, run: Run, probe: Probe, point: Point, enough: Callable[[Point], bool]) -> Point:

@@ -116,6 +116,9 @@ class Run:
         """With its field multiplied by the factor."""
         return replace(self, source=self.field.scaled(factor)) if self.field and factor != 1 else self
 
+    def with_noise(self, noise: NoiseModel) -> "Run":
+        return replace(self, noise=noise)
+
     def flawless(self) -> "Run":
         """With ideal pulses and no noise."""
         return replace(self, pulse=IDEAL, noise=NO_NOISE)

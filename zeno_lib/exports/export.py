@@ -9,12 +9,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from zeno_lib._answers import check_folder, sealed, write_answer
-from zeno_lib._checks import choice, positive
+from zeno_lib._checks import InputError, choice, positive
 from zeno_lib._files import csv_text
 from zeno_lib._progress import Progress
 from zeno_lib._types import OperatorLike, SequenceLike, StateLike
 from zeno_lib._version import __version__
-from zeno_lib.evolution.evaluate import choose, evaluate, to_four_digits
+from zeno_lib.evolution.evaluate import choose, evaluate, has_four_digits, to_four_digits
 from zeno_lib.evolution.probe import Point
 from zeno_lib.evolution.protocol import as_source
 from zeno_lib.evolution.run import Run
@@ -30,6 +30,12 @@ from zeno_lib.systems.system import EPS, System, as_system
 FORMAT_VERSION = 1
 # A waveform gets more samples while sampling changes the error by over this share, within these microseconds.
 SAMPLING_LOSS, SAMPLING_BUDGET = 1e-3, 1e7
+
+
+def _converged(point: Point) -> Point:
+    if not point.converged:
+        raise InputError("noise: too strong for the error of this run to converge, so none can be stated")
+    return point
 
 
 @dataclass(frozen=True)
@@ -59,7 +65,7 @@ class ExportRequest:
         if not obstacle:
             texts["schedule.qasm"] = qasm.program(system, Schedule(run, self.grid), self.time_unit)
         unrounded = to_four_digits(system, run, probe)
-        schedule, point = self._as_written(unrounded)
+        schedule, point = self._as_written(_converged(unrounded))
         record: dict[str, Any] = {
             "format_version": FORMAT_VERSION,
             "zeno_version": __version__,
@@ -129,7 +135,7 @@ class ExportRequest:
                 slip = 0.0 if unrounded.exact else EPS * run.elapsed * system.centred_norm
                 uncertainty = unrounded.uncertainty + probe.metric.moved(unrounded.error, slip)
                 return schedule, replace(unrounded, uncertainty=uncertainty)
-            point = evaluate(system, played, "double", probe)
+            point = _converged(evaluate(system, played, "double", probe, has_four_digits))
             kept = abs(point.error - unrounded.error) <= SAMPLING_LOSS * unrounded.error + point.uncertainty
             if self.grid or kept or 4 * choose(system, played, probe).cost(played) > SAMPLING_BUDGET:
                 break

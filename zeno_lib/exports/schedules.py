@@ -16,6 +16,7 @@ from zeno_lib.exports.pulses import as_qasm
 from zeno_lib.sequences.fields import Field, PiecewiseField
 from zeno_lib.sequences.group import REFLECTION, Group
 from zeno_lib.sequences.panels import MAX_PANELS
+from zeno_lib.systems.noise import NoiseModel
 from zeno_lib.systems.system import System
 
 # Without a grid, a period is held on the first of these many samples that keeps its error.
@@ -44,6 +45,9 @@ class Pieced(Run):
     @property
     def sections(self) -> tuple[Run, ...]:
         return self.parts
+
+    def with_noise(self, noise: NoiseModel) -> Run:
+        return replace(self, noise=noise, parts=tuple(part.with_noise(noise) for part in self.parts))
 
     @property
     def elapsed(self) -> float:

@@ -36,6 +36,8 @@ FIELD_EFFORT = 10
 # With noise: the dimension up to which a job is small, that up to which it multiplies superoperators, the
 # runs in one sequence's search, and the products with ρ for each operation.
 SMALL_NOISY_DIMENSION, CHANNEL_DIMENSION, NOISY_RUNS, NOISY_PRODUCTS = 8, 32, 20, 25
+# With a memory: the seconds of a sequence for each tier and each of d³, and room for the greatest depths.
+TIER_SECONDS, TIER_MEGABYTES = 1e-3, 1000
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,7 @@ class Work:
     `effort` is that of a run over a plain one, `worst` is false if one given state is followed, and `mixing`
     runs are channels. `stated_operations` add up over the stated steps of the longest sequence. `frames`
     is the size of the group of the pulses, and `penalty_levels` counts those of the operator that a field
-    multiplies. Both are 2 for one reflection.
+    multiplies. Both are 2 for one reflection. A noise with a memory has at least so many `tiers`.
     """
 
     dimension: int
@@ -92,6 +94,7 @@ class Work:
     stated_operations: float = 0
     frames: int = 2
     penalty_levels: int = 2
+    tiers: int = 1
 
     @property
     def operations(self) -> float:
@@ -121,6 +124,7 @@ class Work:
                 * (WORST_FACTOR if self.worst else 1)
             )
         # A step visits every frame, and a field winds the phase between every two levels.
+        each = TIER_SECONDS * self.dimension**3 * self.tiers if self.tiers > 1 else each
         return each * self.sequences * self.effort * max(1, self.frames - 1, self.penalty_levels - 1)
 
     @property
@@ -137,7 +141,7 @@ class Work:
             numbers += FRAME_CACHES * min(routes * self.dimension**2, CACHED_NUMBERS)
         if self.mixing and self.dimension <= CHANNEL_DIMENSION:
             numbers += MATRICES * self.dimension**4
-        return 16e-6 * numbers
+        return 16e-6 * numbers + (TIER_MEGABYTES if self.tiers > 1 else 0)
 
 
 def for_study(work: Work) -> Needs:

@@ -133,8 +133,8 @@ def answer(question: Question) -> xr.Dataset:
         free = Trials(system, request.runs[0].idle(), probe, request.goal, Screen(system, probe))
         least_idle_excess = float(free.screened(np.ones(1, int))[1].low[0])
         found = _searched(question, request, free, least_idle_excess, progress)
-        any_met = cheapest(found.rows) < math.inf
-        rows = sorted((row(search, any_met) for search in found.rows), key=lambda each: each.rank)
+        any_met = (leader := cheapest(found.rows)) < math.inf
+        rows = sorted((row(search, leader) for search in found.rows), key=lambda each: each.rank)
         table = _table(system, request, rows)
         table.attrs |= remarks.coverage(found.candidates) | remarks.removed_within_p(system)
         table.attrs |= {"choices_tried": found.choices_tried} if found.choices_tried else {}

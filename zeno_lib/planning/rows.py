@@ -33,10 +33,12 @@ class Row(NamedTuple):
         )
 
 
-def row(search: Search, beaten: bool) -> Row:
-    trials, why = search.trials, status(search, beaten)
+def row(search: Search, leader: float) -> Row:
+    """`leader` is the fewest operations with which any row meets the goal."""
+    trials, why = search.trials, status(search, leader < math.inf)
     steps = search.met_at or best_steps(search, trials.excess)
-    run, point = trials.run(steps or 1), trials.reported(steps) if steps else MISSING
+    wins = bool(search.met_at) and search.operations(steps) == leader
+    run, point = trials.run(steps or 1), trials.reported(steps, wins) if steps else MISSING
     cells: dict[str, str | float] = {"met": why == "met", "status": why, "steps": steps}
     cells |= {"operations": run.operations if steps else 0, "elapsed": run.elapsed if steps else np.nan}
     cells |= {"backward": run.backward, "tried": search.tried_from_one_to, "from_below": point.from_below}

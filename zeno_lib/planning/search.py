@@ -84,7 +84,14 @@ class Search:
     @property
     def found_least_error(self) -> bool:
         """Whether the first part has found the least error of a faulty run."""
-        return self.trials.first.faulty and bool(self._seen) and not self.next_steps
+        return self._seeks_least_error and bool(self._seen) and not self.next_steps
+
+    @property
+    def _seeks_least_error(self) -> bool:
+        """Where all that is wrong is a noise that more steps outrun, a run that meets the goal has none."""
+        run = self.trials.first
+        has_floor = run.noise.without_memory() or run.backward or not run.pulse.ideal
+        return run.faulty and bool(has_floor or not self.met_at)
 
     @property
     def tried_from_one_to(self) -> int:
@@ -105,7 +112,7 @@ class Search:
         trials, run = self.trials, self.trials.run(steps)
         if steps > FASTER_THAN_NOISE * run.time * run.noise.fastest:
             return False
-        rest = replace(run, noise=replace(run.noise, fluctuations=()))
+        rest = run.with_noise(run.noise.without_memory())
         excess = trials.goal.excess(evaluate(trials.system, rest, "double", trials.quick_probe), -1)
         return excess <= max(1, 2 * self._flawless(steps))
 
@@ -127,9 +134,7 @@ class Search:
         assert steps
         expected = smooth.power_law(self._seen, self._order) if self._seen else 1
         self._seen[steps] = self.trials.attempt(steps, hopeful=0 <= steps - expected <= 1)
-        self.next_steps = self._towards_goal() or (
-            self._towards_least() if self.trials.first.faulty else None
-        )
+        self.next_steps = self._towards_goal() or (self._towards_least() if self._seeks_least_error else None)
 
     def _towards_goal(self) -> int | None:
         """The next count, while the goal is in reach. With faults it at most doubles, to miss no dip."""

@@ -183,11 +183,11 @@ class Trials:
             worst = self.worst(steps, (worst, *map(Variant, around.tolist())), stop)
         return max(self.point(steps), self.point(steps, worst), key=self.goal.excess)
 
-    def reported(self, steps: int) -> Point:
+    def reported(self, steps: int, wins: bool = False) -> Point:
         """A point that was tried, with its failure probability, and to six digits where that is cheap."""
         point, run = self.points[steps], self.run(steps)
         if run.noise.has_memory:
-            return self._deeper(point, run)
+            return self._deeper(point, run, wins)
         cheap = ball_cost(self.system, run) <= 2 * SHARE
         if steps in self._with_failure and (point.resolved or not cheap):
             return point
@@ -195,10 +195,12 @@ class Trials:
             return self.decided(run, replace(self.quick_probe, failure=True))
         return evaluate(self.system, run, "auto", self.probe, lambda p: p.resolved and p.bits >= point.bits)
 
-    def _deeper(self, point: Point, run: Run) -> Point:
-        """To the digits that are printed, where that is cheap and leaves the verdict as it is."""
-        if point.legible or self.cost(run.steps) > SHARE:
+    def _deeper(self, point: Point, run: Run, wins: bool) -> Point:
+        """To the digits that are printed, if the run `wins` or is cheap, and the verdict stays as it is."""
+        is_cheap = self.cost(run.steps) <= SHARE / 4 and not point.misfit
+        if point.legible or not (wins or is_cheap):
             return point
-        finer = evaluate(self.system, run, "auto", self.probe, lambda p: p.legible, SHARE / 4)
+        budget = self._budget(run.steps) if wins else SHARE / 4
+        finer = evaluate(self.system, run, "auto", self.probe, lambda p: p.legible, budget)
         agrees = (self.goal.excess(finer) <= 1) == (self.goal.excess(point) <= 1)
         return finer if agrees and finer.uncertainty < point.uncertainty else point

@@ -6,6 +6,7 @@ import math
 import numpy as np
 
 from zeno_lib._checks import InputError
+from zeno_lib.evolution.backends.hierarchy import at_least_depth
 from zeno_lib.exports.schedules import check_grid
 from zeno_lib.operators.pauli import PauliSum
 from zeno_lib.pipeline.resources import FIELD_EFFORT, Size, Work
@@ -68,6 +69,7 @@ def work_of(inputs: StudyInputs) -> Work:
         frames=system.group.size,
         penalty_levels=len(system.penalty.levels) if system.penalty else 2,
         mixing=runs[0].mixes,
+        tiers=at_least_depth(system, runs[0]).noise.tiers.count if system.fluctuations else 1,
         stated_operations=sum(settings.get("steps", [])) * max(1.0, *(run.operations for run in runs)),
     )
 

@@ -1,7 +1,7 @@
 """The evidence for a study's plan: errors against operations, where they come from, and measured orders."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import replace
 
 import xarray as xr
@@ -9,10 +9,12 @@ import xarray as xr
 from zeno_lib._checks import InputError
 from zeno_lib._limits import MAX_STEPS
 from zeno_lib.evolution.evaluate import evaluate
-from zeno_lib.evolution.probe import Probe
+from zeno_lib.evolution.probe import Point, Probe
 from zeno_lib.evolution.run import IDEAL, Run
 from zeno_lib.evolution.subject import choose_subject
 from zeno_lib.planning.curves import curves, without_noise
+from zeno_lib.planning.filters import filters
+from zeno_lib.planning.goal import EFFORT
 from zeno_lib.sequences.catalogue import as_sequence
 from zeno_lib.studies.inputs import StudyInputs
 from zeno_lib.systems.system import System
@@ -45,15 +47,25 @@ def _reach(inputs: StudyInputs) -> int:
 
 
 def _budget(system: System, run: Run, probe: Probe) -> dict[str, float]:
-    """The error of the sequence alone, then with the jumps, and then with faulty operations as well."""
+    """The error of the sequence alone, then with the jumps, with faulty operations, and with each noise."""
+    memoryless, noises = run.noise.without_memory(), run.noise.fluctuations
     stages = {
         "sequence": run.flawless(),
-        "decoherence": replace(run, pulse=IDEAL, noise=run.noise.without_faults()),
-        "operations": run,
+        "decoherence": replace(run, pulse=IDEAL, noise=memoryless.without_faults()),
+        "operations": run.with_noise(memoryless),
     }
+    for at, noise in enumerate(noises):
+        stages[noise.name.replace(" ", "_")] = run.with_noise(
+            replace(memoryless, fluctuations=noises[: at + 1])
+        )
     return {
-        f"error_with_{name}": evaluate(system, each, "auto", probe).error for name, each in stages.items()
+        f"error_with_{name}": evaluate(system, each, "auto", probe, _is_enough(each), EFFORT).error
+        for name, each in stages.items()
     }
+
+
+def _is_enough(run: Run) -> Callable[[Point], bool]:
+    return lambda point: point.legible if run.noise.has_memory else point.resolved
 
 
 def costs(inputs: StudyInputs, table: xr.Dataset) -> xr.Dataset:
@@ -71,6 +83,8 @@ def costs(inputs: StudyInputs, table: xr.Dataset) -> xr.Dataset:
         found["noiseless_error"] = without_noise(system, shown, probe, found)
     if table.steps[0] and best.faulty:
         found.attrs |= _budget(system, best, probe)
+    if table.steps[0] and best.noise.has_memory:
+        found = found.assign(filters(system, best, probe))
     return found
 
 
@@ -84,6 +98,7 @@ def orders(inputs: StudyInputs, table: xr.Dataset, around: xr.Dataset) -> xr.Dat
     else:
         usable = stated.pulse.ideal and table.metric == "operator"
         found = around.drop_vars("noiseless_error", errors="ignore").drop_attrs(deep=False)
+        found = found.drop_dims(["noise", "omega"], errors="ignore")
         found["resolved"] = found.resolved & usable
         found = found.reindex(sequence=table.sequence, fill_value={"resolved": False, "exact": False})
         found["backward"] = table.backward

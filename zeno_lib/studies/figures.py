@@ -19,6 +19,9 @@ from zeno_lib.studies.summary import Schedule
 MAX_AXES = 4
 SHOWN = 6
 STEPS_DRAWN = 2
+MOST_NOISES = 10
+# A filter is drawn down to this share of its peak.
+FILTER_DEPTH = 1e-7
 
 
 class Drawn(NamedTuple):
@@ -50,6 +53,7 @@ def operations(drawn: Drawn) -> Figure:
             row, colour = table.sel(sequence=name), looks.look_of(name, ax)["color"]
             ax.plot(row.operations, row.noiseless_error, ":", color=colour, linewidth=1)
         ax.plot([], [], ":", color="0.35", linewidth=1, label="without noise")
+    if "noiseless_error" in table and np.isfinite(plan.idle_error):
         ax.axhline(plan.idle_error, label="doing nothing", color="0.35", linestyle="-.", linewidth=0.8)
     if plan.operations[0] and plan.error[0] > 0:
         label = "recommended" if plan.met[0] and not idle_is_best(plan) else "best run"
@@ -57,6 +61,46 @@ def operations(drawn: Drawn) -> Figure:
     low, high = ax.get_ylim()
     depth = 1e-3 if "noiseless_error" in table else 1e-7
     ax.set_ylim(max(low, min(plan.tolerance, high) * depth), min(high, max(5, 2 * plan.tolerance)))
+    legend(figure, 4)
+    return figure
+
+
+def spectrum(drawn: Drawn) -> Figure:
+    """Each noise with a memory, above the filter that the recommended run has for its operator."""
+    plan, table = drawn.data["plan"], drawn.data["curves"]
+    count = counted(int(plan.steps[0]), "period" if "peak" in plan else "step")
+    run = f"{plan.sequence.values[0][: marks.NAME_SHOWN]} with {count}"
+    figure, (above, below) = drawn.panels("Spectrum", f"Filter of {run}", height=2.3, columns=1)
+    below.sharex(above)
+    for at, name in enumerate(table.noise.values[:MOST_NOISES]):
+        noise, colour = table.sel(noise=name), f"C{at}"
+        if noise.density.any():
+            above.plot(table.omega, noise.density.where(noise.density > 0), color=colour, label=name)
+        else:
+            place = max(float(noise.frequency), float(table.omega[0]))
+            above.plot(
+                place,
+                0.95 - 0.07 * at,
+                "^",
+                color=colour,
+                label=name,
+                transform=above.get_xaxis_transform(),
+                clip_on=False,
+            )
+        passed = noise["filter"].dropna("omega")
+        below.plot(passed.omega, passed, color=colour, linewidth=1)
+    above.set(xscale="log", yscale="log", ylabel="S(ω)", xlim=table.omega[[0, -1]])
+    if not table.density.any():
+        above.set(yscale="linear", yticks=[])
+    below.set(xlabel="angular frequency ω", ylabel=f"{metric_noun(plan.metric)} / rms²")
+    if (top := float(table["filter"].max())) > 0:
+        below.set(
+            yscale="log",
+            ylim=(
+                max(FILTER_DEPTH * top, float(table["filter"].where(table["filter"] > 0).min()) / 3),
+                3 * top,
+            ),
+        )
     legend(figure, 4)
     return figure
 
@@ -131,5 +175,6 @@ def render_study(data: Data, schedule: Schedule | str, folder: str | os.PathLike
     few, figures = _best_few(data), {"curves": operations, "steps": steps, "sweep": sweep}
     names = [name for result in figures if result in few for name in few[result].sequence.values.tolist()]
     drawn = Drawn(few, {} if isinstance(schedule, str) else schedule, names)
-    for draw in [figures[result] for result in figures if result in few] + [timeline] * bool(drawn.schedule):
+    more = [timeline] * bool(drawn.schedule) + [spectrum] * ("filter" in few.get("curves", ()))
+    for draw in [figures[result] for result in figures if result in few] + more:
         render(draw, drawn, folder)

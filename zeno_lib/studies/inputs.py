@@ -96,8 +96,8 @@ def _system(settings: Settings) -> System:
     if "vectors" in settings:
         forms["vectors"] = [_vector("vectors", entries) for entries in forms["vectors"]]
     pulses = {"pulses": list(map(_pulse, settings["pulses"]))} if "pulses" in settings else {}
-    built = {"hamiltonian": hamiltonian, "jumps": None}
-    built |= {"noise": [_noise(*each) for each in enumerate(settings.get("noise", []))]}
+    noise = [_noise(*each) for each in enumerate(settings.get("noise", []))]
+    built = {"hamiltonian": hamiltonian, "jumps": None, "noise": noise}
     system = System(**arguments(System, {**settings, **forms, **pulses, **built}))
     rated = [(system.operand("jumps", jump["operator"]), jump["rate"]) for jump in settings.get("jumps", [])]
     jumps = [operators.scaled(operator, math.sqrt(rate)) for operator, rate in rated if rate]

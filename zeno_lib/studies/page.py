@@ -62,7 +62,9 @@ def _settings(tables: list[xr.Dataset]) -> list[tuple[str, str, str]]:
 
 def _budget(curves: xr.Dataset) -> list[dict[str, str]]:
     """What each source adds to the error of those before it."""
-    totals = [curves.attrs[f"error_with_{key}"] for key in SOURCES if f"error_with_{key}" in curves.attrs]
+    noises = curves.noise.values.tolist() if "noise" in curves.dims else []
+    sources = SOURCES | {name.replace(" ", "_"): name for name in noises}
+    totals = [curves.attrs[f"error_with_{key}"] for key in sources if f"error_with_{key}" in curves.attrs]
     return [
         {
             "source": words,
@@ -70,9 +72,15 @@ def _budget(curves: xr.Dataset) -> list[dict[str, str]]:
             "share": f"{(total - before) / totals[-1]:z.0%}",
             "running total": f"{total:.2e}",
         }
-        for words, before, total in zip(SOURCES.values(), [0.0, *totals], totals, strict=False)
-        if totals[-1]
+        for words, before, total in zip(sources.values(), [0.0, *totals], totals, strict=False)
+        if totals[-1] and all(map(math.isfinite, totals))
     ]
+
+
+def _noises(curves: xr.Dataset) -> list[tuple[str, str]]:
+    """Each noise with a memory, and the rms that was understood."""
+    rms = curves.rms.to_series().to_dict() if "rms" in curves else {}
+    return [(name, f"{value:.3g}") for name, value in rms.items()]
 
 
 def _sweep(table: xr.Dataset) -> dict[str, object]:
@@ -102,6 +110,7 @@ def _planned(data: Mapping[str, xr.Dataset]) -> dict[str, object]:
         "noisy": "noiseless_error" in data["curves"],
         "drawn": bool((data["curves"].error > 0).any()),
         "budget": _budget(data["curves"]),
+        "noises": _noises(data["curves"]),
     }
 
 

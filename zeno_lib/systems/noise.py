@@ -83,6 +83,9 @@ class NoiseModel:
         rate = max((term.rate for each in self.fluctuations for term in each.fit.terms), default=0)
         return self.decay * rate + self.highest_line + self.strength
 
+    def without_memory(self) -> "NoiseModel":
+        return replace(self, fluctuations=())
+
     def expanded(self, tiers: Tiers) -> "NoiseModel":
         """With these tiers in place of the fluctuations."""
         return replace(self, fluctuations=(), tiers=tiers)

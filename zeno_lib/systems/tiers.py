@@ -33,8 +33,10 @@ Entries = tuple[np.ndarray, np.ndarray, np.ndarray]
 def _levels(ladders: int, depth: int) -> tuple[np.ndarray, np.ndarray]:
     """The n of each tier on each ladder and, for those below the depth, the tier one rung up each ladder."""
     tiers: list[tuple[int, ...]] = [(0,) * ladders]
-    places, above = {tiers[0]: 0}, []
-    while sum(tier := tiers[len(above)]) < depth:
+    places, above = {tiers[0]: 0}, list[list[int]]()
+    for tier in tiers:  # which grows
+        if sum(tier) == depth:
+            break
         higher = [(*tier[:at], tier[at] + 1, *tier[at + 1 :]) for at in range(ladders)]
         tiers += [each for each in higher if each not in places]
         above.append([places.setdefault(each, len(places)) for each in higher])

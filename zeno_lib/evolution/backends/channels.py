@@ -78,6 +78,9 @@ class Channels(Superoperators):
         product = 15 + size**3 / 30_000
         each = 1 if self._system.group.is_reflection else 2
         products = each * len(run.protocol.kinds) * len(run.sections) + 2 * run.steps.bit_length() + ORDER
+        if run.noise.tiers.depth and not run.field:  # fast terms make each free time many squarings
+            times = np.unique(np.abs(run.sections[0].free_times))
+            products += round(np.log2(1 + times * run.rate(self._system) / SHORT).sum())
         if isinstance(field := run.sections[0].field, PiecewiseField):
             squarings = math.log2(1 + self._stretches(run) / len(field.turns))
             return product * (products + len(field.turns) * (ORDER + squarings))

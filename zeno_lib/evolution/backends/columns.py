@@ -20,6 +20,8 @@ from zeno_lib.systems.system import EPS, System
 # A run whose estimated microseconds are more, some ten minutes, is refused.
 MAX_COST = 6e8
 FREE_TERMS = 6
+# Up to this many entries, squaring is quicker at any number of steps.
+FEW_ENTRIES = 128
 
 
 class Columns(Superoperators):
@@ -37,8 +39,8 @@ class Columns(Superoperators):
 
     def takes(self, run: Run, probe: Probe) -> bool:
         """Pulses without a table of frames are left to the plain back end, as long as that can square."""
-        wanted = run.protocol.group.tabulated or self._size(run) > MAX_CHANNEL_DIMENSION**2
-        return bool(run.noise.tiers.depth) and self._follows(probe) and wanted
+        squared = FEW_ENTRIES if run.protocol.group.tabulated else MAX_CHANNEL_DIMENSION**2
+        return bool(run.noise.tiers.depth) and self._follows(probe) and self._size(run) > squared
 
     def check(self, run: Run) -> None:
         entries = self._size(run) * max(self._columns(), run.noise.tiers.ladders)

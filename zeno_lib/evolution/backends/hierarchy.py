@@ -29,6 +29,8 @@ SETTLED = 0.1
 STRONG = 0.5
 # A depth that takes so few microseconds is tried even if the run is already known to be hopeless.
 QUICK = 2000
+# The microseconds of choosing a back end for a depth, and of judging its outcome.
+OVERHEAD = 300
 # The fit of a spectrum is refined if it leaves a value uncertain by more than this share.
 ROUGH = 0.05
 NOT_CONVERGED = Point(math.nan, math.inf, math.nan, math.inf, converged=False)
@@ -47,8 +49,12 @@ def expansions(system: System, run: Run, refined: bool = False, with_misfit: boo
     noises = tuple((each, each.terms(*span, refined, with_misfit)) for each in run.noise.fluctuations)
     tiers = _tiers(noises, 1, first_order=True)
     while True:
-        yield replace(run, noise=run.noise.expanded(tiers))
+        yield run.with_noise(run.noise.expanded(tiers))
         tiers = _tiers(noises, _next_depth(tiers))
+
+
+def at_least_depth(system: System, run: Run) -> Run:
+    return next(islice(expansions(system, run), LEAST_DEPTH, None))
 
 
 def _next_depth(tiers: Tiers) -> int:
@@ -116,7 +122,7 @@ class Hierarchy(Backend):
         return bool(run.noise.fluctuations)
 
     def check(self, run: Run) -> None:
-        self._solver(next(islice(expansions(self._system, run), LEAST_DEPTH, None)))
+        self._solver(at_least_depth(self._system, run))
 
     def cost(self, run: Run, refined: bool = False) -> float:
         """That of the depths which every value needs."""
@@ -124,7 +130,7 @@ class Hierarchy(Backend):
 
     def _cost_at(self, expanded: Run) -> float:
         try:
-            return self._solver(expanded).cost(expanded)
+            return OVERHEAD + self._solver(expanded).cost(expanded)
         except InputError:
             return math.inf
 
