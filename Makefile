@@ -54,11 +54,11 @@ test-minimum: .venv/dev.stamp
 		--resolution lowest-direct --editable . --requirements pyproject.toml --extra cluster --extra qiskit $(MINIMUM_TOOLS)
 	.venv/minimum/bin/pytest --numprocesses 2 $(MINIMUM_TESTS)
 
-# The libraries whose operators are read. They need an older pandas, and so an environment of their own.
+# The libraries whose operators are read, and filter_functions. Some need an older pandas, and so an environment.
 test-peers: .venv/dev.stamp
 	$(RUN) uv venv --quiet --allow-existing --python "$(BIN)/python" .venv/peers
 	$(RUN) uv pip install --quiet --native-tls --python .venv/peers --constraint constraints-peers.txt --group peers --editable .
-	.venv/peers/bin/pytest -m peers tests/operators/test_peers.py
+	.venv/peers/bin/pytest -m peers tests/operators/test_peers.py tests/evolution/test_filter_functions.py
 
 test-giac: .venv/dev.stamp
 	$(RUN) pytest -m giac tests/discovery/test_giac.py

@@ -9,11 +9,11 @@ studies:
     target: 0
     pulses: [X, Y]
     noise: [{operator: 0.5 Z, spectrum: flux.csv}]
-    T1: 400
+    T1: 300
     width: 0.04
     over_rotation: 0.005
     pulse_error: 2e-4
     mode: kick
     backward: false
     time: 20
-    tolerance: 0.04
+    tolerance: 0.045

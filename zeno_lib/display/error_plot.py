@@ -8,6 +8,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from zeno_lib._checks import InputError, choice, refuse
+from zeno_lib._numbers import ROUGHLY
 from zeno_lib.display import looks, marks
 from zeno_lib.display.style import as_axes, logarithmic
 from zeno_lib.evolution.metrics import metric_words
@@ -29,8 +30,9 @@ def plot_errors(
     """Draw the errors of sweeps or of a plan, on logarithmic axes.
 
     A sweep is a curve. A plan is its tolerance, and one point for each of its first eight rows; choose others
-    with `plan.sel(sequence=[...])`. Hollow points have fewer than six good digits, and an error of zero is
-    not drawn. A sequence of the catalogue has one colour and one marker in all figures.
+    with `plan.sel(sequence=[...])`. Hollow points have fewer than six good digits or, if the noise has a
+    memory, are uncertain by over 10%. An error of zero is not drawn. A sequence of the catalogue has one
+    colour and one marker in all figures.
 
     Args:
         results: What `sweep` or `plan` returns, or the plan, steps or curves that a study stored. Several may
@@ -104,6 +106,8 @@ def _tables(results: object, against: str) -> Iterator[xr.Dataset]:
         ):
             raise refuse("results", "what sweep or plan returns, or several of them", table)
         choice("against", against, [name for name in AXES if name in table.variables])
+        if table.attrs.get("noises") and "uncertainty" in table:
+            table = table.assign(resolved=table.uncertainty <= ROUGHLY * table.error)
         if "sequence" not in table.dims:
             name = table["sequence"].item() if "sequence" in table.coords else table.attrs.get("sequence")
             backward = table.get("backward", bool(table.attrs.get("backward")))

@@ -13,7 +13,7 @@ from zeno_lib.display.style import logarithmic, panels
 # For a curve that is set beside another of its colour.
 DOTTED: looks.Style = {"linestyle": ":", "markersize": 2}
 
-Curves = Callable[[Axes], None]
+Curves = Callable[[Axes], object]
 
 
 class Panel(NamedTuple):

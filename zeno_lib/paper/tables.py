@@ -85,7 +85,7 @@ def point(
     pulse: Pulse = IDEAL,
 ) -> Row:
     """The worst case or, for a `state`, the trace distance."""
-    run = Run(as_source(source, mode, system), mode, time, steps, pulse)
+    run = Run(as_source(source, mode, system), mode, time, steps, pulse, system.noise_with(0, 0))
     result = evaluate(
         system,
         run,

@@ -264,6 +264,8 @@ def _limits(table: xr.Dataset, plan: _First) -> Iterator[str]:
         plan.operations if plan.met else math.inf
     ):
         yield f"Some runs, from {plan.cost(plan.unconverged_from)} on, did not converge and count as misses."
+    if table.attrs.get("idle_at_least", math.inf) <= np.fmax(plan.tolerance, plan.error):
+        yield "Doing nothing could not be compared, as that calculation did not converge."
     if not settled and plan.has("choices_tried"):
         yield f"Only {plan.choices_tried} subsets and orders of the pulses were tried, fewest pulses first."
     if plan.has("left_out"):

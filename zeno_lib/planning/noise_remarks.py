@@ -1,6 +1,5 @@
 """What a plan says of its noise: how a spectrum was read, and which noise keeps it from its goal."""
 
-import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
@@ -54,8 +53,6 @@ def sentences(found: Mapping[str, Any]) -> Iterator[str]:
         yield "If yours is slow, such as a drift or 1/f noise, enter it as T2_star or as noise instead."
     if names := found.get("noise_left"):
         yield f"The controls do not average away all of {names}."
-    if math.isnan(found.get("idle_error", 0)):
-        yield "Doing nothing could not be compared, as that calculation did not converge."
     if rms := found.get("spectrum_rms"):
         subject = "spectra have" if "," in rms else "spectrum has"
         yield f"With ω angular and ⟨b²⟩ = (1/π)∫₀^∞ S dω, the {subject} an rms of {rms}."

@@ -28,12 +28,13 @@ HARMLESS = 1e-9
 def doing_nothing(free: Trials) -> Attributes:
     """Its errors, at the worst scale of H that the goal names. `idle_error` includes its uncertainty."""
     free.attempt(1)
-    point = free.worst_scale(1) if free.goal.calibration else free.reported(1)
+    point = free.worst_scale(1) if free.goal.calibration else free.reported(1, wins=True)
     return {
         "idle_error": point.error + point.uncertainty,
         "idle_failure": point.failure_probability,
         "idle_uncertainty": point.uncertainty,
         "idle_from_below": int(point.from_below),
+        **({} if point.converged else {"idle_at_least": point.at_least}),
     }
 
 

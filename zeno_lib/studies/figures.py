@@ -20,6 +20,8 @@ MAX_AXES = 4
 SHOWN = 6
 STEPS_DRAWN = 2
 MOST_NOISES = 10
+# Errors are drawn down to this share of the tolerance.
+DEPTH, NOISY_DEPTH = 1e-7, 1e-3
 # A filter is drawn down to this share of its peak.
 FILTER_DEPTH = 1e-7
 
@@ -51,7 +53,8 @@ def operations(drawn: Drawn) -> Figure:
     if "noiseless_error" in table:
         for name in table.sequence.values:
             row, colour = table.sel(sequence=name), looks.look_of(name, ax)["color"]
-            ax.plot(row.operations, row.noiseless_error, ":", color=colour, linewidth=1)
+            if row.noiseless_error.max() > NOISY_DEPTH * plan.tolerance:
+                ax.plot(row.operations, row.noiseless_error, ":", color=colour, linewidth=1)
         ax.plot([], [], ":", color="0.35", linewidth=1, label="without noise")
     if "noiseless_error" in table and np.isfinite(plan.idle_error):
         ax.axhline(plan.idle_error, label="doing nothing", color="0.35", linestyle="-.", linewidth=0.8)
@@ -59,7 +62,7 @@ def operations(drawn: Drawn) -> Figure:
         label = "recommended" if plan.met[0] and not idle_is_best(plan) else "best run"
         ax.plot(plan.operations[0], plan.error[0], "k*", markersize=11, label=label)
     low, high = ax.get_ylim()
-    depth = 1e-3 if "noiseless_error" in table else 1e-7
+    depth = NOISY_DEPTH if "noiseless_error" in table else DEPTH
     ax.set_ylim(max(low, min(plan.tolerance, high) * depth), min(high, max(5, 2 * plan.tolerance)))
     legend(figure, 4)
     return figure

@@ -67,19 +67,19 @@ def _next_depth(tiers: Tiers) -> int:
 _tiers = lru_cache(64)(Tiers)
 
 
-def _truncation(estimates: np.ndarray, roundoff: float, scale: float = 1) -> float:
-    """How far the last estimate may be from the limit, for a quantity that can be as large as `scale`.
+def _truncation(estimates: np.ndarray, roundoff: float, second_order: float) -> float:
+    """How far the last estimate may be from the limit.
 
     One change can be small by chance, so it is twice the larger of the last two. With strong noise the
-    estimates wander before they settle, and three changes count. At the least depth there are only two. The
-    value's square then stands for the third, as that is the size of a second order.
+    estimates wander before they settle, and three changes count. At the least depth there are only two, and
+    the size that is expected of a `second_order` stands for the third.
     """
-    value, changes = abs(estimates[-1]), np.abs(np.diff(estimates))
+    changes = np.abs(np.diff(estimates))
     if changes[-2:].max() <= roundoff:
         return float(changes[-1])
-    if not abs(estimates[-1] - estimates[0]) <= STRONG * value:
+    if not abs(estimates[-1] - estimates[0]) <= STRONG * abs(estimates[-1]):
         return float(2 * changes[-3:].max())
-    return float(2 * np.max([*changes[-2:], value**2 / scale if len(changes) == LEAST_DEPTH else 0]))
+    return float(2 * np.max([*changes[-2:], second_order if len(changes) == LEAST_DEPTH else 0]))
 
 
 def _numbers(points: list[Point]) -> np.ndarray:
@@ -88,21 +88,26 @@ def _numbers(points: list[Point]) -> np.ndarray:
     return np.array([np.where(np.isnan(values), errors, errors[-1] + values - values[-1]), failures])
 
 
-def _judged(points: list[Point], probe: Probe) -> Point:
-    """The last, with the truncation added to its round-off, or else one that has not converged."""
-    last, (errors, failures) = points[-1], _numbers(points)
+def _judged(points: list[Point], memoryless: Point, probe: Probe) -> Point:
+    """The last, with the truncation added to its round-off, or else one that has not converged.
+
+    A second order is about the square of the first, which is what the noise adds to the `memoryless` run.
+    """
+    last, (errors, failures), error = points[-1], _numbers(points), math.inf
     if len(points) > LEAST_DEPTH:
+        squares = np.diff(_numbers([memoryless, last])).ravel() ** 2
         scale = probe.metric.size if isinstance(probe.metric, Observable) else 1
-        error = _truncation(errors, last.uncertainty, scale)
-        failure = _truncation(failures, last.failure_uncertainty)
+        error = _truncation(errors, last.uncertainty, squares[0] / (scale or 1))
+        failure = _truncation(failures, last.failure_uncertainty, squares[1])
         limits = (
             max(SETTLED * last.error, last.uncertainty),
             max(SETTLED * last.failure_probability, last.failure_uncertainty),
         )
         if error <= limits[0] and failure <= limits[1]:
             return replace(_less_certain(last, error, failure), truncation=error)
-    halves = [each.error / 2 - each.uncertainty for each in (points[0], *points[-3:])]
-    return replace(NOT_CONVERGED, at_least=float(np.fmax(0, np.min(halves))) if len(points) > 1 else 0.0)
+    halved = np.min([each.error / 2 - each.uncertainty for each in (points[0], *points[-3:])])
+    least = np.nanmax([0, halved if len(points) > 1 else 0, last.error - last.uncertainty - 2 * error])
+    return replace(NOT_CONVERGED, at_least=float(least))
 
 
 def _less_certain(point: Point, error: float, failure: float) -> Point:
@@ -148,14 +153,16 @@ class Hierarchy(Backend):
     def _deepened(
         self, run: Run, probe: Probe, enough: Callable[[Point], bool], budget: float, refined: bool
     ) -> Point:
-        points, misfit, work, found = list[Point](), None, 0.0, NOT_CONVERGED
+        points, misfit, found = list[Point](), None, NOT_CONVERGED
+        rest = run.with_noise(run.noise.without_memory())
+        memoryless, work = self._solver(rest).point(rest, replace(probe, rough=False)), self._cost_at(rest)
         for expanded in expansions(self._system, run, refined):
             cost, is_hopeless = self._cost_at(expanded), len(points) > 1 and enough(found)
             limit = QUICK if is_hopeless else budget if len(points) > LEAST_DEPTH else math.inf
             if cost >= limit:
                 break
             points.append(self._solver(expanded).point(expanded, probe))
-            found, work = _judged(points, probe), work + cost
+            found, work = _judged(points, memoryless, probe), work + cost
             if found.converged:
                 misfit = misfit or self._misfit(run, probe, points[:-1], refined)
                 is_deep_enough = _is_deep_enough(found, points[-1], misfit)

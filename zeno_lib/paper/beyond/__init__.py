@@ -19,6 +19,8 @@ FAMILY = Family(
         "budgets",
         "penalties",
         "winners",
+        "antizeno",
+        "reversal",
     ),
     figures=(
         "orders",
@@ -30,5 +32,7 @@ FAMILY = Family(
         "weak",
         "winners",
         "penalties",
+        "antizeno",
+        "reversal",
     ),
 )

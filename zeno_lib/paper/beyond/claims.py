@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from zeno_lib.paper.beyond.controls import claims as controls
+from zeno_lib.paper.beyond.memory import claims as memory
 from zeno_lib.paper.declaration import CONFIRMED, INCONCLUSIVE, REFUTED, Claim, Finding
 from zeno_lib.paper.evidence import cases, equal, exponents, remark, smaller
 
@@ -239,4 +240,5 @@ CLAIMS = [
         title="Smooth fields that act as Uhrig's spacing",
     ),
     *controls.CLAIMS,
+    *memory.CLAIMS,
 ]

@@ -18,6 +18,7 @@ from zeno_lib.evolution.run import Run
 from zeno_lib.exports.schedules import phases
 from zeno_lib.paper import tables
 from zeno_lib.paper.beyond.controls.experiments import budgets, lifted, penalties, weak, winners  # noqa: F401
+from zeno_lib.paper.beyond.memory.experiments import antizeno, reversal  # noqa: F401
 from zeno_lib.paper.tables import Row, Settings, column
 from zeno_lib.planning.extrapolation import Combination, Extrapolator, exact_weights, weights
 from zeno_lib.planning.plans import fewest_steps

@@ -9,6 +9,7 @@ from zeno_lib.display import looks, marks
 from zeno_lib.display.style import Data, logarithmic, panels, power
 from zeno_lib.paper.beyond.claims import mean_operations
 from zeno_lib.paper.beyond.controls.figures import lifted, penalties, weak, winners  # noqa: F401
+from zeno_lib.paper.beyond.memory.figures import antizeno, reversal  # noqa: F401
 from zeno_lib.paper.captions import Caption
 from zeno_lib.theory.fit import fit
 

@@ -1,0 +1,1 @@
+"""The part beyond the paper that concerns noise with a memory."""
