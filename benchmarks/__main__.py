@@ -23,9 +23,19 @@ CASES = (
     "command",
     "plans",
     "noise",
+    "spectra",
     "workflow",
 )
-PACKAGES = ("numpy", "scipy", "numba", "python-flint", "qutip", "mpmath", "parallel-sparse-tools")
+PACKAGES = (
+    "numpy",
+    "scipy",
+    "numba",
+    "python-flint",
+    "qutip",
+    "filter-functions",
+    "mpmath",
+    "parallel-sparse-tools",
+)
 
 
 def main() -> None:

@@ -16,7 +16,7 @@ ROUNDS = 5
 PATIENCE = 4.0
 PROGRAM = """
 import sys, time
-from zeno_lib import System, model, plan, sweep
+from zeno_lib import Noise, System, model, plan, sweep
 SPINS = "Z0 Z1 + 0.8 Z1 Z2 + 0.3 X0 + 0.2 Y1 + 0.4 X1 X2"
 CODE = "0.2 Z0 - 0.13 Z1 + 0.31 Z2 + 0.08 Z3 + 0.05 X0 - 0.04 X1 + 0.03 Y2 + 0.05 X3"
 CODE += " + 0.047 Z0 Z1 + 0.047 Z1 Z2 + 0.047 Z2 Z3"
@@ -51,6 +51,20 @@ PLANS = {
     "a penalty with decay": 'plan(System(CODE, penalty=PENALTY, jumps=["0.003 σ-0"]), 10, 1e-3, "control")',
     "fields with noise": 'plan(decaying(System(SPINS, reflection="ZZZ"), 1e5), 10, 1e-3, "control")',
 }
+# Each with the seconds that it should take at most.
+WITH_MEMORY = {
+    "an NV centre": ('System("0 Z", pulses=["X"], noise=[Noise("0.5 Z", 3.6, 25)]), 10, 0.01, "kick"', 5),
+    "one qubit with 1/f noise": (
+        'System("0.1 Z", pulses=["X", "Y"], '
+        'noise=[Noise("0.5 Z", spectrum=[(1e-3, 1), (100, 1e-5)])]), 50, 0.01, "kick"',
+        5,
+    ),
+    "three qubits, each with a noise": (
+        'System("0.3 Z0 Z1 + 0.2 Z1 Z2 + 0.1 Z0", pulses=["XXX", "YYY"], '
+        'noise=[Noise(f"0.5 Z{i}", 1, 25) for i in range(3)]), 10, 0.01, "kick"',
+        60,
+    ),
+}
 NOISY = 'decaying(model("ising", qubits=5), 1e5)'
 # Each is planned with and without a calibration.
 CALIBRATED = {
@@ -75,6 +89,8 @@ def seconds(expression: str) -> float:
 def measure() -> Iterator[Figure]:
     for label, expression in PLANS.items():
         yield Figure(label, seconds(expression), "s")
+    for label, (asked, most) in WITH_MEMORY.items():
+        yield Figure(label, seconds(f"plan({asked})"), "s", most=most)
     planned, one_run = (
         seconds(f"plan({NOISY}, 10, 1e-3)"),
         seconds(f'sweep({NOISY}, "suzuki4", time=10, steps=16)'),

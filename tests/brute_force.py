@@ -7,6 +7,7 @@ import json
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 
+import dephasing
 import numpy as np
 from scipy.linalg import expm
 
@@ -44,7 +45,8 @@ class Problem:
     """P is the first `rank` levels. `asked` holds the arguments of the plan.
 
     The control is R, or two Pauli strings as `pulses`, or a diagonal `penalty`. The name "idle" is for doing
-    nothing, and `strength` multiplies a field.
+    nothing, and `strength` multiplies a field. The `noise` is at most one, which is constant. The run is
+    averaged over its values, each of which is an `offset` of H that does not change sign with H.
     """
 
     h: np.ndarray
@@ -54,6 +56,8 @@ class Problem:
     pulses: list | None = None
     penalty: np.ndarray | None = None
     strength: float = 1.0
+    noise: tuple = ()
+    offset: np.ndarray | float = 0.0
 
     @classmethod
     def random(cls, seed):
@@ -101,12 +105,20 @@ class Problem:
             asked["state"] = state / np.linalg.norm(state)
         return problem
 
+    @classmethod
+    def drifting(cls, seed):
+        """One of few levels, with a constant noise that turns the state by up to half a radian."""
+        problem, rng = cls.random(seed % 5 + 15 * (seed // 5)), np.random.default_rng(seed)
+        noise = zeno.Noise(hermitian(rng, len(problem.h)), 10 ** rng.uniform(-1.5, -0.6) / problem.time)
+        metric = {"metric": "infidelity"} if problem.metric in ("operator", "subspace") else {}
+        return replace(problem.changed(**metric), noise=(noise,))
+
     @cached_property
     def system(self):
         if self.penalty is not None:
-            return zeno.System(self.h, penalty=np.diag(self.penalty), jumps=self.jumps)
+            return zeno.System(self.h, penalty=np.diag(self.penalty), jumps=self.jumps, noise=self.noise)
         states = range(self.rank) if self.rank < len(self.h) else None
-        return zeno.System(self.h, states=states, pulses=self.pulses, jumps=self.jumps)
+        return zeno.System(self.h, states=states, pulses=self.pulses, jumps=self.jumps, noise=self.noise)
 
     def plan(self, **changes):
         return zeno.plan(self.system, **self.asked | changes)
@@ -119,14 +131,17 @@ class Problem:
 
     def without_noise(self):
         """The metric stays, as it is stated."""
-        return replace(self.changed(**dict.fromkeys(NOISE_KEYS, 0)), jumps=[])
+        return replace(self.changed(**dict.fromkeys(NOISE_KEYS, 0)), jumps=[], noise=())
 
     def with_ideal_pulses(self):
         return self.changed(**dict.fromkeys(PULSE_KEYS, 0))
 
+    def without_jumps(self):
+        return replace(self, jumps=[])
+
     @property
     def noisy(self):
-        return bool(self.jumps or self.pulse_error or self.measurement_error)
+        return bool(self.jumps or self.noise or self.pulse_error or self.measurement_error)
 
     @property
     def mixes(self):
@@ -192,13 +207,14 @@ class Problem:
         """Under ±H for each of the signed times, while the operator `turn` is added and the jumps act."""
         one, times = np.eye(len(self.h)), np.reshape(times, (-1, 1, 1))
         if not (mixed and self.jumps):
-            unitaries = expm(-1j * (times * hamiltonian + turn))
+            unitaries = expm(-1j * (times * hamiltonian + abs(times) * self.offset + turn))
             return channel(unitaries) if mixed else unitaries
 
         def commutator(a):
             return -1j * (np.kron(a, one) - np.kron(one, a.T))
 
         generator = times * commutator(hamiltonian) + commutator(turn + 0 * one)
+        generator = generator + abs(times) * commutator(self.offset + 0 * one)
         for jump in self.jumps:
             decay = jump.conj().T @ jump / 2
             generator = generator + abs(times) * (channel(jump) - np.kron(decay, one) - np.kron(one, decay.T))
@@ -234,6 +250,10 @@ class Problem:
 
     def _runs(self, name, counts, h, mixed):
         """For each side of the coin, the whole run at each count, as operators or as channels."""
+        if self.noise:
+            (noise,), (values, weights) = self.noise, np.polynomial.hermite_e.hermegauss(8)
+            fixed = (replace(self, noise=(), offset=value * noise.rms * noise.operator) for value in values)
+            return np.average([each._runs(name, counts, h, mixed) for each in fixed], 0, weights)
         if name == "idle":
             return [self._flow(h, self.time + 0 * counts, 0, mixed)]
         steps = zip(self._step(name, counts, h, mixed), counts, strict=True)
@@ -304,3 +324,39 @@ class Problem:
             sizes = norm(operator @ columns - np.exp(1j * angles)[..., None, None] * ends)
             centre, width = angles[sizes.argmin(0), np.arange(len(counts))], 2 * width / (points - 1)
         return sizes.min(0), leakage
+
+
+class Dephasing(Problem):
+    """One qubit under ideal pulses X, with a line and a drift on Z/2, and perhaps a T2."""
+
+    @classmethod
+    def random(cls, seed):
+        """The line lies at up to fifty pulses. Fewer can meet the goal, and then more miss it again."""
+        rng = np.random.default_rng(seed)
+        line = zeno.Noise(
+            "0.5 Z", 10 ** rng.uniform(-0.5, 0.3), 10 ** rng.uniform(0, 1.5), rng.uniform(15, 150)
+        )
+        drift = zeno.Noise("0.5 Z", 10 ** rng.uniform(-1, 0.7), 10 ** rng.uniform(0, 2))
+        jumps = [np.sqrt(10 ** rng.uniform(-4, -2)) * string("Z")] * (seed % 3 == 0)
+        names = [
+            "standard",
+            "suzuki2",
+            *rng.choice(["periodic", "udd4", "cpmg8", "udd6"], 2, replace=False).tolist(),
+        ]
+        asked = {
+            "mode": "kick",
+            "time": 1.0,
+            "tolerance": 10 ** rng.uniform(-4.5, -2),
+            "metric": "infidelity",
+        }
+        return cls(0 * string("Z"), 2, jumps, asked | {"sequences": names}, ["X"], noise=(line, drift))
+
+    def errors(self, name, counts, scale=1.0, metric=None):
+        terms, counts = (
+            [(each.rms, each.memory, each.frequency) for each in self.noise],
+            np.atleast_1d(counts),
+        )
+        edges = np.cumsum([0, *zeno.sequence("standard" if name == "idle" else name, self.system).durations])
+        variances = np.array([dephasing.phase_variance(terms, edges * self.time / n, int(n)) for n in counts])
+        white = sum(4 * jump[0, 0] ** 2 * self.time for jump in self.jumps)
+        return dephasing.infidelity(variances + white), 0.0 * counts

@@ -11,16 +11,17 @@ from itertools import pairwise, product
 
 import numpy as np
 import pytest
-from brute_force import FIELDS, Problem, string
+from brute_force import FIELDS, Dephasing, Problem, string
 from scipy.linalg import expm
 
+import zeno_lib as zeno
 from zeno_lib.planning import race
 
 SEEDS = range(*map(int, os.environ.get("ZENO_PLAN_SEEDS", "0:30").split(":")))
 COUNTS = np.unique([*range(1, 121), *np.geomspace(120, 1e6, 100).astype(int)])
 # The round-off of the brute force at a million steps.
 NOISE = 3e-9
-NUMBER = r"(?:at most )?([\d,.]*\d(?:e[-+]\d+)?)"
+NUMBER = r"(?:at most )?([\d,.]*\d(?:e[-+]\d+)?)(?: ± [\d.]+%)?"
 NAME = r"(\w+(?:\[[\d,]+\])?)"
 RUN = rf"{NAME} with ([\d,]+) (?:step|period)s?"
 COST = rf"(?:a pulse area of )?{NUMBER}(?:π| operations?| pulses?)"
@@ -93,7 +94,9 @@ class Judge:
             return
         if np.isfinite(row.error):
             assert problem.errors(name, steps)[0] == pytest.approx(
-                float(row.error), rel=1e-4, abs=NOISE * max(1, steps / 1e6)
+                float(row.error),
+                rel=1e-4,
+                abs=NOISE * max(1, steps / 1e6) + bool(problem.noise) * float(row.uncertainty),
             )
         assert row.operations == pytest.approx(problem.operations(name, steps))
         if row.met:
@@ -114,9 +117,10 @@ class Judge:
             if status == "needs better calibration":
                 assert self.problem.plan(sequences=[name], calibration=0).met[0]
         if row.get("floor"):
-            assert np.nanmin(self.grid[name][0]) >= row.best_error * (1 - 1e-6) - NOISE
+            digits = 5e-4 if problem.noise else 0  # with a memory, a least error has three
+            assert np.nanmin(self.grid[name][0]) >= row.best_error * (1 - 1e-6 - digits) - NOISE
             assert problem.errors(name, int(row.best_steps))[0] == pytest.approx(
-                float(row.best_error), abs=NOISE * max(1, int(row.best_steps) / 1e6)
+                float(row.best_error), rel=digits, abs=NOISE * max(1, int(row.best_steps) / 1e6)
             )
 
     def check_summary(self):
@@ -240,7 +244,7 @@ class Judge:
         if name:
             ((steps,),) = np.nonzero(self.problem.operations(name, np.arange(int(cost) + 1)) == cost)
             assert self.excess(name, steps) <= 1.002 + self.slack * max(1, steps / 1e6)
-        for other in ("xy4", "xy8", "xy16", "xy8[1,0]"):
+        for other in ("xy4", "xy8", "xy16", "xy8[1,0]") if self.problem.pulses[1:] else ("cpmg4",):
             counts = self.problem.with_room(other, COUNTS[self.problem.operations(other, COUNTS) < cost])
             meets = self._excess(self.problem.errors(other, counts)) < 0.5 - self.slack if len(counts) else []
             assert self.problem.calibration or not any(map(all, pairwise(meets)))
@@ -341,6 +345,21 @@ class Judge:
             dearer = counts[self.problem.operations(name, counts) >= cost * (1 - 1e-3)]
             assert not self.meeting(name, min(dearer, default=np.inf))
 
+    def says_no_memory(self):
+        assert not self.table.met.any() and self.problem.jumps
+        assert any(self._would_meet(self.problem.without_jumps(), name) for name in self.problem.sequences)
+
+    def says_what_to_enter(self):
+        assert self.table.limited_by_jumps
+
+    def says_noise_left(self):
+        """Its mean is not a multiple of 1 within P."""
+        (noise,), rank = self.problem.noise, self.problem.rank
+        assert np.ptp(np.linalg.eigvalsh(self.problem._kept_part(noise.operator)[:rank, :rank])) > 1e-9
+
+    def says_nothing_left(self):
+        assert not self.problem.h.any()
+
     def says_advice(self, condition):
         """It follows the finding that it answers."""
         findings = {
@@ -390,6 +409,10 @@ SENTENCES = {
     "says_outside": rf"Most of this error lies outside P: states in P err by {NUMBER}\.",
     "says_phase": rf"Most of this error is a global phase on P, without which it is {NUMBER}\.",
     "says_sampled": rf"(?:Cheaper runs|Runs) were not all tried: from {COST} on, they were only sampled\.",
+    "says_no_memory": r"Pulses and measurements cannot undo noise without a memory: T1, T2 or a jump\.",
+    "says_what_to_enter": r"If yours is slow, .* enter it as T2_star or as noise instead\.",
+    "says_noise_left": r"The controls do not average away all of noise 0\.",
+    "says_nothing_left": r"The pulses remove all of H\.",
     "says_advice": r"If ([^,]*), (?:use|compare by) (?:the metric|a larger max_failure).*",
 }
 
@@ -400,12 +423,34 @@ def less_effort(monkeypatch):
     monkeypatch.setattr(race, "EFFORT", 3e5)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_a_plan_says_only_what_is_true(seed):
-    judge = Judge(Problem.random(seed))
+KINDS = {
+    "any": (Problem.random, SEEDS),
+    "drift": (Problem.drifting, SEEDS[: len(SEEDS) // 3]),
+    "line": (Dephasing.random, SEEDS[: len(SEEDS) // 2]),
+}
+
+
+@pytest.mark.parametrize(("kind", "seed"), [(kind, seed) for kind in KINDS for seed in KINDS[kind][1]])
+def test_a_plan_says_only_what_is_true(kind, seed):
+    judge = Judge(KINDS[kind][0](seed))
     for name in judge.table.sequence.values:
         judge.check_row(judge.table.sel(sequence=name))
     judge.check_summary()
+
+
+def test_a_plan_finds_the_few_pulses_that_stay_below_a_line():
+    """The error rises to a peak at 32 pulses, and comes back to the goal only beyond it."""
+    noise = zeno.Noise("0.5 Z", 2, 20, 100), zeno.Noise("0.5 Z", 1, 5)
+    asked = {
+        "mode": "kick",
+        "time": 1.0,
+        "tolerance": 1.5e-3,
+        "metric": "infidelity",
+        "sequences": ["suzuki2"],
+    }
+    problem = Dephasing(0 * string("Z"), 2, [], asked, ["X"], noise=noise)
+    meets = problem.errors("suzuki2", np.arange(1, 41))[0] <= problem.tolerance
+    assert not meets[15] and meets[-1] and problem.plan().steps[0] == 1 + meets.argmax() < 15
 
 
 @pytest.mark.parametrize("seed", SEEDS[::3])

@@ -50,7 +50,11 @@ def row(search: Search, leader: float) -> Row:
         lucky = min(search.counts.last_that_may_be_lucky, search.counts.most_with_room)
         covered = search.found_least_error and min(search.tried_from_one_to, search.least_checked_to) >= lucky
         cells |= {"best_error": least.error, "best_steps": best}
-        cells["floor"] = covered and is_minimum(search, trials.errors)
+        in_doubt = any(
+            trials.errors[n].low < least.error for n, p in trials.points.items() if not p.converged
+        )
+        is_known = not run.noise.has_memory or (least.legible and not in_doubt)
+        cells["floor"] = covered and is_known and is_minimum(search, trials.errors)
     worst = point
     if trials.goal.calibration:
         worst = trials.worst_scale(steps) if steps and why != DROPPED else MISSING

@@ -16,6 +16,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -30,16 +31,17 @@ Entries = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 
 @lru_cache(32)
-def _levels(ladders: int, depth: int) -> tuple[np.ndarray, np.ndarray]:
-    """The n of each tier on each ladder and, for those below the depth, the tier one rung up each ladder."""
-    tiers: list[tuple[int, ...]] = [(0,) * ladders]
+def _levels(apart: tuple[bool, ...], depth: int) -> tuple[np.ndarray, np.ndarray]:
+    """The n of each tier on each ladder, and the tier that is one rung up that ladder, or −1 for none."""
+    tiers: list[tuple[int, ...]] = [(0,) * len(apart)]
     places, above = {tiers[0]: 0}, list[list[int]]()
     for tier in tiers:  # which grows
-        if sum(tier) == depth:
-            break
-        higher = [(*tier[:at], tier[at] + 1, *tier[at + 1 :]) for at in range(ladders)]
-        tiers += [each for each in higher if each not in places]
-        above.append([places.setdefault(each, len(places)) for each in higher])
+        shared = sum(tier) - sum(compress(tier, apart))
+        above.append([-1] * len(apart))
+        for at in (at for at, alone in enumerate(apart) if (tier[at] if alone else shared) < depth):
+            higher = (*tier[:at], tier[at] + 1, *tier[at + 1 :])
+            above[-1][at] = places.setdefault(higher, len(tiers))
+            tiers += [higher] * (len(places) - len(tiers))
     return np.array(tiers), np.array(above)
 
 
@@ -49,19 +51,33 @@ class Tiers:
 
     At `first_order`, the depth is 1, and the noise acts on one more tier, which holds the state as it would
     be without any. Tier 0 is then linear in the spectrum, as in the method of filter functions.
+
+    Each constant term that is `apart` has the whole depth to itself. That is Gauss's rule for the mean over
+    its values, so an echo undoes it at any depth, however strong it is and whatever other noise there is.
     """
 
     noises: tuple[tuple[Fluctuation, Terms], ...] = ()
     depth: int = 0
     first_order: bool = False
+    apart: Terms = ()
 
     @cached_property
+    def _ladders_apart(self) -> tuple[bool, ...]:
+        return tuple(
+            term in self.apart for _, term, _ in self._terms() for _ in range(2 if term.frequency else 1)
+        )
+
+    @property
     def ladders(self) -> int:
-        return sum(2 if term.frequency else 1 for _, terms in self.noises for term in terms)
+        return len(self._ladders_apart)
+
+    def count_at(self, depth: int) -> int:
+        apart = sum(self._ladders_apart)
+        return (depth + 1) ** apart * math.comb(self.ladders - apart + depth, depth)
 
     @cached_property
     def count(self) -> int:
-        return math.comb(self.ladders + self.depth, self.depth) + self.first_order
+        return self.count_at(self.depth) + self.first_order
 
     @cached_property
     def rate(self) -> float:
@@ -95,17 +111,19 @@ class Tiers:
 
     def _between_tiers(self) -> Iterator[tuple[Fluctuation | None, Entries]]:
         """The equation above, piece by piece. Each piece multiplies −i[B, ·] of its noise, or else 1."""
-        levels, above = _levels(self.ladders, self.depth)
-        roots, below, every = np.sqrt(levels[: len(above)] + 1), np.arange(len(above)), np.arange(len(levels))
+        levels, above = _levels(self._ladders_apart, self.depth)
+        every = np.arange(len(levels))
         for noise, term, at in self._terms():
-            yield noise, (below, above[:, at], math.sqrt(term.variance) * roots[:, at])
+            below = np.flatnonzero(above[:, at] >= 0)
+            higher, roots = above[below], np.sqrt(levels[below] + 1)
             source = below + self.count - 1 if self.first_order else below
-            yield noise, (above[:, at], source, math.sqrt(term.variance) * roots[:, at])
+            yield noise, (below, higher[:, at], math.sqrt(term.variance) * roots[:, at])
+            yield noise, (higher[:, at], source, math.sqrt(term.variance) * roots[:, at])
             yield None, (every, every, -term.rate * levels[:, at : at + (2 if term.frequency else 1)].sum(1))
             if term.frequency:
                 turning = term.frequency * roots[:, at] * roots[:, at + 1]
-                yield None, (above[:, at], above[:, at + 1], turning)
-                yield None, (above[:, at + 1], above[:, at], -turning)
+                yield None, (higher[:, at], higher[:, at + 1], turning)
+                yield None, (higher[:, at + 1], higher[:, at], -turning)
 
     def _terms(self) -> Iterator[tuple[Fluctuation, Term, int]]:
         """Each with the number of its first ladder."""

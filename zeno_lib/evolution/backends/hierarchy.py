@@ -18,6 +18,8 @@ from zeno_lib.evolution.backends.base import Backend
 from zeno_lib.evolution.metrics import Observable
 from zeno_lib.evolution.probe import Point, Probe
 from zeno_lib.evolution.run import Run
+from zeno_lib.systems.fluctuations import Fluctuation
+from zeno_lib.systems.spectra import Term
 from zeno_lib.systems.system import System
 from zeno_lib.systems.tiers import Tiers
 
@@ -27,6 +29,10 @@ LEAST_DEPTH = 2
 SETTLED = 0.1
 # The noise is strong if a value differs from that of first order by more than this share.
 STRONG = 0.5
+# A constant noise is kept apart from the rest if it lifts the state to a mean n above this.
+HIGH = 0.25
+# Whatever its strength, a noise is weak for this run if all the estimates agree to this share.
+AGREED = 0.02
 # A depth that takes so few microseconds is tried even if the run is already known to be hopeless.
 QUICK = 2000
 # The microseconds of choosing a back end for a depth, and of judging its outcome.
@@ -43,14 +49,36 @@ def _fastest(system: System, run: Run) -> float:
     return events + field + run.rate(system) + run.noise.strength
 
 
+def _height(run: Run, noise: Fluctuation, term: Term) -> float:
+    """The mean n to which a term lifts the state on its ladder, before a control turns it back."""
+    longest = run.length if run.field else np.abs(run.free_times).max() + run.pulse.width
+    time = longest / 2 if run.field or run.protocol.pulses else longest if run.operations else run.time
+    return float(
+        term.variance * (noise.gap / max(1 / (time * run.noise.decay), term.rate, term.frequency / 2)) ** 2
+    )
+
+
+def _is_constant(term: Term) -> bool:
+    return not (term.rate or term.frequency)
+
+
+def _is_too_shallow(expanded: Run) -> bool:
+    """Below the height of the state, estimates can agree with each other and all be wrong."""
+    tiers = expanded.noise.tiers
+    shared = ((noise, term) for noise, terms in tiers.noises for term in terms if term not in tiers.apart)
+    return tiers.depth < sum(_height(expanded, *each) for each in shared)
+
+
 def expansions(system: System, run: Run, refined: bool = False, with_misfit: bool = False) -> Iterator[Run]:
     """The run at first order, and then at each depth. `with_misfit`, each spectrum has its envelope added."""
     span = run.elapsed * run.noise.decay, _fastest(system, run) / run.noise.decay
     noises = tuple((each, each.terms(*span, refined, with_misfit)) for each in run.noise.fluctuations)
+    constant = [each for each in run.noise.fluctuations if not each.spectrum and _is_constant(each.stated)]
+    apart = tuple(each.stated for each in constant if _height(run, each, each.stated) > HIGH)
     tiers = _tiers(noises, 1, first_order=True)
     while True:
         yield run.with_noise(run.noise.expanded(tiers))
-        tiers = _tiers(noises, _next_depth(tiers))
+        tiers = _tiers(noises, _next_depth(tiers), apart=apart)
 
 
 def at_least_depth(system: System, run: Run) -> Run:
@@ -60,7 +88,7 @@ def at_least_depth(system: System, run: Run) -> Run:
 def _next_depth(tiers: Tiers) -> int:
     """Half as deep again, or less if that already doubles the tiers."""
     most = tiers.depth + (0 if tiers.first_order else max(1, tiers.depth // 2))
-    doubling = (n for n in range(tiers.depth, most) if math.comb(tiers.ladders + n, n) >= 2 * tiers.count)
+    doubling = (n for n in range(tiers.depth, most) if tiers.count_at(n) >= 2 * tiers.count)
     return next(doubling, most)
 
 
@@ -88,13 +116,14 @@ def _numbers(points: list[Point]) -> np.ndarray:
     return np.array([np.where(np.isnan(values), errors, errors[-1] + values - values[-1]), failures])
 
 
-def _judged(points: list[Point], memoryless: Point, probe: Probe) -> Point:
+def _judged(points: list[Point], memoryless: Point, probe: Probe, too_shallow: bool) -> Point:
     """The last, with the truncation added to its round-off, or else one that has not converged.
 
     A second order is about the square of the first, which is what the noise adds to the `memoryless` run.
     """
     last, (errors, failures), error = points[-1], _numbers(points), math.inf
-    if len(points) > LEAST_DEPTH:
+    agreed = np.ptp(errors) <= AGREED * last.error + last.uncertainty
+    if len(points) > LEAST_DEPTH and (agreed or not too_shallow):
         squares = np.diff(_numbers([memoryless, last])).ravel() ** 2
         scale = probe.metric.size if isinstance(probe.metric, Observable) else 1
         error = _truncation(errors, last.uncertainty, squares[0] / (scale or 1))
@@ -162,7 +191,7 @@ class Hierarchy(Backend):
             if cost >= limit:
                 break
             points.append(self._solver(expanded).point(expanded, probe))
-            found, work = _judged(points, memoryless, probe), work + cost
+            found, work = _judged(points, memoryless, probe, _is_too_shallow(expanded)), work + cost
             if found.converged:
                 misfit = misfit or self._misfit(run, probe, points[:-1], refined)
                 is_deep_enough = _is_deep_enough(found, points[-1], misfit)
