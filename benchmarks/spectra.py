@@ -81,7 +81,7 @@ def real_with_zeno(question: Question, share: float) -> np.ndarray:
 
 
 def trajectories(paths: int, slices: int) -> np.ndarray:
-    """The infidelity of each. A unitary is held as its first column, and the drift is fixed within a slice."""
+    """The infidelity of each. A unitary is held as its first column. The drift is fixed within a slice."""
     rng, gap = np.random.default_rng(0), TIME / 16 - WIDTH
     constant, drift = 0.2 + CONSTANT * rng.normal(size=paths), DRIFT * rng.normal(size=paths)
     up, down, before = np.ones(paths, complex), np.zeros(paths, complex), 0.0

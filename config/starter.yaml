@@ -29,9 +29,11 @@ studies:
     # max_failure: 1e-6           # a ceiling on being discarded or ending outside the subspace
     # calibration: 0.01           # hold for H scaled by up to 1%
 
-    # Noise. With jumps, T1, T2 or either error, the tolerance is on the infidelity.
+    # Noise. With any, the tolerance is on the infidelity.
     # T1: 1e6                     # for every qubit, or a list such as [1e6, inf, 2e6]
     # T2: 1e6
+    # T2_star: 1e4                # the Ramsey time; pulses can undo this and the next, but not T1, T2 or jumps
+    # noise: [{operator: 0.5 Z0, rms: 1e-4, memory: 20}]
     # jumps: [{operator: Z0 Z1, rate: 1e-7}]
     # pulse_error: 1e-7           # depolarising after each reflection
     # measurement_error: 1e-6     # and before each measurement

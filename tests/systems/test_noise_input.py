@@ -96,7 +96,7 @@ def test_bad_files(text, message, tmp_path):
         (lambda: System("Z", pulses=["X"], T1="5 us"), "T1: expected a finite number"),
         (lambda: zeno.model("transmon", T2_star=1), "T2_star: is for qubits, found dimension 3; state noise"),
         (
-            lambda: zeno.bound(zeno.model("two_qubit", T2_star=1), "echo", 1, 1),
+            lambda: zeno.bound("echo", zeno.model("two_qubit", T2_star=1), 1, 1),
             "closed system, found one with noise",
         ),
     ],

@@ -61,7 +61,7 @@ def circuit(
     keeps the run within 1.1 times the error that `sweep` states without noise. A warning says so if that is
     too dear, or if the run is too large to check.
 
-    This function needs the extra `qiskit`.
+    The circuit holds no noise. This function needs the extra `qiskit`.
 
     Args:
         system: A system of qubits. To be reflected about or measured, P must be given by Pauli strings,
