@@ -24,6 +24,7 @@ ROWS = [[0.001, 1.5], [2.5, 0.25], [100, 1e-5]]
         "\ufeffω (rad/µs)\tS (MHz)\n100\t1E-05\n2.5\t.25\n1e-3\t1.5\n\n",
         '"w";"S"\n0,001;1,5\n2,5;0,25\n100;1e-5\n',
         "| omega | S |\n|---|---|\n| 0.001 | 1.5 |\n| 2.5 | 0.25 |\n| 100 | 1e−5 |\n",
+        "Power spectrum of 3 May\nomega,S\n(rad/s),(1/s)\n0.001,1.5\n2.5,0.25\n100,1e-5\n",
         "  1.0D-3   1.5  # low\n 2.5 1/4\n 100 1*^-5\n",
     ],
 )
@@ -55,6 +56,7 @@ def test_what_numpy_writes(tmp_path):
         ("S,omega\n1,2\n", "line 1: expected ω in the first column"),
         ("1,2\n3,4,5\n", "line 2: expected two numbers, ω and S.ω., found 3"),
         ("1,2\nx,4\n", "line 2: expected a finite number, found 'x'"),
+        ("O.1,2\n3,4\n", "line 1: expected a finite number, found 'O.1'"),
         ("nan,2\n3,4\n", "line 1: expected a finite number"),
         ("1,2\n3,-40\n", "line 2: S: expected 0 or a number .* not its logarithm or decibels"),
         ("-1,2\n1,2\n", "line 1: ω: expected 0 or a number"),

@@ -4,14 +4,16 @@ import io
 import os
 import re
 import reprlib
+from collections import Counter
 from functools import partial
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
 
 from zeno_lib._checks import InputError, refuse
 from zeno_lib.operators.readers import cells, load, numerals, numpy_files
-from zeno_lib.operators.readers.syntax import Line, content_lines, located, plain
+from zeno_lib.operators.readers.syntax import HEAD, Line, content_lines, located, plain
 from zeno_lib.operators.readers.text import decode
 
 CONVENTION = "ω is angular, in the units of H, and ⟨b²⟩ = (1/π)∫₀^∞ S dω"
@@ -20,7 +22,7 @@ MAX_ROWS = 20_000
 SMALLEST, LARGEST, MAX_DECADES = 1e-60, 1e60, 24
 _HERTZ = re.compile(r"(?i)(?<![a-z])(?:[kmgt]?hz|hertz)(?![a-z])")
 _ANGULAR = re.compile(r"(?i)rad|omega|ω|angular")
-_IS_DENSITY = re.compile(r"(?i)\W*(?:s\b|s_|psd|density|power)")
+_DENSITY_FIRST = re.compile(r"(?i)\W*(?:s|s_\w+|psd|density)(?:\s*\(.*?\))*\W*[\s,;|]\W*(?:omega|ω|w\b|freq)")
 
 
 def read(source: object) -> np.ndarray:
@@ -59,30 +61,34 @@ def _check_length(rows: int) -> None:
         raise InputError(f"expected 1 to {MAX_ROWS:,} rows of ω and S(ω), found {rows:,}{hint}")
 
 
+def _is_title(line: Line) -> bool:
+    """A row with a slip in one of its two numbers is none, and so is refused."""
+    found = cells.split(line, cells.separator(line.text)).cells
+    return not any(map(cells.is_number, found if len(found) == 2 else found[:1]))
+
+
 def _of_text(text: str) -> tuple[np.ndarray, list[str]]:
-    """The first line may name the columns."""
+    """Titles may stand above the numbers."""
     lines = [Line(n, line.strip("| \t")) for n, line in cells.table_lines(content_lines(text))]
-    if lines and re.match(r"""["']?(?!(?i:nan|inf)\b)[^\W\d]""", lines[0].text):
-        title, *lines = lines
-        if _IS_DENSITY.match(title.text):
-            raise InputError(f"line {title.number}: expected ω in the first column, and S(ω) in the second")
-    _check_length(len(lines))
-    _check_unit(text.split("\n", lines[0].number)[: lines[0].number - 1])
-    mark = cells.separator(lines[0].text)
+    titles = list(takewhile(_is_title, lines))
+    _check_length(len(lines := lines[len(titles) :]))
+    # Of the comments, only the last can name the columns. Others may speak of anything.
+    above = [Line(*each) for each in enumerate(text.split("\n")[: lines[0].number - 1], 1) if each[1].strip()]
+    for title in [*titles, *above[-1:]]:
+        _check_title(title)
+    ((mark, _),) = Counter(cells.separator(line.text) for line in lines[:HEAD]).most_common(1)
     rows = cells.with_points(cells.without_margin([cells.split(line, mark) for line in lines]), mark)
     return np.array([_numbers(row) for row in rows]), [f"line {row.line}" for row in rows]
 
 
-def _check_unit(above: list[str]) -> None:
-    """Of the last line above the numbers, be it a title or a comment. Others may speak of anything."""
-    number, title = next(
-        ((n, line) for n, line in reversed(list(enumerate(above, 1))) if line.strip()), (0, "")
-    )
-    if (unit := _HERTZ.search(title)) and not _ANGULAR.search(title[: unit.start()]):
+def _check_title(title: Line) -> None:
+    if (unit := _HERTZ.search(title.text)) and not _ANGULAR.search(title.text[: unit.start()]):
         raise InputError(
-            f"line {number}: the table seems to be in {unit[0]}, but {CONVENTION}; "
+            f"line {title.number}: the table seems to be in {unit[0]}, but {CONVENTION}; "
             "multiply each frequency by 2π, halve a one-sided density, and name the column ω or omega"
         )
+    if _DENSITY_FIRST.match(title.text):
+        raise InputError(f"line {title.number}: expected ω in the first column, and S(ω) in the second")
 
 
 def _numbers(row: cells.Row) -> list[float]:
