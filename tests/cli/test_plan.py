@@ -213,6 +213,19 @@ def test_the_flag_for_a_bath_takes_no_abbreviation_from_backward(ask):
     assert ask(*QUESTION, "--b", "--sequences", "echo") == ask(*QUESTION, "--backward", "--sequences", "echo")
 
 
+def test_noise_with_a_memory(ask):
+    Path("flux.csv").write_text("0.001,1\n100,1e-5\n")
+    run = ["0 Z", "--pulses", "X", "--mode", "kick", "--sequences", "suzuki2", "--steps", "8", "--json"]
+    drift = ask(*run, "--time", "10", "--noise", "{operator: 0.5 Z, rms: 3.6, memory: 25}", "--T2-star", "1")
+    assert error(drift) == pytest.approx(7.762863e-2, rel=1e-6)
+    for table in ("flux.csv", "[[0.001, 1], [100, 1e-5]]"):
+        printed = ask(*run, "--time", "50", "--noise", f"{{operator: 0.5 Z, spectrum: {table}}}")
+        assert error(printed) == pytest.approx(1.038e-2, rel=0.02) and "an rms of 0.0656" in printed
+    assert ask(*QUESTION, "--no", "--sequences", "echo") == ask(
+        *QUESTION, "--no-backward", "--sequences", "echo"
+    )
+
+
 def test_a_coincidence_is_marked_beside_its_leakage(ask):
     spins = ["Z0 Z1 + 0.8 Z1 Z2 + 0.4 X1 X2 + 0.3 X0 + 0.2 Y1", "--reflection", "ZZZ", "--mode", "kick"]
     goal = ["--time", "5", "--tolerance", "1e-2", "--observable", "Z2", "--state", "000"]

@@ -9,6 +9,8 @@ from contextlib import chdir
 from pathlib import Path
 from types import SimpleNamespace
 
+import dephasing
+import numpy as np
 import pytest
 from checkout import ROOT, Checkout
 
@@ -145,3 +147,28 @@ def test_stated_steps_need_no_plan(tmp_path):
     assert zeno.load_result(folder / "steps.nc").error.values[0] == pytest.approx(expected.error.values)
     assert not (folder / "plan.nc").exists()
     assert "decoherence" not in text_of(project / "report/studies/stated.html").lower()
+
+
+def test_each_noise_gets_its_share_and_its_filter(answered):
+    Path("flux.csv").write_text("omega,S\n0.1,0.01\n10,1e-4\n")
+    noise = [{"operator": "0.5 Z", "spectrum": "flux.csv"}, {"operator": "0.5 Z", "rms": 0.2, "memory": 9}]
+    asked = {"hamiltonian": "0 Z", "pulses": ["X"], "mode": "kick", "time": 3, "tolerance": 0.01}
+    found = answered(asked | {"noise": noise, "T2_star": 5, "T2": 500, "sequences": ["suzuki2"]})
+    assert found.data["plan"].steps[0] == 1 and "the spectrum has an rms of 0.0459" in found.output
+
+    def infidelity(rms):
+        drift = dephasing.phase_variance([(rms, 9, 0)], dephasing.echoes(3, 2))
+        flux = -2 * np.log1p(-2 * dephasing.under_spectrum([(0.1, 0.01), (10, 1e-4)], 3, 2))
+        return dephasing.infidelity(2 * 3 / 500 + flux + drift)
+
+    adds = dict(re.findall(r"^(\w[\w ]*)\|(\S+?)\|-?\d+%", found.page, re.MULTILINE))
+    assert float(adds["decoherence"]) == pytest.approx(dephasing.infidelity(2 * 3 / 500), rel=0.005)
+    assert float(adds["noise 0"]) == pytest.approx(infidelity(0) - float(adds["decoherence"]), rel=0.05)
+    assert float(adds["noise 1"]) == pytest.approx(infidelity(0.2) - infidelity(0), rel=0.01)
+    assert abs(float(adds["T2_star of qubit 0"])) < 1e-6  # the echo undoes it
+    assert Path("figures/studies/a/spectrum.png").is_file() and "noise 1, 0.2; T2_star" in found.page
+
+
+def test_a_page_for_constant_noise_and_measurements(answered):
+    found = answered(SPINS | {"tolerance": 1e-3, "noise": [{"operator": "X0", "rms": 0.1}]})
+    assert found.data["plan"].met[0] and "what suzuki2 lets through" in found.page

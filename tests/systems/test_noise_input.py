@@ -57,6 +57,7 @@ def test_what_numpy_writes(tmp_path):
         ("1,2\n3,4,5\n", "line 2: expected two numbers, ω and S.ω., found 3"),
         ("1,2\nx,4\n", "line 2: expected a finite number, found 'x'"),
         ("O.1,2\n3,4\n", "line 1: expected a finite number, found 'O.1'"),
+        ("omega,S\n,2\n3,4\n5,6\n", "line 2: expected a finite number, found an empty cell"),
         ("nan,2\n3,4\n", "line 1: expected a finite number"),
         ("1,2\n3,-40\n", "line 2: S: expected 0 or a number .* not its logarithm or decibels"),
         ("-1,2\n1,2\n", "line 1: ω: expected 0 or a number"),

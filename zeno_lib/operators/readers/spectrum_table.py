@@ -62,9 +62,9 @@ def _check_length(rows: int) -> None:
 
 
 def _is_title(line: Line) -> bool:
-    """A row with a slip in one of its two numbers is none, and so is refused."""
-    found = cells.split(line, cells.separator(line.text)).cells
-    return not any(map(cells.is_number, found if len(found) == 2 else found[:1]))
+    """A line that begins or ends with a number is none, so a row with a slip in one of its two is refused."""
+    words = re.findall(r"[^\s,;|\"]+", line.text)
+    return not any(map(cells.is_number, words[:1] + words[-1:]))
 
 
 def _of_text(text: str) -> tuple[np.ndarray, list[str]]:
