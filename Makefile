@@ -19,7 +19,7 @@ QUICK_TESTS := tests/systems tests/sequences tests/theory tests/display tests/te
 MINIMUM_TOOLS := 'pytest>=8' 'pytest-xdist>=3.5' 'mpmath>=1.3' 'nbclient>=0.10' 'qutip>=5.0.4' \
 	'qiskit-aer>=0.17' 'qiskit-qasm3-import>=0.5.1'
 
-.PHONY: all test test-quick coverage lint docs test-wheel test-minimum test-peers test-giac test-cluster bench clean
+.PHONY: all test test-quick coverage lint docs test-wheel test-minimum peers test-peers test-giac test-cluster bench clean
 
 all: .venv/run.stamp
 	@$(RUN) zeno run $(ARGS) $(if $(CORES),--cores $(CORES))
@@ -55,9 +55,11 @@ test-minimum: .venv/dev.stamp
 	.venv/minimum/bin/pytest --numprocesses 2 $(MINIMUM_TESTS)
 
 # The libraries whose operators are read, and filter_functions. Some need an older pandas, and so an environment.
-test-peers: .venv/dev.stamp
+peers: .venv/dev.stamp
 	$(RUN) uv venv --quiet --allow-existing --python "$(BIN)/python" .venv/peers
 	$(RUN) uv pip install --quiet --native-tls --python .venv/peers --constraint constraints-peers.txt --group peers --editable .
+
+test-peers: peers
 	.venv/peers/bin/pytest -m peers tests/operators/test_peers.py tests/evolution/test_filter_functions.py
 
 test-giac: .venv/dev.stamp
@@ -66,8 +68,9 @@ test-giac: .venv/dev.stamp
 test-cluster: .venv/dev.stamp
 	$(RUN) bash tests/cluster/with-slurm.sh pytest -m cluster
 
-bench: .venv/dev.stamp
+bench: peers
 	$(RUN) python -m benchmarks
+	.venv/peers/bin/python -m benchmarks spectra
 
 clean: .venv/run.stamp
 	@$(RUN) zeno clean

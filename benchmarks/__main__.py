@@ -3,7 +3,7 @@
 import argparse
 import importlib
 import platform
-from importlib.metadata import version
+from importlib.metadata import distributions
 
 from benchmarks import threads
 
@@ -23,9 +23,10 @@ CASES = (
     "command",
     "plans",
     "noise",
-    "spectra",
     "workflow",
 )
+# These need the environment that `make peers` sets up, and run only when they are named.
+WITH_PEERS = ("spectra",)
 PACKAGES = (
     "numpy",
     "scipy",
@@ -40,15 +41,17 @@ PACKAGES = (
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Run the benchmarks.")
-    parser.add_argument("cases", nargs="*", metavar="case", help=f"any of {', '.join(CASES)}; default all")
+    known = CASES + WITH_PEERS
+    parser.add_argument("cases", nargs="*", metavar="case", help=f"any of {', '.join(known)}")
     names = parser.parse_args().cases or CASES
-    if unknown := [name for name in names if name not in CASES]:
-        parser.error(f"unknown case {unknown[0]!r}; expected one of {', '.join(CASES)}")
+    if unknown := [name for name in names if name not in known]:
+        parser.error(f"unknown case {unknown[0]!r}; expected one of {', '.join(known)}")
     threads.allow(1)
     print(
         f"{platform.machine()}, Python {platform.python_version()}, one thread and CPU seconds unless stated"
     )
-    print(", ".join(f"{package} {version(package)}" for package in PACKAGES))
+    installed = {each.name.lower().replace("_", "-"): each.version for each in distributions()}
+    print(", ".join(f"{package} {installed[package]}" for package in PACKAGES if package in installed))
     missed = []
     for name in names:
         case = importlib.import_module(f"benchmarks.{name}")

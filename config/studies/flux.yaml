@@ -16,4 +16,5 @@ studies:
     mode: kick
     backward: false
     time: 20
+    time_unit: us
     tolerance: 0.045

@@ -12,6 +12,7 @@ studies:
     mode: kick
     backward: false
     time: 10
+    time_unit: us
     tolerance: 0.01
 
   nv-real:

@@ -273,7 +273,7 @@ def test_a_slow_check_shows_progress(ask, monkeypatch):
         return []
 
     monkeypatch.setattr("zeno_lib._progress.QUIET_SECONDS", 0.01)
-    monkeypatch.setattr("zeno_lib.studies.inputs.jumps", slowly)
+    monkeypatch.setattr("zeno_lib.systems.coherence.noise_of", slowly)
     monkeypatch.setattr(sys.stderr, "write", lambda text: "checking the input" in text and shown.set())
     assert error(ask(*SEVEN_STEPS, H, "--reflection", "ZZ")) > 0
 

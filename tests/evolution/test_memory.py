@@ -313,3 +313,24 @@ def test_the_filter_is_that_of_the_closed_form():
         dephasing.filtered(omega, dephasing.echoes(10, 8)) / 4, rel=1e-4, abs=1e-4
     )
     assert found.density.values == pytest.approx(2 * 3.6**2 * 25 / (1 + (25 * omega) ** 2))
+
+
+@pytest.mark.filterwarnings("ignore:noise 0. the fit cannot follow")
+def test_a_tail_that_is_only_in_the_fit_does_not_pass_for_a_lost_state():
+    table = [(1, 1e4), (10, 1e4), (11, 1e-3)]
+    found = echoed(qubit(Noise("0.5 Z", spectrum=table)), 2, 64)
+    assert not abs(found.error - dephasing.under_spectrum(table, 2, 64)) > found.uncertainty
+
+
+def test_a_plan_says_when_the_fit_hides_cheaper_runs():
+    table = [(1, 10), (10, 0.02)]
+    found = zeno.plan(qubit(Noise("0.5 Z", spectrum=table)), 2, 1e-5, "kick", sequences=["suzuki2"])
+    assert dephasing.under_spectrum(table, 2, int(found.operations[0]) - 2) < 1e-5
+    assert "are within the uncertainty of the spectrum's fit and count as misses" in found.summary
+
+
+def test_a_resonance_in_the_tail_of_a_constant_noise_is_not_passed_as_met():
+    """Two measurements leak 3.90e-5, by quadrature over the detuning. Shallow depths agree on 3.4e-5."""
+    system = System("2 Z + 0.01 X", reflection="Z", T2_star=2**0.5)
+    found = zeno.plan(system, 86, 3.6e-5, metric="leakage", sequences=["standard"]).isel(sequence=0)
+    assert not (found.met and found.steps == 2)

@@ -410,7 +410,7 @@ SENTENCES = {
     "says_phase": rf"Most of this error is a global phase on P, without which it is {NUMBER}\.",
     "says_sampled": rf"(?:Cheaper runs|Runs) were not all tried: from {COST} on, they were only sampled\.",
     "says_no_memory": r"Pulses and measurements cannot undo noise without a memory: T1, T2 or a jump\.",
-    "says_what_to_enter": r"If yours is slow, .* enter it as T2_star or as noise instead\.",
+    "says_what_to_enter": r"If (?:yours is slow|some of that has a memory).* as noise instead\.",
     "says_noise_left": r"The controls do not average away all of noise 0\.",
     "says_nothing_left": r"The pulses remove all of H\.",
     "says_advice": r"If ([^,]*), (?:use|compare by) (?:the metric|a larger max_failure).*",

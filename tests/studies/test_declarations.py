@@ -41,7 +41,7 @@ def test_every_key_reaches_the_library_or_is_the_studys_own():
         for each in (zeno.System, Question, zeno.extrapolate)
         for name in inspect.signature(each).parameters
     }
-    own = {"T1", "T2", "custom", "steps", "extrapolate", "grid", "time_unit", "title", "sweep"}
+    own = {"custom", "steps", "extrapolate", "grid", "time_unit", "title", "sweep"}
     assert set(KEYS) - taken == own
 
 

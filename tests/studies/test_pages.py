@@ -163,10 +163,12 @@ def test_each_noise_gets_its_share_and_its_filter(answered):
 
     adds = dict(re.findall(r"^(\w[\w ]*)\|(\S+?)\|-?\d+%", found.page, re.MULTILINE))
     assert float(adds["decoherence"]) == pytest.approx(dephasing.infidelity(2 * 3 / 500), rel=0.005)
-    assert float(adds["noise 0"]) == pytest.approx(infidelity(0) - float(adds["decoherence"]), rel=0.05)
+    assert float(adds["noise 0"]) == pytest.approx(
+        infidelity(0) - float(adds["decoherence"]), abs=float(found.data["plan"].uncertainty[0])
+    )
     assert float(adds["noise 1"]) == pytest.approx(infidelity(0.2) - infidelity(0), rel=0.01)
     assert abs(float(adds["T2_star of qubit 0"])) < 1e-6  # the echo undoes it
-    assert Path("figures/studies/a/spectrum.png").is_file() and "noise 1, 0.2; T2_star" in found.page
+    assert Path("figures/studies/a/spectrum.png").is_file() and "noise 1 has an rms of 0.2." in found.page
 
 
 def test_a_page_for_constant_noise_and_measurements(answered):

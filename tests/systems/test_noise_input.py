@@ -50,7 +50,7 @@ def test_what_numpy_writes(tmp_path):
         ("", "expected 1 to 20,000 rows of ω and S.ω., found 0"),
         (
             "f (Hz),PSD\n1,2\n",
-            "line 1: the table seems to be in Hz, but ω is angular.* multiply each frequency by 2π",
+            "line 1: the table seems to be in Hz, but ω is angular.* take ω = 2πf and S = 2π²G",
         ),
         ("# freq_MHz S\n1 2\n", "line 1: the table seems to be in MHz"),
         ("S,omega\n1,2\n", "line 1: expected ω in the first column"),

@@ -56,6 +56,7 @@ def add_to(parser: argparse.ArgumentParser) -> None:
 
 def _spelled_out(word: str) -> str:
     start, equals, value = word.partition("=")
+    start = start.replace("_", "-") if start.startswith("--") else start  # as a study spells the key
     meant = (flag for flag, least in SHORTEST.items() if flag.startswith(start) and start.startswith(least))
     return next(meant, start) + equals + value
 
@@ -78,7 +79,7 @@ def _read(name: str, value: Any) -> Any:
         return yaml.load(value, yaml.BaseLoader)
     except (yaml.YAMLError, RecursionError):
         raise InputError(
-            f"{flag_of(name)}: expected brackets that close, with commas between items"
+            f"{flag_of(name)}: expected brackets that close, with commas between items and quotes around it all"
         ) from None
 
 

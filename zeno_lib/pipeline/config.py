@@ -55,7 +55,8 @@ class _Flags(Config):
     def refuse(self, path: Iterable[str | int], cause: object) -> InputError:
         _, _, *keys = path
         flag = f"{flag_of(str(keys[0]))}: " if keys else ""
-        return InputError(" ".join(f"{flag}{cause}".splitlines()))
+        field = f"{keys[-1]}: " if keys[1:] and keys[0] == "noise" and isinstance(keys[-1], str) else ""
+        return InputError(" ".join(f"{flag}{field}{cause}".splitlines()))
 
 
 def whole_schema(root: Path) -> Schema:
@@ -157,7 +158,10 @@ def _number(text: str) -> int | float | str:
 
 def _near(key: str, known: Collection[str]) -> list[str]:
     spelled = {each.lower(): each for each in known}
-    return [spelled[near] for near in difflib.get_close_matches(key.lower()[:100], spelled, 1, LIKENESS)]
+    return [
+        spelled[near]
+        for near in difflib.get_close_matches(key.lower().replace("*", "_star")[:100], spelled, 1, LIKENESS)
+    ]
 
 
 def _with_guess(key: str, known: Collection[str]) -> str:

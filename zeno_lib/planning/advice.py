@@ -249,6 +249,19 @@ def _other_metrics(plan: _First) -> Iterator[str]:
         )
 
 
+def _doubts(table: xr.Dataset, plan: _First) -> Iterator[str]:
+    """What noise with a memory has left undecided, where that could change the advice."""
+    causes = {
+        "unconverged_from": "did not converge",
+        "blurred_from": "are within the uncertainty of the spectrum's fit",
+    }
+    for name, cause in causes.items():
+        if (operations := table.attrs.get(name, math.inf)) < (plan.operations if plan.met else math.inf):
+            yield f"Some runs, from {plan.cost(operations)} on, {cause} and count as misses."
+    if table.attrs.get("idle_at_least", math.inf) <= np.fmax(plan.tolerance, plan.error):
+        yield "Doing nothing could not be compared, as that calculation did not converge."
+
+
 def _limits(table: xr.Dataset, plan: _First) -> Iterator[str]:
     if plan.has("removed_within_p"):
         yield (
@@ -260,12 +273,7 @@ def _limits(table: xr.Dataset, plan: _First) -> Iterator[str]:
     if not settled and plan.untried_from < (plan.operations if plan.met else math.inf):
         runs = "Cheaper runs" if plan.met else "Runs"
         yield f"{runs} were not all tried: from {plan.cost(plan.untried_from)} on, they were only sampled."
-    if not settled and table.attrs.get("unconverged_from", math.inf) < (
-        plan.operations if plan.met else math.inf
-    ):
-        yield f"Some runs, from {plan.cost(plan.unconverged_from)} on, did not converge and count as misses."
-    if table.attrs.get("idle_at_least", math.inf) <= np.fmax(plan.tolerance, plan.error):
-        yield "Doing nothing could not be compared, as that calculation did not converge."
+    yield from [] if settled else _doubts(table, plan)
     if not settled and plan.has("choices_tried"):
         yield f"Only {plan.choices_tried} subsets and orders of the pulses were tried, fewest pulses first."
     if plan.has("left_out"):

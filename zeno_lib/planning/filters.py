@@ -24,7 +24,7 @@ from zeno_lib.systems.tiers import Tiers
 # The frequencies reach from this factor below 1/t to this factor above the fastest pulses or lines.
 BELOW, ABOVE = 10, 10
 # So many are spaced evenly in ln ω, and so many are multiples of the rate of the steps, where peaks lie.
-SPACED, HARMONICS = 400, 64
+SPACED, HARMONICS = 800, 64
 # The noise that probes the filter turns the state by about this many radians, so that the metric is linear.
 PROBING = 0.01
 

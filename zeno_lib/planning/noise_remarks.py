@@ -40,17 +40,24 @@ def limits(ranked: list[Search]) -> Attributes:
     return found
 
 
-def unconverged(searches: list[Search]) -> Attributes:
-    """The operations of the cheapest run that did not converge, and is not plainly hopeless."""
-    operations = [each.operations(steps) for each in searches for steps in each.trials.undecided()]
-    return {"unconverged_from": min(operations)} if operations else {}
+def in_doubt(searches: list[Search]) -> Attributes:
+    """The operations of the cheapest run that may meet the goal but did not converge, or has a rough fit."""
+    found = {
+        "unconverged_from": [each.operations(n) for each in searches for n in each.trials.undecided()],
+        "blurred_from": [each.operations(n) for each in searches for n in each.trials.blurred()],
+    }
+    return {name: min(operations) for name, operations in found.items() if operations}
 
 
 def sentences(found: Mapping[str, Any]) -> Iterator[str]:
     """From a result's attributes."""
     if found.get("limited_by_jumps"):
         yield "Pulses and measurements cannot undo noise without a memory: T1, T2 or a jump."
-        yield "If yours is slow, such as a drift or 1/f noise, enter it as T2_star or as noise instead."
+        yield (
+            "If some of that has a memory after all, enter it as noise instead."
+            if "noises" in found
+            else "If yours is slow, such as a drift or 1/f noise, enter it as T2_star or as noise instead."
+        )
     if names := found.get("noise_left"):
         yield f"The controls do not average away all of {names}."
     if rms := found.get("spectrum_rms"):

@@ -141,7 +141,7 @@ def answer(question: Question) -> xr.Dataset:
         if request.runs[0].noise or not any_met or least_idle_excess <= 1:
             table.attrs |= remarks.doing_nothing(free)
         _add_remarks(table, rows, free, found)
-        table.attrs |= noise_remarks.unconverged(found.candidates)
+        table.attrs |= noise_remarks.in_doubt(found.candidates)
         if request.runs[0].noise and not (any_met or free.met_at or table.attrs.get("off_target")):
             table.attrs |= noise_remarks.limits([each.search for each in rows])
     table.attrs["summary"] = summary(table)

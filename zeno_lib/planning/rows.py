@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from zeno_lib.evolution.probe import Point
-from zeno_lib.planning.causes import DROPPED, best_steps, is_minimum, status
+from zeno_lib.planning.causes import DROPPED, NOT_CONVERGED, best_steps, is_minimum, status
 from zeno_lib.planning.descriptions import describe
 from zeno_lib.planning.search import Search
 
@@ -39,6 +39,8 @@ def row(search: Search, leader: float) -> Row:
     steps = search.met_at or best_steps(search, trials.excess)
     wins = bool(search.met_at) and search.operations(steps) == leader
     run, point = trials.run(steps or 1), trials.reported(steps, wins) if steps else MISSING
+    if why == "met" and run.noise.has_memory and trials.goal.excess(point) > 1:  # a greater depth disagrees
+        why = NOT_CONVERGED
     cells: dict[str, str | float] = {"met": why == "met", "status": why, "steps": steps}
     cells |= {"operations": run.operations if steps else 0, "elapsed": run.elapsed if steps else np.nan}
     cells |= {"backward": run.backward, "tried": search.tried_from_one_to, "from_below": point.from_below}

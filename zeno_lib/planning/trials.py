@@ -31,6 +31,8 @@ MAX_SCALES = 20_001
 WORST_WITHIN, FINER_SCALES = 1e-4, 10
 # A depth may cost this many times as much as those which every value needs.
 DEEPER = 4
+# The truncation is an estimate, so a run is taken deeper until it meets the goal by this many times that.
+CAUTION = 10
 
 
 def ball_cost(system: System, run: Run) -> float:
@@ -84,6 +86,8 @@ class Trials:
 
         def settled(point: Point) -> bool:
             low, high = self.goal.excess(point, -1), self.goal.excess(point)
+            if high <= 1 < (point.error + CAUTION * point.truncation) / self.goal.tolerance:
+                return False
             return not low <= 1 < high or (high - low <= LEVEL and ball_cost(self.system, run) > SHARE)
 
         point = evaluate(self.system, run, "auto", probe, settled, self._budget(run.steps))
@@ -117,6 +121,13 @@ class Trials:
     def undecided(self) -> list[int]:
         """The counts that did not converge, and for all that is known may meet the goal."""
         return [n for n, point in self.points.items() if not point.converged and self.excess[n].low <= 1]
+
+    def blurred(self) -> list[int]:
+        """The counts that miss the goal only by what the fit of a spectrum leaves uncertain."""
+        rough = (n for n, point in self.points.items() if point.misfit > point.uncertainty / 2)
+        return [
+            n for n in rough if self.goal.excess(self.points[n], -1) <= 1 < self.goal.excess(self.points[n])
+        ]
 
     def confirmed(self, steps: int) -> Bounds:
         """The excess over the whole goal, of a count that meets it as stated."""
@@ -196,11 +207,11 @@ class Trials:
         return evaluate(self.system, run, "auto", self.probe, lambda p: p.resolved and p.bits >= point.bits)
 
     def _deeper(self, point: Point, run: Run, wins: bool) -> Point:
-        """To the digits that are printed, if the run `wins` or is cheap, and the verdict stays as it is."""
+        """To the digits that are printed, if the run `wins` or is cheap."""
         is_cheap = self.cost(run.steps) <= SHARE / 4 and not point.misfit
         if point.legible or not (wins or is_cheap):
             return point
         budget = self._budget(run.steps) if wins else SHARE / 4
         finer = evaluate(self.system, run, "auto", self.probe, lambda p: p.legible, budget)
-        agrees = (self.goal.excess(finer) <= 1) == (self.goal.excess(point) <= 1)
-        return finer if agrees and finer.uncertainty < point.uncertainty else point
+        now_meets = self.goal.excess(finer) <= 1 < self.goal.excess(point)  # too late for the search
+        return finer if finer.uncertainty < point.uncertainty and not now_meets else point

@@ -50,12 +50,11 @@ def operations(drawn: Drawn) -> Figure:
     plan, table = drawn.data["plan"], drawn.data["curves"]
     figure, (ax,) = drawn.panels(_title(plan), height=3.8)
     plot_errors(table.assign_attrs(plan.attrs), legend=False, ax=ax)
-    if "noiseless_error" in table:
-        for name in table.sequence.values:
-            row, colour = table.sel(sequence=name), looks.look_of(name, ax)["color"]
-            if row.noiseless_error.max() > NOISY_DEPTH * plan.tolerance:
-                ax.plot(row.operations, row.noiseless_error, ":", color=colour, linewidth=1)
-        ax.plot([], [], ":", color="0.35", linewidth=1, label="without noise")
+    for name in table.sequence.values if "noiseless_error" in table else []:
+        row, colour = table.sel(sequence=name), looks.look_of(name, ax)["color"]
+        if row.noiseless_error.max() > NOISY_DEPTH * plan.tolerance:
+            ax.plot(row.operations, row.noiseless_error, ":", color=colour, linewidth=1)
+            ax.plot([], [], ":", color="0.35", linewidth=1, label="without noise")
     if "noiseless_error" in table and np.isfinite(plan.idle_error):
         ax.axhline(plan.idle_error, label="doing nothing", color="0.35", linestyle="-.", linewidth=0.8)
     if plan.operations[0] and plan.error[0] > 0:
@@ -64,6 +63,8 @@ def operations(drawn: Drawn) -> Figure:
     low, high = ax.get_ylim()
     depth = NOISY_DEPTH if "noiseless_error" in table else DEPTH
     ax.set_ylim(max(low, min(plan.tolerance, high) * depth), min(high, max(5, 2 * plan.tolerance)))
+    if plan.operations[0] and plan.met[0] and plan.error[0] < (bottom := ax.get_ylim()[0]):
+        ax.plot(plan.operations[0], bottom, "kv", clip_on=False, label="its error is below the axis")
     legend(figure, 4)
     return figure
 
@@ -73,39 +74,41 @@ def spectrum(drawn: Drawn) -> Figure:
     plan, table = drawn.data["plan"], drawn.data["curves"]
     count = counted(int(plan.steps[0]), "period" if "peak" in plan else "step")
     run = f"{plan.sequence.values[0][: marks.NAME_SHOWN]} with {count}"
-    figure, (above, below) = drawn.panels("Spectrum", f"Filter of {run}", height=2.3, columns=1)
-    below.sharex(above)
-    for at, name in enumerate(table.noise.values[:MOST_NOISES]):
-        noise, colour = table.sel(noise=name), f"C{at}"
-        if noise.density.any():
-            above.plot(table.omega, noise.density.where(noise.density > 0), color=colour, label=name)
-        else:
-            place = max(float(noise.frequency), float(table.omega[0]))
-            above.plot(
-                place,
-                0.95 - 0.07 * at,
-                "^",
-                color=colour,
-                label=name,
-                transform=above.get_xaxis_transform(),
-                clip_on=False,
-            )
-        passed = noise["filter"].dropna("omega")
-        below.plot(passed.omega, passed, color=colour, linewidth=1)
-    above.set(xscale="log", yscale="log", ylabel="S(ω)", xlim=table.omega[[0, -1]])
-    if not table.density.any():
-        above.set(yscale="linear", yticks=[])
-    below.set(xlabel="angular frequency ω", ylabel=f"{metric_noun(plan.metric)} / rms²")
+    titles = ["Spectrum"] * bool(table.density.any()) + [f"Filter of {run}"]
+    figure, axes = drawn.panels(*titles, height=2.3 if titles[1:] else 2.8, columns=1)
+    noises = [table.sel(noise=name) for name in table.noise.values[:MOST_NOISES]]
+    _spectra(axes[0], noises)
+    _filters(axes[-1], noises)
+    for ax in axes:
+        ax.set(xscale="log", yscale="log", xlim=table.omega[[0, -1]])
     if (top := float(table["filter"].max())) > 0:
-        below.set(
-            yscale="log",
-            ylim=(
-                max(FILTER_DEPTH * top, float(table["filter"].where(table["filter"] > 0).min()) / 3),
-                3 * top,
-            ),
-        )
-    legend(figure, 4)
+        least = float(table["filter"].where(table["filter"] > 0).min())
+        axes[-1].set_ylim(max(FILTER_DEPTH * top, least / 3), 3 * top)
+    axes[0].set_ylabel("S(ω)")
+    axes[-1].set(xlabel="angular frequency ω", ylabel=f"{metric_noun(plan.metric)} / rms²")
+    legend(figure, 2)
     return figure
+
+
+def _spectra(ax: Axes, noises: list[xr.Dataset]) -> None:
+    """A noise that never forgets has all its weight at one ω, and gets a mark there."""
+    for at, noise in enumerate(noises):
+        name, frequency = noise.noise.item(), float(noise.frequency)
+        if noise.density.any():
+            ax.plot(noise.omega, noise.density.where(noise.density > 0), color=f"C{at}", label=name)
+        else:
+            place = max(frequency, 1.1 * float(noise.omega[0])), 0.93 - 0.07 * at
+            look: looks.Style = {"color": f"C{at}", "label": f"{name}: all at ω = {frequency:.3g}"}
+            ax.plot(*place, "^" if frequency else "<", transform=ax.get_xaxis_transform(), **look)
+
+
+def _filters(ax: Axes, noises: list[xr.Dataset]) -> None:
+    """Noises with the same operator share one."""
+    for at, noise in enumerate(noises):
+        alike = [each for each in noises if each["filter"].variable.equals(noise["filter"].variable)]
+        if alike[0] is noise:
+            passed, names = noise["filter"].dropna("omega"), [each.noise.item() for each in alike]
+            ax.plot(passed.omega, passed, color=f"C{at}", linewidth=1, label=f"filter for {', '.join(names)}")
 
 
 def steps(drawn: Drawn) -> Figure:

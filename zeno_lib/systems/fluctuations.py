@@ -39,8 +39,9 @@ class Noise:
             constant during a run, and differs from run to run.
         frequency: The angular frequency of a line.
         spectrum: Rows of ω and S(ω), or a file of them. ω is angular, in the units of H, and
-            ⟨b²⟩ = (1/π)∫₀^∞ S dω. So multiply hertz by 2π, and halve a one-sided density. S is a power law
-            between rows, flat below the first, and falls as ω⁻² above the last.
+            ⟨b²⟩ = (1/π)∫₀^∞ S dω. From a one-sided G(f) in Hz²/Hz, take ω = 2πf and S = 2π²G, and
+            multiply both by your unit of time in seconds. S is a power law between rows, flat below the
+            first, and falls as ω⁻² above the last.
 
     Attributes:
         rms: The root of ⟨b²⟩. For a spectrum, check that it is what you expect.
@@ -108,7 +109,7 @@ class Fluctuation:
                 f"{self.name}: the fit cannot follow the spectrum near ω = {found.worst:.3g}, so errors "
                 "will be less certain. It follows slopes from 0 to −2 and a few smooth lines. "
                 "Give any other line as a noise of its own, and average rows that scatter",
-                stacklevel=2,
+                stacklevel=1,
             )
         return found
 

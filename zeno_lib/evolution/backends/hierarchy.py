@@ -16,7 +16,7 @@ import numpy as np
 from zeno_lib._checks import InputError
 from zeno_lib.evolution.backends.base import Backend
 from zeno_lib.evolution.metrics import Observable
-from zeno_lib.evolution.probe import Point, Probe
+from zeno_lib.evolution.probe import ZERO, Point, Probe
 from zeno_lib.evolution.run import Run
 from zeno_lib.systems.fluctuations import Fluctuation
 from zeno_lib.systems.spectra import Term
@@ -25,8 +25,9 @@ from zeno_lib.systems.tiers import Tiers
 
 # No value is given without this depth, so it sets the limit on size.
 LEAST_DEPTH = 2
-# A value has converged once the depths leave it uncertain by no more than this share.
-SETTLED = 0.1
+# A value has converged once the depths leave it uncertain by no more than this share, or by the second while
+# the depth is less than the state needs.
+SETTLED, SETTLED_IF_SHALLOW = 0.1, 0.005
 # The noise is strong if a value differs from that of first order by more than this share.
 STRONG = 0.5
 # A constant noise is kept apart from the rest if it lifts the state to a mean n above this.
@@ -62,11 +63,12 @@ def _is_constant(term: Term) -> bool:
     return not (term.rate or term.frequency)
 
 
-def _is_too_shallow(expanded: Run) -> bool:
+def _is_shallow(expanded: Run) -> bool:
     """Below the height of the state, estimates can agree with each other and all be wrong."""
     tiers = expanded.noise.tiers
-    shared = ((noise, term) for noise, terms in tiers.noises for term in terms if term not in tiers.apart)
-    return tiers.depth < sum(_height(expanded, *each) for each in shared)
+    return tiers.depth < sum(
+        _height(expanded, noise, term) for noise, terms in tiers.noises for term in terms
+    )
 
 
 def expansions(system: System, run: Run, refined: bool = False, with_misfit: bool = False) -> Iterator[Run]:
@@ -116,26 +118,28 @@ def _numbers(points: list[Point]) -> np.ndarray:
     return np.array([np.where(np.isnan(values), errors, errors[-1] + values - values[-1]), failures])
 
 
-def _judged(points: list[Point], memoryless: Point, probe: Probe, too_shallow: bool) -> Point:
+def _judged(points: list[Point], memoryless: Point, probe: Probe, is_shallow: bool) -> Point:
     """The last, with the truncation added to its round-off, or else one that has not converged.
 
     A second order is about the square of the first, which is what the noise adds to the `memoryless` run.
     """
     last, (errors, failures), error = points[-1], _numbers(points), math.inf
     agreed = np.ptp(errors) <= AGREED * last.error + last.uncertainty
-    if len(points) > LEAST_DEPTH and (agreed or not too_shallow):
-        squares = np.diff(_numbers([memoryless, last])).ravel() ** 2
+    share = SETTLED_IF_SHALLOW if is_shallow and not agreed else SETTLED
+    if len(points) > LEAST_DEPTH:
+        squares = _moved(memoryless, last) ** 2
         scale = probe.metric.size if isinstance(probe.metric, Observable) else 1
         error = _truncation(errors, last.uncertainty, squares[0] / (scale or 1))
         failure = _truncation(failures, last.failure_uncertainty, squares[1])
         limits = (
-            max(SETTLED * last.error, last.uncertainty),
-            max(SETTLED * last.failure_probability, last.failure_uncertainty),
+            max(share * last.error, last.uncertainty),
+            max(share * last.failure_probability, last.failure_uncertainty),
         )
         if error <= limits[0] and failure <= limits[1]:
             return replace(_less_certain(last, error, failure), truncation=error)
     halved = np.min([each.error / 2 - each.uncertainty for each in (points[0], *points[-3:])])
-    least = np.nanmax([0, halved if len(points) > 1 else 0, last.error - last.uncertainty - 2 * error])
+    nearly = last.error - last.uncertainty - 2 * error if share == SETTLED else 0
+    least = np.nanmax([0, halved if len(points) > 1 else 0, nearly])
     return replace(NOT_CONVERGED, at_least=float(least))
 
 
@@ -191,9 +195,9 @@ class Hierarchy(Backend):
             if cost >= limit:
                 break
             points.append(self._solver(expanded).point(expanded, probe))
-            found, work = _judged(points, memoryless, probe, _is_too_shallow(expanded)), work + cost
+            found, work = _judged(points, memoryless, probe, _is_shallow(expanded)), work + cost
             if found.converged:
-                misfit = misfit or self._misfit(run, probe, points[:-1], refined)
+                misfit = misfit or self._misfit(run, probe, memoryless, points, refined)
                 is_deep_enough = _is_deep_enough(found, points[-1], misfit)
                 found = replace(
                     _less_certain(found, misfit.error, misfit.failure_probability), misfit=misfit.error
@@ -202,16 +206,28 @@ class Hierarchy(Backend):
                     break
         return replace(found, work=work + (misfit.work if misfit else 0))
 
-    def _misfit(self, run: Run, probe: Probe, points: list[Point], refined: bool) -> Point:
-        """Its error and failure probability are how far the envelopes move those of the last point."""
+    def _misfit(self, run: Run, probe: Probe, memoryless: Point, points: list[Point], refined: bool) -> Point:
+        """Its error and failure probability are how far the misfit of the spectra may move the last point's.
+
+        The envelopes are added at the depth before. But an error that has saturated hardly rises, however far
+        it would fall with less noise. So it may also lose the share that the envelopes are of first order.
+        """
         if not any(each.spectrum for each in run.noise.fluctuations):
             return Point(0.0, 0.0)
-        changed = list(islice(expansions(self._system, run, refined, with_misfit=True), len(points)))
+        changed = list(islice(expansions(self._system, run, refined, with_misfit=True), len(points) - 1))
         while changed[1:] and self._cost_at(changed[-1]) == math.inf:  # an envelope can have more terms
             changed.pop()
-        pair = [points[len(changed) - 1], self._solver(changed[-1]).point(changed[-1], probe)]
-        error, failure = np.abs(np.diff(_numbers(pair))).ravel().tolist()
-        return Point(error, 0.0, failure, work=self._cost_at(changed[-1]))
+        first, deep = (self._solver(each).point(each, probe) for each in (changed[0], changed[-1]))
+        share = np.fmin(1, _moved(points[0], first) / np.fmax(ZERO, _moved(memoryless, points[0])))
+        moved = np.fmax(_moved(points[len(changed) - 1], deep), share * _moved(memoryless, points[-1]))
+        return Point(
+            float(moved[0]), 0.0, float(moved[1]), work=self._cost_at(changed[0]) + self._cost_at(changed[-1])
+        )
+
+
+def _moved(before: Point, after: Point) -> np.ndarray:
+    """How far the error did, and the failure probability."""
+    return np.abs(np.diff(_numbers([before, after]))).ravel()
 
 
 def _is_deep_enough(found: Point, last: Point, misfit: Point) -> bool:

@@ -85,7 +85,8 @@ def _check_title(title: Line) -> None:
     if (unit := _HERTZ.search(title.text)) and not _ANGULAR.search(title.text[: unit.start()]):
         raise InputError(
             f"line {title.number}: the table seems to be in {unit[0]}, but {CONVENTION}; "
-            "multiply each frequency by 2π, halve a one-sided density, and name the column ω or omega"
+            "from a one-sided G(f) in Hz²/Hz, take ω = 2πf and S = 2π²G, multiply both by your unit of time in "
+            "seconds, and name the first column omega"
         )
     if _DENSITY_FIRST.match(title.text):
         raise InputError(f"line {title.number}: expected ω in the first column, and S(ω) in the second")
@@ -94,7 +95,8 @@ def _check_title(title: Line) -> None:
 def _numbers(row: cells.Row) -> list[float]:
     with located(f"line {row.line}"):
         if len(row.cells) != 2:
-            raise InputError(f"expected two numbers, ω and S(ω), found {len(row.cells)}")
+            hint = "; remove the other columns" if len(row.cells) > 2 else ""
+            raise InputError(f"expected two numbers, ω and S(ω), found {len(row.cells)}{hint}")
         values = [numerals.number(cell) for cell in row.cells]
         if any(value.imag for value in values):
             raise refuse("ω and S(ω)", "real numbers", row.cells)

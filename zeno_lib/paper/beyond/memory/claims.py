@@ -54,14 +54,14 @@ CLAIMS = [
         "Noise with a memory",
         r"If the coupling is a noise, which does not reverse with $H$, the leakage of suzuki4 falls only as "
         r"$1/N$ with measurements, and not at all without. The forward sequence suzuki2 keeps its order "
-        r"under a constant noise. If the noise forgets, suzuki2 and udd4 leak as $1/N^2$.",
+        r"under a constant noise. With an exponential memory, suzuki2 and udd4 leak as $1/N^2$.",
         ("reversal",),
         "reversal",
         _reversal,
         remark="This limits the paper's method, and contradicts none of its statements: they assume that all "
-        "of H can be reversed. The forward sequences lose order too once the noise forgets, as the ω⁻² tail "
-        "of its spectrum is too fast for any step.",
+        "of H can be reversed. The forward sequences lose order too under an exponential memory, whose "
+        "spectrum has a tail ω⁻² that no step outruns. A steeper spectrum would do them less harm.",
         standing="measured",
-        title="Suzuki's higher orders are lost to noise that does not reverse",
+        title="Noise that does not reverse spoils suzuki4",
     ),
 ]

@@ -38,7 +38,7 @@ def reversal(data: Data) -> Figure:
     for mode, title in (("projective", "With measurements"), ("kick", "Reflections alone")):
         noisy, fixed = (table.sel(mode=mode, origin=each) for each in ("noise with memory 2", "part of H"))
         drawn = curves(noisy, "steps") + curves(fixed, "steps", label=lambda row: "", **DOTTED)
-        drawn.append(lambda ax: ax.plot([], [], "k:", label="coupling within H"))
+        drawn.append(lambda ax: ax.plot([], [], "k:", label="no noise: coupling within H"))
         shown.append(Panel(title, STEPS, "leakage", drawn))
     figure = log_log(*shown, share_y=True, height=3)
     figure.axes[0].set_ylim(LEAKAGES)
