@@ -174,3 +174,4 @@ def test_each_noise_gets_its_share_and_its_filter(answered):
 def test_a_page_for_constant_noise_and_measurements(answered):
     found = answered(SPINS | {"tolerance": 1e-3, "noise": [{"operator": "X0", "rms": 0.1}]})
     assert found.data["plan"].met[0] and "what suzuki2 lets through" in found.page
+    assert found.data["curves"]["filter"].max() > 0.1  # the runs that are discarded count

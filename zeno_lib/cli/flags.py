@@ -79,7 +79,7 @@ def _read(name: str, value: Any) -> Any:
         return yaml.load(value, yaml.BaseLoader)
     except (yaml.YAMLError, RecursionError):
         raise InputError(
-            f"{flag_of(name)}: expected brackets that close, with commas between items and quotes around it all"
+            f"{flag_of(name)}: expected brackets that close, with commas between items, all in quotes"
         ) from None
 
 

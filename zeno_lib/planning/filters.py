@@ -5,7 +5,6 @@ measurements and real pulses too. The filter only explains an answer, and no err
 """
 
 import math
-from dataclasses import replace
 
 import numpy as np
 import xarray as xr
@@ -44,6 +43,11 @@ def _frequencies(system: System, run: Run) -> np.ndarray:
     return omega[(spaced[0] <= omega) & (omega <= spaced[-1])]
 
 
+def _adds_discards(run: Run, probe: Probe) -> bool:
+    """An error among the runs that are kept does not show a leak, though the goal counts it."""
+    return run.protocol.discards and probe.metric.limits_discards
+
+
 def filter_of(system: System, run: Run, probe: Probe, noise: Fluctuation, omega: np.ndarray) -> np.ndarray:
     """NaN where it is lost in round-off, or would take too long. The run's other noise is left out."""
     variance, found = (PROBING / (run.elapsed * (noise.gap or 1))) ** 2, np.full(len(omega), np.nan)
@@ -61,14 +65,17 @@ def filter_of(system: System, run: Run, probe: Probe, noise: Fluctuation, omega:
     places = np.unique(np.linspace(0, len(omega) - 1, min(len(omega), int(affordable))).round().astype(int))
     for at in tracked(f"filter of {noise.name}", places.tolist()):
         point = solver.point(with_line(variance, omega[at]), probe)
-        added = abs(point.error - without.error)
-        found[at] = added / variance if added > point.uncertainty + without.uncertainty else 0
+        added, roundoff = abs(point.error - without.error), point.uncertainty + without.uncertainty
+        if _adds_discards(run, probe):
+            added += abs(point.failure_probability - without.failure_probability)
+            roundoff += point.failure_uncertainty + without.failure_uncertainty
+        found[at] = added / variance if added > roundoff else 0
     return found
 
 
 def filters(system: System, run: Run, probe: Probe) -> xr.Dataset:
     """For each noise with a memory, its spectrum as it was stated, and the filter for its operator."""
-    omega, noises, probe = _frequencies(system, run), run.noise.fluctuations, replace(probe, failure=False)
+    omega, noises = _frequencies(system, run), run.noise.fluctuations
     spectra = [
         each.spectrum.density(omega) if each.spectrum else each.stated.density(omega) for each in noises
     ]
@@ -88,7 +95,10 @@ def filters(system: System, run: Run, probe: Probe) -> xr.Dataset:
         "filter": (
             ("noise", "omega"),
             passed,
-            {"long_name": "error that a weak line adds, over its variance"},
+            {
+                "long_name": "error that a weak line adds, over its variance",
+                "with_discards": int(_adds_discards(run, probe)),
+            },
         ),
     }
     coordinates = {

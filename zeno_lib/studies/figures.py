@@ -80,12 +80,18 @@ def spectrum(drawn: Drawn) -> Figure:
     _spectra(axes[0], noises)
     _filters(axes[-1], noises)
     for ax in axes:
-        ax.set(xscale="log", yscale="log", xlim=table.omega[[0, -1]])
+        ax.set(xscale="log", xlim=table.omega[[0, -1]])
+    if table.density.any():
+        axes[0].set(yscale="log", ylabel="S(ω)")
     if (top := float(table["filter"].max())) > 0:
         least = float(table["filter"].where(table["filter"] > 0).min())
-        axes[-1].set_ylim(max(FILTER_DEPTH * top, least / 3), 3 * top)
-    axes[0].set_ylabel("S(ω)")
-    axes[-1].set(xlabel="angular frequency ω", ylabel=f"{metric_noun(plan.metric)} / rms²")
+        axes[-1].set(yscale="log", ylim=(max(FILTER_DEPTH * top, least / 3), 3 * top))
+    quantity = (
+        f"({metric_noun(plan.metric)} + failure)"
+        if table["filter"].with_discards
+        else metric_noun(plan.metric)
+    )
+    axes[-1].set(xlabel="angular frequency ω", ylabel=f"{quantity} / rms²")
     legend(figure, 2)
     return figure
 

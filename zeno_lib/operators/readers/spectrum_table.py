@@ -85,8 +85,8 @@ def _check_title(title: Line) -> None:
     if (unit := _HERTZ.search(title.text)) and not _ANGULAR.search(title.text[: unit.start()]):
         raise InputError(
             f"line {title.number}: the table seems to be in {unit[0]}, but {CONVENTION}; "
-            "from a one-sided G(f) in Hz²/Hz, take ω = 2πf and S = 2π²G, multiply both by your unit of time in "
-            "seconds, and name the first column omega"
+            "from a one-sided G(f) in Hz²/Hz, take ω = 2πf and S = 2π²G, multiply both by your unit of time "
+            "in seconds, and name the first column omega"
         )
     if _DENSITY_FIRST.match(title.text):
         raise InputError(f"line {title.number}: expected ω in the first column, and S(ω) in the second")
