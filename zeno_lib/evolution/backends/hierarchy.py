@@ -1,8 +1,7 @@
 """The back end for noise with a memory. It has the others follow the run at greater and greater depths.
 
-The first estimate is that of first order in the spectrum. Then come the depths 1, 2, 3, and on in steps. A
-shallow value can be too low or too high, and bounds nothing. So a value counts only once the estimates have
-settled, and how much they still change is its uncertainty. The fit of a spectrum adds to that.
+The first estimate is that of first order in the spectrum. Then come the depths 1, 2, 3, and on in steps,
+until `convergence.py` finds that they have settled. The fit of a spectrum adds to the uncertainty.
 """
 
 import math
@@ -14,8 +13,9 @@ from itertools import islice
 import numpy as np
 
 from zeno_lib._checks import InputError
+from zeno_lib.evolution.backends import convergence
 from zeno_lib.evolution.backends.base import Backend
-from zeno_lib.evolution.metrics import Observable
+from zeno_lib.evolution.backends.convergence import LEAST_DEPTH, NOT_CONVERGED
 from zeno_lib.evolution.probe import ZERO, Point, Probe
 from zeno_lib.evolution.run import Run
 from zeno_lib.systems.fluctuations import Fluctuation
@@ -23,24 +23,14 @@ from zeno_lib.systems.spectra import Term
 from zeno_lib.systems.system import System
 from zeno_lib.systems.tiers import Tiers
 
-# No value is given without this depth, so it sets the limit on size.
-LEAST_DEPTH = 2
-# A value has converged once the depths leave it uncertain by no more than this share, or by the second while
-# the depth is less than the state needs.
-SETTLED, SETTLED_IF_SHALLOW = 0.1, 0.005
-# The noise is strong if a value differs from that of first order by more than this share.
-STRONG = 0.5
 # A constant noise is kept apart from the rest if it lifts the state to a mean n above this.
 HIGH = 0.25
-# Whatever its strength, a noise is weak for this run if all the estimates agree to this share.
-AGREED = 0.02
 # A depth that takes so few microseconds is tried even if the run is already known to be hopeless.
 QUICK = 2000
 # The microseconds of choosing a back end for a depth, and of judging its outcome.
 OVERHEAD = 300
 # The fit of a spectrum is refined if it leaves a value uncertain by more than this share.
 ROUGH = 0.05
-NOT_CONVERGED = Point(math.nan, math.inf, math.nan, math.inf, converged=False)
 
 
 def _fastest(system: System, run: Run) -> float:
@@ -97,58 +87,6 @@ def _next_depth(tiers: Tiers) -> int:
 _tiers = lru_cache(64)(Tiers)
 
 
-def _truncation(estimates: np.ndarray, roundoff: float, second_order: float) -> float:
-    """How far the last estimate may be from the limit.
-
-    One change can be small by chance, so it is twice the larger of the last two. With strong noise the
-    estimates wander before they settle, and three changes count. At the least depth there are only two, and
-    the size that is expected of a `second_order` stands for the third.
-    """
-    changes = np.abs(np.diff(estimates))
-    if changes[-2:].max() <= roundoff:
-        return float(changes[-1])
-    if not abs(estimates[-1] - estimates[0]) <= STRONG * abs(estimates[-1]):
-        return float(2 * changes[-3:].max())
-    return float(2 * np.max([*changes[-2:], second_order if len(changes) == LEAST_DEPTH else 0]))
-
-
-def _numbers(points: list[Point]) -> np.ndarray:
-    """The errors and the failure probabilities. The error of ⟨O⟩ gets back its sign, relative to the last."""
-    errors, failures, values = np.transpose([(p.error, p.failure_probability, p.value) for p in points])
-    return np.array([np.where(np.isnan(values), errors, errors[-1] + values - values[-1]), failures])
-
-
-def _judged(points: list[Point], memoryless: Point, probe: Probe, is_shallow: bool) -> Point:
-    """The last, with the truncation added to its round-off, or else one that has not converged.
-
-    A second order is about the square of the first, which is what the noise adds to the `memoryless` run.
-    """
-    last, (errors, failures), error = points[-1], _numbers(points), math.inf
-    agreed = np.ptp(errors) <= AGREED * last.error + last.uncertainty
-    share = SETTLED_IF_SHALLOW if is_shallow and not agreed else SETTLED
-    if len(points) > LEAST_DEPTH:
-        squares = _moved(memoryless, last) ** 2
-        scale = probe.metric.size if isinstance(probe.metric, Observable) else 1
-        error = _truncation(errors, last.uncertainty, squares[0] / (scale or 1))
-        failure = _truncation(failures, last.failure_uncertainty, squares[1])
-        limits = (
-            max(share * last.error, last.uncertainty),
-            max(share * last.failure_probability, last.failure_uncertainty),
-        )
-        if error <= limits[0] and failure <= limits[1]:
-            return replace(_less_certain(last, error, failure), truncation=error)
-    halved = np.min([each.error / 2 - each.uncertainty for each in (points[0], *points[-3:])])
-    nearly = last.error - last.uncertainty - 2 * error if share == SETTLED else 0
-    least = np.nanmax([0, halved if len(points) > 1 else 0, nearly])
-    return replace(NOT_CONVERGED, at_least=float(least))
-
-
-def _less_certain(point: Point, error: float, failure: float) -> Point:
-    return replace(
-        point, uncertainty=point.uncertainty + error, failure_uncertainty=point.failure_uncertainty + failure
-    )
-
-
 class Hierarchy(Backend):
     """`solver` chooses the back end for the run at one depth, or refuses it."""
 
@@ -195,14 +133,15 @@ class Hierarchy(Backend):
             if cost >= limit:
                 break
             points.append(self._solver(expanded).point(expanded, probe))
-            found, work = _judged(points, memoryless, probe, _is_shallow(expanded)), work + cost
+            found, work = convergence.judged(points, memoryless, probe, _is_shallow(expanded)), work + cost
             if found.converged:
                 misfit = misfit or self._misfit(run, probe, memoryless, points, refined)
-                is_deep_enough = _is_deep_enough(found, points[-1], misfit)
+                is_done = convergence.is_deep_enough(found, points[-1], misfit)
                 found = replace(
-                    _less_certain(found, misfit.error, misfit.failure_probability), misfit=misfit.error
+                    convergence.less_certain(found, misfit.error, misfit.failure_probability),
+                    misfit=misfit.error,
                 )
-                if is_deep_enough or enough(found):
+                if is_done or enough(found):
                     break
         return replace(found, work=work + (misfit.work if misfit else 0))
 
@@ -218,20 +157,13 @@ class Hierarchy(Backend):
         while changed[1:] and self._cost_at(changed[-1]) == math.inf:  # an envelope can have more terms
             changed.pop()
         first, deep = (self._solver(each).point(each, probe) for each in (changed[0], changed[-1]))
-        share = np.fmin(1, _moved(points[0], first) / np.fmax(ZERO, _moved(memoryless, points[0])))
-        moved = np.fmax(_moved(points[len(changed) - 1], deep), share * _moved(memoryless, points[-1]))
+        share = np.fmin(
+            1, convergence.moved(points[0], first) / np.fmax(ZERO, convergence.moved(memoryless, points[0]))
+        )
+        moved = np.fmax(
+            convergence.moved(points[len(changed) - 1], deep),
+            share * convergence.moved(memoryless, points[-1]),
+        )
         return Point(
             float(moved[0]), 0.0, float(moved[1]), work=self._cost_at(changed[0]) + self._cost_at(changed[-1])
         )
-
-
-def _moved(before: Point, after: Point) -> np.ndarray:
-    """How far the error did, and the failure probability."""
-    return np.abs(np.diff(_numbers([before, after]))).ravel()
-
-
-def _is_deep_enough(found: Point, last: Point, misfit: Point) -> bool:
-    """Whether the truncation is about as small as the round-off of the `last` depth, or as the `misfit`."""
-    return found.uncertainty <= 2 * (last.uncertainty + misfit.error) and found.failure_uncertainty <= 2 * (
-        last.failure_uncertainty + misfit.failure_probability
-    )

@@ -44,7 +44,7 @@ CLAIMS = [
         ("antizeno",),
         "antizeno",
         _antizeno,
-        remark="This is the anti-Zeno effect of Kofman and Kurizki (Nature 405, 546). Measuring widens the "
+        remark="This is known as the anti-Zeno effect. Measuring widens the "
         "transition until it overlaps the noise.",
         standing="measured",
         title="Measuring can speed a leak up before it slows it",
