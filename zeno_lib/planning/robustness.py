@@ -18,7 +18,7 @@ from zeno_lib.planning.goal import LONGEST, SHARE
 from zeno_lib.planning.screen import Variant
 from zeno_lib.planning.search import Search
 from zeno_lib.planning.smooth import Bounds
-from zeno_lib.planning.trials import Trials
+from zeno_lib.planning.trials import LegibleTrials, Trials
 
 Attributes = dict[str, float | str]
 
@@ -111,7 +111,10 @@ def cheapest_robust(searches: list[Search], trials: Trials, steps: int) -> Searc
 
 def coincidence(trials: Trials, steps: int, searches: list[Search]) -> Attributes:
     """Whether a run meets the goal only by coincidence and, if so, the cheapest found that does not."""
-    excesses = {name: trials.goal.excess(point, -1) for name, point in _after_changes(trials, steps)}
+    changed = trials
+    if trials.first.noise.has_memory:
+        changed = LegibleTrials(trials.system, trials.first, trials.probe, trials.goal, trials.screen)
+    excesses = {name: trials.goal.excess(point, -1) for name, point in _after_changes(changed, steps)}
     found: Attributes = {**luck.verdict(excesses)}
     if found["coincidence"] and (best := cheapest_robust(searches, trials, steps)).met_at:
         found |= {"robust_sequence": best.trials.first.source.name, "robust_steps": best.met_at}

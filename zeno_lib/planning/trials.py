@@ -86,7 +86,8 @@ class Trials:
 
         def settled(point: Point) -> bool:
             low, high = self.goal.excess(point, -1), self.goal.excess(point)
-            if high <= 1 < (point.error + CAUTION * point.truncation) / self.goal.tolerance:
+            barely = high <= 1 < (point.error + CAUTION * point.truncation) / self.goal.tolerance
+            if barely or (point.truncation and low <= luck.MARGIN < high):
                 return False
             return not low <= 1 < high or (high - low <= LEVEL and ball_cost(self.system, run) > SHARE)
 
@@ -215,3 +216,10 @@ class Trials:
         finer = evaluate(self.system, run, "auto", self.probe, lambda p: p.legible, budget)
         now_meets = self.goal.excess(finer) <= 1 < self.goal.excess(point)  # too late for the search
         return finer if finer.uncertainty < point.uncertainty and not now_meets else point
+
+
+class LegibleTrials(Trials):
+    """For noise with a memory, where points are printed, and so need more depth than a decision does."""
+
+    def decided(self, run: Run, probe: Probe) -> Point:
+        return self._deeper(super().decided(run, probe), run, wins=False)
