@@ -49,7 +49,7 @@ def _adds_discards(run: Run, probe: Probe) -> bool:
 
 
 def filter_of(system: System, run: Run, probe: Probe, noise: Fluctuation, omega: np.ndarray) -> np.ndarray:
-    """NaN where it is lost in round-off, or would take too long. The run's other noise is left out."""
+    """Zero where it is lost in round-off, and NaN where it would take too long. Other noise is left out."""
     variance, found = (PROBING / (run.elapsed * (noise.gap or 1))) ** 2, np.full(len(omega), np.nan)
 
     def with_line(variance: float, frequency: float) -> Run:

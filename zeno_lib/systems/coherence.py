@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -23,7 +24,7 @@ ROUNDING = 1e-12
 def _per_qubit(system: System, key: str, stated: object, limits: list[float], limit: str = "") -> list[float]:
     """From qubit 0 on. None takes the longest time that is possible, which is the `limit`."""
     stated = stated.tolist() if isinstance(stated, np.ndarray) else stated
-    given = list(stated) if isinstance(stated, list | tuple) else [stated] * len(limits)
+    given = list(stated) if isinstance(stated, list | tuple | Iterator) else [stated] * len(limits)
     if len(given) != len(limits):
         raise InputError(
             f"{key}: expected one time, or one for each of {len(limits)} qubits, found {len(given)}"
