@@ -270,7 +270,7 @@ def test_a_slow_check_shows_progress(ask, monkeypatch):
 
     def slowly(*arguments):
         assert shown.wait(30)
-        return []
+        return [], []
 
     monkeypatch.setattr("zeno_lib._progress.QUIET_SECONDS", 0.01)
     monkeypatch.setattr("zeno_lib.systems.coherence.noise_of", slowly)
