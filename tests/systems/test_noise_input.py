@@ -11,7 +11,7 @@ import zeno_lib as zeno
 from zeno_lib import InputError, Noise, System
 from zeno_lib.operators.readers import spectrum_table
 from zeno_lib.systems import spectrum_fit
-from zeno_lib.systems.spectra import Spectrum, density
+from zeno_lib.systems.spectra import Spectrum
 
 ROWS = [[0.001, 1.5], [2.5, 0.25], [100, 1e-5]]
 
@@ -122,9 +122,17 @@ def test_the_rms_is_the_area_under_the_spectrum(table):
     assert Noise("Z", spectrum=table).rms ** 2 == pytest.approx(sum(areas) / np.pi, rel=1e-7)
 
 
+def test_a_lifetime_may_be_as_short_as_studies_have_allowed():
+    assert System("Z", pulses=["X"], T1=1e-100).decay_rate == pytest.approx(2e100)
+
+
 def test_the_shape_between_and_beyond_the_rows():
     spectrum = Spectrum(np.array([1.0, 100, 200]), np.array([4, 0.04, 0.04]))
     assert spectrum.density(np.array([0, 0.5, 10, 150, 400])) == pytest.approx([4, 4, 0.4, 0.04, 0.01])
+
+
+def density(terms, omega):
+    return sum(term.density(omega) for term in terms)
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -89,6 +89,11 @@ class Point:
         return self.uncoupled or self.error + self.uncertainty < ZERO
 
     @property
+    def blurred(self) -> bool:
+        """Whether the fit of a spectrum is most of the uncertainty."""
+        return self.misfit > self.uncertainty / 2
+
+    @property
     def legible(self) -> bool:
         """Whether the error has the three digits that sentences and tables print."""
         return self.uncertainty <= THREE_DIGITS * self.error

@@ -106,7 +106,9 @@ class Work:
 
     @property
     def seconds(self) -> float:
-        if self.mixing and self.dimension <= CHANNEL_DIMENSION:
+        if self.tiers > 1:
+            each = TIER_SECONDS * self.dimension**3 * self.tiers
+        elif self.mixing and self.dimension <= CHANNEL_DIMENSION:
             each = NOISY_RUNS * SEARCH_PRODUCTS * MATRIX_SECONDS / 4 * self.dimension**6  # real matrices
         elif self.mixing:
             products = NOISY_RUNS * NOISY_PRODUCTS * (self.time * self.size.norm + self.operations)
@@ -124,7 +126,6 @@ class Work:
                 * (WORST_FACTOR if self.worst else 1)
             )
         # A step visits every frame, and a field winds the phase between every two levels.
-        each = TIER_SECONDS * self.dimension**3 * self.tiers if self.tiers > 1 else each
         return each * self.sequences * self.effort * max(1, self.frames - 1, self.penalty_levels - 1)
 
     @property

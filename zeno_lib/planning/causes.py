@@ -69,7 +69,7 @@ def _doubt(trials: Trials, nearest: int) -> str | None:
         return NOT_CONVERGED
     if trials.excess[nearest].low > 1:
         return None
-    if point.misfit > point.uncertainty / 2:
+    if point.blurred:
         return "limited by the spectrum's fit"
     return NOT_CONVERGED if point.truncation > point.uncertainty / 2 else "limited by round-off"
 

@@ -14,6 +14,7 @@ from zeno_lib._progress import tracked
 from zeno_lib.evolution.evaluate import choose
 from zeno_lib.evolution.probe import Probe
 from zeno_lib.evolution.run import Run
+from zeno_lib.operators.operators import dense
 from zeno_lib.planning.goal import LONGEST
 from zeno_lib.systems.fluctuations import Fluctuation
 from zeno_lib.systems.spectra import Term
@@ -79,7 +80,11 @@ def filters(system: System, run: Run, probe: Probe) -> xr.Dataset:
     spectra = [
         each.spectrum.density(omega) if each.spectrum else each.stated.density(omega) for each in noises
     ]
-    passed = [filter_of(system, run, probe, each, omega) for each in noises]
+    operators = [dense(each.operator).tobytes() for each in noises]  # equal ones have one filter
+    found = {
+        key: filter_of(system, run, probe, noises[operators.index(key)], omega) for key in set(operators)
+    }
+    passed = [found[key] for key in operators]
     variables = {
         "rms": ("noise", [each.rms for each in noises], {"long_name": "rms of the noise"}),
         "frequency": (

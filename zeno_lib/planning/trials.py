@@ -125,7 +125,7 @@ class Trials:
 
     def blurred(self) -> list[int]:
         """The counts that miss the goal only by what the fit of a spectrum leaves uncertain."""
-        rough = (n for n, point in self.points.items() if point.misfit > point.uncertainty / 2)
+        rough = (n for n, point in self.points.items() if point.blurred)
         return [
             n for n in rough if self.goal.excess(self.points[n], -1) <= 1 < self.goal.excess(self.points[n])
         ]

@@ -98,7 +98,6 @@ def orders(inputs: StudyInputs, table: xr.Dataset, around: xr.Dataset) -> xr.Dat
     else:
         usable = stated.pulse.ideal and table.metric == "operator"
         found = around.drop_vars("noiseless_error", errors="ignore").drop_attrs(deep=False)
-        found = found.drop_dims(["noise", "omega"], errors="ignore")
         found["resolved"] = found.resolved & usable
         found = found.reindex(sequence=table.sequence, fill_value={"resolved": False, "exact": False})
         found["backward"] = table.backward

@@ -21,8 +21,8 @@ if TYPE_CHECKING:
 
 # A fit that is further than this from the table somewhere gets a warning.
 POOR_FIT = 0.5
-# Of an rms, a frequency or 1/memory, so that their squares and products stay finite.
-LARGEST = 1e60
+# Limits on an rms or a frequency, and on a time, within which squares stay finite.
+LARGEST, SHORTEST = 1e60, 1e-100
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,17 +77,13 @@ class Noise:
         rms = math.sqrt(table.variance) if table else real("rms", rms, 0, LARGEST)
         vars(self).update(operator=operator, rms=rms, memory=memory, frequency=frequency, _spectrum=table)
 
-    def acting_by(self, name: str, operator: operators.Operator) -> Fluctuation:
-        """With B as a system has read it. This serves the library, and is not public."""
-        return Fluctuation(name, operator, Term(self.rms**2, 1 / self.memory, self.frequency), self._spectrum)
-
 
 def time_or_infinity(name: str, value: object) -> float:
     """Infinity may be written as text, as a study does."""
     text = value.lower().strip("+.") if isinstance(value, str) else None
     if text in ("inf", "infinity", "∞") or (isinstance(value, float) and value == math.inf):
         return math.inf
-    return real(name, positive(name, value), 1 / LARGEST)
+    return real(name, positive(name, value), SHORTEST)
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,6 +94,11 @@ class Fluctuation:
     operator: operators.Operator
     stated: Term
     spectrum: Spectrum | None = None
+
+    @classmethod
+    def of(cls, noise: Noise, name: str, operator: operators.Operator) -> Fluctuation:
+        """With B as a system has read it."""
+        return cls(name, operator, Term(noise.rms**2, 1 / noise.memory, noise.frequency), noise._spectrum)
 
     @cached_property
     def fit(self) -> spectrum_fit.Fit:

@@ -4,7 +4,6 @@ A spectrum is S(ω) = ∫⟨b(t)b(0)⟩ exp(iωt) dt. So ω is angular, and ⟨b
 """
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -19,6 +18,11 @@ class Term(NamedTuple):
     rate: float = 0.0
     frequency: float = 0.0
 
+    @property
+    def ladders(self) -> int:
+        """How many it takes among the tiers."""
+        return 2 if self.frequency else 1
+
     def density(self, omega: np.ndarray) -> np.ndarray:
         """A Lorentzian at each of ±`frequency`. It is 0 if the noise never forgets, as S is then a spike."""
         if not self.rate:
@@ -28,10 +32,6 @@ class Term(NamedTuple):
 
 
 Terms = tuple[Term, ...]
-
-
-def density(terms: Iterable[Term], omega: np.ndarray) -> np.ndarray:
-    return sum((term.density(omega) for term in terms), 0.0 * omega)
 
 
 @dataclass(frozen=True, eq=False)

@@ -162,7 +162,9 @@ class System:
             if not isinstance(each, Noise):
                 raise refuse("noise", "a Noise, such as Noise('0.5 Z', rms=0.1, memory=20)", each)
             name = f"noise: number {at}"
-            yield each.acting_by(f"noise {at}", operators.hermitian(name, self.operand(name, each.operator)))
+            yield Fluctuation.of(
+                each, f"noise {at}", operators.hermitian(name, self.operand(name, each.operator))
+            )
 
     def __repr__(self) -> str:
         return f"System(dimension={self.dimension}, ranks={self.ranks})"

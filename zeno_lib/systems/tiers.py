@@ -63,9 +63,7 @@ class Tiers:
 
     @cached_property
     def _ladders_apart(self) -> tuple[bool, ...]:
-        return tuple(
-            term in self.apart for _, term, _ in self._terms() for _ in range(2 if term.frequency else 1)
-        )
+        return tuple(term in self.apart for _, term, _ in self._terms() for _ in range(term.ladders))
 
     @property
     def ladders(self) -> int:
@@ -119,7 +117,7 @@ class Tiers:
             source = below + self.count - 1 if self.first_order else below
             yield noise, (below, higher[:, at], math.sqrt(term.variance) * roots[:, at])
             yield noise, (higher[:, at], source, math.sqrt(term.variance) * roots[:, at])
-            yield None, (every, every, -term.rate * levels[:, at : at + (2 if term.frequency else 1)].sum(1))
+            yield None, (every, every, -term.rate * levels[:, at : at + term.ladders].sum(1))
             if term.frequency:
                 turning = term.frequency * roots[:, at] * roots[:, at + 1]
                 yield None, (higher[:, at], higher[:, at + 1], turning)
@@ -131,7 +129,7 @@ class Tiers:
         for noise, terms in self.noises:
             for term in terms:
                 yield noise, term, ladder
-                ladder += 2 if term.frequency else 1
+                ladder += term.ladders
 
 
 ONE_TIER = Tiers()

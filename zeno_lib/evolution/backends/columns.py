@@ -15,10 +15,11 @@ from zeno_lib.evolution.metrics.outcomes import mean
 from zeno_lib.evolution.probe import Probe
 from zeno_lib.evolution.run import Run
 from zeno_lib.systems.noise import NoiseModel
-from zeno_lib.systems.system import EPS, System
+from zeno_lib.systems.system import System
 
 # A run whose estimated microseconds are more, some ten minutes, is refused.
 MAX_COST = 6e8
+# About so many Taylor terms make a stretch of free evolution.
 FREE_TERMS = 6
 # Up to this many entries, squaring is quicker at any number of steps.
 FEW_ENTRIES = 128
@@ -60,9 +61,7 @@ class Columns(Superoperators):
         return 1000 + size + len(run.protocol.tosses) * terms * (15 + size / 100 + entries / 1000)
 
     def _roundoff(self, run: Run) -> float:
-        each = 2 * taylor.ROUNDOFF + EPS * self._system.dimension + 2 * self._system.defect
-        slip = run.steps * run.field.phase_error * self._system.drive.gap if run.field else 0
-        return (taylor.stretches_in(self._system, run) + 2) * each + slip
+        return taylor.roundoff_in(self._system, run, self._system.dimension)
 
     def _sparse_generator(self, noise: NoiseModel, sign: int) -> Any:
         """Under `sign` × H, on all the tiers."""

@@ -17,7 +17,7 @@ from zeno_lib.operators.products import Map
 from zeno_lib.sequences.group import Moves
 from zeno_lib.systems.generators import Generator
 from zeno_lib.systems.noise import Jumps
-from zeno_lib.systems.system import EPS, System
+from zeno_lib.systems.system import System
 
 if TYPE_CHECKING:
     from zeno_lib.evolution.backends.lindblad import Lindbladian
@@ -104,11 +104,8 @@ class Densities(Backend):
         assert columns is not None
         start = columns @ columns.conj().T / columns.shape[1]
         rho = sum((self._evolve(run, toss, start) / len(tosses) for toss in tosses), 0 * start)
-        # An estimate. The trace norm of the round-off is up to √d times its Frobenius norm.
-        roundoff = (taylor.stretches_in(self._system, run) + 2) * (
-            2 * taylor.ROUNDOFF + EPS * np.sqrt(len(rho)) + 2 * self._system.defect
-        )
-        roundoff += run.steps * run.field.phase_error * self._system.drive.gap if run.field else 0
+        # The trace norm of the round-off is up to √d times its Frobenius norm.
+        roundoff = taylor.roundoff_in(self._system, run, np.sqrt(len(rho)))
         wanted = ideal_of(self._system)
         ideal = np.column_stack([wanted.apply(wanted.time_of(run), each.copy()) for each in columns.T])
         projector = self._system.subspace.matrix

@@ -69,6 +69,13 @@ def stretches_in(system: System, run: Run) -> float:
     return run.steps * each + run.elapsed * run.rate(system) / MAX_SIZE
 
 
+def roundoff_in(system: System, run: Run, of_norm: float) -> float:
+    """An estimate for that run. The trace norm of a rounding is up to `of_norm` times ε."""
+    each = 2 * ROUNDOFF + EPS * of_norm + 2 * system.defect
+    slip = run.steps * run.field.phase_error * system.drive.gap if run.field else 0
+    return (stretches_in(system, run) + 2) * each + slip
+
+
 def of_action(system: System, run: Run, action: Flow | Drive) -> tuple[Generator, list[Stretch]]:
     """Its A, and its stretches."""
     reach = abs(action.time) * run.rate(system)
