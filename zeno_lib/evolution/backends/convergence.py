@@ -82,7 +82,8 @@ def moved(before: Point, after: Point) -> np.ndarray:
 
 
 def is_deep_enough(found: Point, last: Point, misfit: Point) -> bool:
-    """Whether the truncation is about as small as the round-off of the `last` depth, or as the `misfit`."""
-    return found.uncertainty <= 2 * (last.uncertainty + misfit.error) and found.failure_uncertainty <= 2 * (
-        last.failure_uncertainty + misfit.failure_probability
+    """Whether the truncation is no more than the round-off of the `last` depth and the `misfit`."""
+    return (
+        found.uncertainty <= 2 * last.uncertainty + misfit.error
+        and found.failure_uncertainty <= 2 * last.failure_uncertainty + misfit.failure_probability
     )
