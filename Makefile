@@ -17,7 +17,7 @@ QUICK_TESTS := tests/systems tests/sequences tests/theory tests/display tests/te
 	$(addprefix tests/operators/test_,$(addsuffix .py,readers_text readers_binary printouts cases)) \
 	tests/exports/test_export.py tests/pipeline/test_config.py
 MINIMUM_TOOLS := 'pytest>=8' 'pytest-xdist>=3.5' 'mpmath>=1.3' 'nbclient>=0.10' 'qutip>=5.0.4' \
-	'qiskit-aer>=0.17' 'qiskit-qasm3-import>=0.5.1'
+	'qiskit-aer>=0.17'
 
 .PHONY: all test test-quick coverage lint docs test-wheel test-minimum peers test-peers test-giac test-cluster bench clean
 

@@ -85,15 +85,14 @@ def test_a_program_gives_the_reported_error(tmp_path, name, sequence, mode, orde
     options = {"time": 2, "steps": 3, "mode": mode}
     record = zeno.export(system, sequence, tmp_path, metric="infidelity", **options)
     loaded = qasm3.load(tmp_path / "schedule.qasm")
-    failing = loaded.clbits[-1:] if mode == "projective" else []
+    failing = loaded.clbits if mode == "projective" else []
     operators = kraus_operators(loaded, laboratory.h, order == "right", failing)
     assert laboratory.infidelity(channel(*operators), 2) == pytest.approx(record["error"])
     if mode in ("kick", "projective"):  # the paper's metric sees the pulses' phases too
         (run,), record = operators, zeno.export(system, sequence, tmp_path, **options)
         assert laboratory.operator(run, 2, mode) == pytest.approx(record["error"])
     if mode == "kick":
-        (loop,) = (step.operation.blocks[0] for step in loaded.data)
-        assert set(loop.count_ops()) <= {"rx", "ry", "rz", "delay"}
+        assert set(loaded.count_ops()) <= {"x", "rz", "delay", "barrier"}
 
 
 def test_a_pulse_says_which_way_it_turns(tmp_path):

@@ -28,10 +28,8 @@ SYSTEMS = {
 
 
 def simulated(folder, laboratory, from_right=False, unit="ns"):
-    """The circuit's last bit is `failed`, where it has one."""
-    text = (folder / "schedule.qasm").read_text()
-    circuit = qasm3.loads(text)
-    failing = circuit.clbits[-1:] if "bit failed;" in text else []
+    circuit = qasm3.load(folder / "schedule.qasm")
+    failing = [bit for register in circuit.cregs if register.name == "failed" for bit in register]
     return kraus_operators(circuit, laboratory.h, from_right, failing, unit)
 
 
@@ -99,7 +97,7 @@ def test_a_grid_of_1_makes_whole_numbers_of_dt(tmp_path):
 
 def test_a_name_stays_a_comment(tmp_path):
     named = zeno.Sequence([0.5, 0.5], "a\nreset q;")
-    zeno.export(SYSTEMS["labels"][0](), named, tmp_path, time=1, steps=1, mode="randomized")
+    zeno.export(SYSTEMS["labels"][0](), named, tmp_path, time=1, steps=1, mode="kick")
     assert "reset" not in qasm3.loads((tmp_path / "schedule.qasm").read_text()).count_ops()
 
 

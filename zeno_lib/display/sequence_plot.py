@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from zeno_lib._checks import integer, refuse
+from zeno_lib._checks import InputError, integer, refuse
 from zeno_lib._types import SequenceLike
 from zeno_lib.display import looks, marks
 from zeno_lib.display.style import as_axes
@@ -103,6 +103,8 @@ def _laid_out(
 ) -> Mapping[str, Any]:
     """Steps of length 1, in the form of an exported record."""
     if isinstance(sequence, Sequence) and sequence.pulses and system is None and mode in (None, "kick"):
+        if sequence.listing or any(move.phase for moves in sequence.moves for move in moves):
+            raise InputError(f"system: name the one whose pulses {sequence.name} uses")
         return {"sequence": sequence.name, "events": list(_as_written(sequence, steps))}
     is_field = isinstance(sequence, Field) or str(sequence).lower() in field_names()
     pulsed = system is not None and as_system(system).has_pulses
@@ -115,11 +117,11 @@ def _laid_out(
 
 def _as_written(sequence: Sequence, steps: int) -> Iterator[Event]:
     """Numbered pulses can be drawn without knowing what they are."""
-    durations, pulses = np.tile(sequence.durations, steps), (sequence.pulses or ()) * steps
-    for x, end, pulse in zip(durations, np.cumsum(abs(durations)), pulses, strict=True):
+    durations = np.tile(sequence.durations, steps)
+    for x, end, moves in zip(durations, np.cumsum(abs(durations)), sequence.moves * steps, strict=True):
         yield {"step": 1, "event": "evolve", "start": end - abs(x), "duration": abs(x), "sign": np.sign(x)}
-        if pulse is not None:
-            yield {"step": 1, "event": "pulse", "start": end, "duration": 0, "sign": 1, "pulse": pulse}
+        for pulse, sign, *_ in moves:
+            yield {"step": 1, "event": "pulse", "start": end, "duration": 0, "sign": sign, "pulse": pulse}
 
 
 def _waveform(ax: Axes, rows: list[Event], period: float, count: int, style: looks.Style) -> None:

@@ -51,10 +51,11 @@ class Assembly:
         if not self._system.has_pulses and (controlled or not self._system.subspace.pauli):
             cheapest = min(self._ways, key=lambda way: way.cost(controlled))
             return transpiling.packed("reflection", cheapest.reflection(controlled))
-        built, size = gates.pulse(self._system, move), self._qubits
-        if controlled:
-            built = QuantumCircuit(size + 1).compose(built.control(1, annotated=False), [size, *range(size)])
-        return transpiling.packed("pulse", transpiling.lowered(built)) if controlled else built
+        if not controlled:
+            return gates.driven(self._system, move)
+        built, size = gates.pulse(self._system, move).control(1, annotated=False), self._qubits
+        built = QuantumCircuit(size + 1).compose(built, [size, *range(size)])
+        return transpiling.packed("pulse", transpiling.lowered(built))
 
     def _joined(self, parts: Mapping[tuple[Event, bool], QuantumCircuit]) -> QuantumCircuit:
         run = self._run

@@ -21,7 +21,7 @@ from zeno_lib.evolution.run import Run
 from zeno_lib.evolution.subject import Subject, choose_subject
 from zeno_lib.evolution.sweeps import run_attributes, step_count
 from zeno_lib.exports import pulses, qasm
-from zeno_lib.exports.schedules import WAVEFORM_SAMPLES, Schedule, pulse_columns, table_name
+from zeno_lib.exports.schedules import WAVEFORM_SAMPLES, Schedule, on_grid, pulse_columns, table_name
 from zeno_lib.operators.pauli import PauliSum
 from zeno_lib.sequences.fields import HarmonicField
 from zeno_lib.sequences.pulses import Pulse
@@ -62,8 +62,9 @@ class ExportRequest:
         """What schedule.json holds, and the text of each file, these `tables` too. Nothing is written."""
         system, run, probe = self.system, self.run, self.subject.probe
         texts, obstacle = dict(tables), qasm.obstacle(system, run)
-        if not obstacle:
-            texts["schedule.qasm"] = qasm.program(system, Schedule(run, self.grid), self.time_unit)
+        program = None if obstacle else qasm.Program(system, Schedule(run, self.grid), self.time_unit)
+        if program:
+            texts["schedule.qasm"] = program.text()
         unrounded = to_four_digits(system, run, probe)
         schedule, point = self._as_written(_converged(unrounded))
         record: dict[str, Any] = {
@@ -76,7 +77,7 @@ class ExportRequest:
             "steps": run.steps,
             "repeats": schedule.repeats,
             "operations": run.operations,
-            "elapsed": schedule.played.elapsed,
+            "elapsed": on_grid(schedule.played.elapsed, self.grid),
             "backward": run.backward,
             "coin": run.protocol.coin,
             "grid": None if self.grid is None else float(self.grid),
@@ -90,6 +91,7 @@ class ExportRequest:
             "no_qasm_because": obstacle,
             **self._controls(),
             **self._wanted(),
+            "qasm_differs": program.differences if program else [],
         }
         if not math.isnan(point.value):
             record["value"] = point.value
@@ -187,6 +189,7 @@ def export(
     Returns:
         What `schedule.json` holds. Its `error` is that of the files as written, `unrounded_error` is that
         before rounding to the grid or sampling a field, and `files` names what was written.
+        `qasm_differs` says where a processor cannot run `schedule.qasm` as stated.
 
     Example:
         >>> import tempfile

@@ -56,8 +56,8 @@ class Barrier(Gate, _Opaque, AnnotatedOperation):
 Fence = Barrier
 
 
-def fenced(gates: QuantumCircuit) -> QuantumCircuit:
-    """The gates of `as_definition`, with each rotation between fences."""
+def fenced(gates: QuantumCircuit, drives: bool = False) -> QuantumCircuit:
+    """The gates of `as_definition`, with each rotation between fences. With `drives`, each X and RX too."""
     result, fence = gates.copy_empty_like(), Fence()
     for step in gates.data:
         if is_rotation(step):
@@ -67,6 +67,9 @@ def fenced(gates: QuantumCircuit) -> QuantumCircuit:
                 result.append(fence, step.qubits, copy=False)
                 result.rz(part, *step.qubits)
             result.append(fence, step.qubits, copy=False)
+        elif drives and step.name in ("x", "rx"):
+            for operation in (fence, step.operation, fence):
+                result.append(operation, step.qubits, copy=False)
         elif step.name != "barrier":
             result.append(step, copy=False)
     return result

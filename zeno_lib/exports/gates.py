@@ -11,7 +11,10 @@ from qiskit.quantum_info import Operator, Pauli
 from zeno_lib._checks import InputError
 from zeno_lib.exports import arithmetic, pulses
 from zeno_lib.exports.constructions import Construction, Diagonal, Pattern, Patterns
-from zeno_lib.exports.transpiling import MAX_MATRIX_QUBITS, packed
+from zeno_lib.exports.fences import fenced
+from zeno_lib.exports.guards import GuardedGate
+from zeno_lib.exports.native import natives
+from zeno_lib.exports.transpiling import MAX_MATRIX_QUBITS, defined, holding, packed
 from zeno_lib.operators import operators
 from zeno_lib.sequences.group import Move
 from zeno_lib.systems.constraints import feasible
@@ -165,3 +168,20 @@ def pulse(system: System, move: Move) -> QuantumCircuit:
     for name, half_turns, qubit in pulses.gates(system, turn):
         getattr(built, name)(np.pi * half_turns, qubit)
     return packed("pulse", built)
+
+
+def driven(system: System, move: Move) -> QuantumCircuit:
+    """The same in a processor's own gates, between fences, so that its axis and sign are transpiled too."""
+    local = system.has_pulses and isinstance(system.pulses.turn(move).axis, OnEachQubit)
+    if not (local and any(turn.drives for turn in natives(system, move))):
+        return pulse(system, move)
+    built = QuantumCircuit(system.dimension.bit_length() - 1)
+    for turn in natives(system, move):
+        built.global_phase += np.pi * turn.phase
+        for name, half_turns, qubit in turn.gates:
+            if name == "x":
+                built.x(qubit)
+                built.global_phase -= np.pi / 2
+            else:  # RX stands for SX, as in `as_definition`
+                (built.rz if name == "rz" else built.rx)(np.pi * half_turns, qubit)
+    return holding(GuardedGate(defined("pulse", built), fenced(built, drives=True)))

@@ -110,7 +110,8 @@ def guarded(part: QuantumCircuit) -> QuantumCircuit:
     result = part.copy_empty_like()
     for step in part.data:
         operation = step.operation
-        if isinstance(operation, Gate) and not (step.is_standard_gate() or left_whole(operation)):
+        finished = step.is_standard_gate() or left_whole(operation) or isinstance(operation, GuardedGate)
+        if isinstance(operation, Gate) and not finished:
             operation = GuardedGate(operation, fenced(as_definition(holding(operation))))
         result.append(operation, step.qubits, step.clbits, copy=False)
     return result

@@ -20,13 +20,15 @@ MAX_DENOMINATOR = 64
 
 
 class Gate(NamedTuple):
-    """rx, ry or rz, by `half_turns` × π, on the qubit that has this number for the user."""
+    """A rotation by `half_turns` × π, on the qubit that has this number for the user."""
 
     name: str
     half_turns: float
     qubit: int
 
     def __str__(self) -> str:
+        if self.name not in ("rx", "ry", "rz"):  # its name implies its angle
+            return f"{self.name} q[{self.qubit}];"
         near = Fraction(self.half_turns).limit_denominator(MAX_DENOMINATOR)
         angle = f"{near.numerator}*pi/{near.denominator}".removesuffix("/1")
         angle = angle.replace("1*", "") if abs(near.numerator) == 1 else angle

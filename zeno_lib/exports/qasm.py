@@ -1,12 +1,24 @@
-"""A schedule as OpenQASM 3. Free evolution is a delay, and an ancilla measures each Pauli string of P."""
+"""A schedule as OpenQASM 3 that keeps its timing and its pulses when it is transpiled.
+
+Free evolution is a delay, and an ancilla measures each Pauli string of P. A barrier on all the qubits stands
+between any two events, since Qiskit would otherwise let each qubit keep its own time. Within a pulse, delays
+fill what a qubit's gates leave of the width. The steps are written out, as Qiskit schedules no loop.
+"""
 
 import json
+import math
+from collections.abc import Iterable, Iterator
+from functools import cache
+from itertools import count
 
 from zeno_lib._checks import InputError
 from zeno_lib.evolution.protocol import Kind
 from zeno_lib.evolution.run import Event, Run
 from zeno_lib.exports import pulses
-from zeno_lib.exports.schedules import Schedule
+from zeno_lib.exports.differences import differences
+from zeno_lib.exports.native import natives
+from zeno_lib.exports.schedules import Schedule, on_grid
+from zeno_lib.sequences.group import Move
 from zeno_lib.systems.generators import OnEachQubit
 from zeno_lib.systems.stabilizers import Stabilizer
 from zeno_lib.systems.system import System
@@ -48,54 +60,121 @@ def _duration(time: float, unit: str, step: float) -> str:
     return f"{round(time)}dt"
 
 
-def _check(system: System, string: Stabilizer, discards: bool) -> str:
-    """`left` reads 1 if the string is found to be −1."""
+def _test(system: System, string: Stabilizer) -> str:
+    """It leaves `flag` in 1 if the string is −1."""
     parity = [f"c{letter} flag, q[{qubit}];" for letter, qubit in pulses.letters(system, string.label)]
-    reading = ["reset flag;", "h flag;", *parity, *["z flag;"] * (string.sign < 0), "h flag;"]
-    return " ".join([*reading, "left = measure flag;", *["if (left) { failed = measure flag; }"] * discards])
+    return " ".join(["reset flag;", "h flag;", *parity, *["z flag;"] * (string.sign < 0), "h flag;"])
 
 
-def _line(system: System, run: Run, event: Event, unit: str) -> str:
-    if event.kind is Kind.EVOLVE:
-        return f"delay[{_duration(event.time, unit, run.length)}] q;"
-    if event.move:
-        return pulses.as_qasm(system, event.move)
-    return " ".join(_check(system, each, run.protocol.discards) for each in system.subspace.stabilizers)
+class Program:
+    """It keeps to what Qiskit loads: bits start at 0, and a sampler returns only those in a register."""
+
+    def __init__(self, system: System, schedule: Schedule, unit: str) -> None:
+        system.check_numbering("schedule.qasm")
+        self._system, self._schedule, self._run, self._unit = system, schedule, schedule.run, unit
+        self._qubits = system.dimension.bit_length() - 1
+        self._tick = schedule.grid
+        if unit == "dt" and (schedule.grid is None or schedule.grid % 1):
+            self._tick = 1
+        protocol, self._looped = self._run.protocol, schedule.repeats > 1
+        tossed = [event.move for toss in protocol.tosses for half in self._run.around(toss) for event in half]
+        self._natives = {move: natives(system, move) for move in (*protocol.moves, *tossed) if move}
+        self._drives = max((turn.drives for pulse in self._natives.values() for turn in pulse), default=0)
+        self._outcomes = "failed" if protocol.discards else "left"
+        self._pulse = cache(self._written)
+        self.differences = differences(system, schedule, unit, self._natives.values())
+
+    def _time(self, time: float) -> str:
+        return _duration(on_grid(time, self._schedule.grid), self._unit, self._run.length)
+
+    def _share(self, time: float, parts: int) -> float:
+        """One of so many equal parts, down to a whole tick."""
+        return round(time / self._tick) // parts * self._tick if self._tick else time / parts
+
+    def _wait(self, time: float, qubits: str) -> list[str]:
+        time = on_grid(time, self._tick)
+        return [f"delay[{self._time(time)}] {qubits};"] if time else []
+
+    def _written(self, move: Move) -> str:
+        """The gates of each qubit are centred in the width, which the longest of all pulses fills."""
+        width, words = self._run.pulse.width, list[str]()
+        turns = {turn.qubit: turn for turn in self._natives[move]}
+        for qubit in range(self._qubits):
+            name, turn = f"q[{qubit}]", turns.get(qubit)
+            if not turn:
+                words += self._wait(width, name)
+                continue
+            spare = width - turn.drives * self._share(width, self._drives or 1)
+            gates, first = f" barrier {name}; ".join(map(str, turn.gates)), self._share(spare, 2)
+            words += [*self._wait(first, name), gates, *self._wait(spare - first, name)]
+        return f"{' '.join(words)}  // {pulses.as_qasm(self._system, move)}"
+
+    def _measurement(self, bits: Iterator[int]) -> Iterator[str]:
+        """Each outcome has its own bit. A loop has one for all, and does not overwrite a failure."""
+        for string in self._system.subspace.stabilizers:
+            reading = f"{self._outcomes}[{0 if self._looped else next(bits)}] = measure flag;"
+            keeps = self._looped and self._run.protocol.discards
+            yield f"{_test(self._system, string)} {f'if (failed == 0) {{ {reading} }}' if keeps else reading}"
+
+    def _lines(self, events: Iterable[Event], bits: Iterator[int]) -> Iterator[str]:
+        """No barrier holds `flag`, so it is read and reset while the next step runs."""
+        for event in events:
+            if event.move:
+                yield f"barrier q; {self._pulse(event.move)}"
+            elif event.kind is not Kind.EVOLVE:
+                yield from (f"barrier q; {line}" for line in self._measurement(bits))
+            elif event.time:
+                yield f"barrier q; delay[{self._time(event.time)}] q;"
+
+    def _coin(self) -> tuple[list[str], list[str]]:
+        """The lines before and after the run. Each fair bit doubles the frames that can be picked."""
+        tosses, after = self._run.protocol.tosses, list[str]()
+        bits = len(tosses).bit_length() - 1
+        before = ["qubit coin;", f"bit[{bits}] heads;"]
+        before += [f"reset coin; h coin; heads[{bit}] = measure coin;" for bit in range(bits)]
+        for side, toss in enumerate(tosses[1:], 1):
+            for lines, events in zip((before, after), self._run.around(toss), strict=True):
+                lines += _block(f"if (heads == {side})", self._lines(events, count()))
+        return before, after
+
+    def _header(self) -> list[str]:
+        system, run = self._system, self._run
+        names = " ".join(name or "(a rotation)" for name in pulses.names(system))
+        controls = f"pulses {names}" if system.has_pulses else f"R = {names}"
+        first = "rightmost" if system.counts_from_right else "leftmost"
+        notes = [f"{json.dumps(run.source.name)}, {run.steps} steps, {controls} with q[0] {first}"]
+        if run.pulse.width:
+            notes.append(f"Each pulse lasts {self._time(run.pulse.width)}, which the delays leave out.")
+        notes += ["A processor may differ from this: see qasm_differs in schedule.json."] * bool(
+            self.differences
+        )
+        lines = ["OPENQASM 3.0;", 'include "stdgates.inc";', *(f"// {note}" for note in notes)]
+        lines.append(f"qubit[{self._qubits}] q;")
+        if run.protocol.measurements:
+            outcomes = run.steps * run.protocol.measurements * len(system.subspace.stabilizers)
+            lines += ["qubit flag;", f"bit[{1 if self._looped else outcomes}] {self._outcomes};"]
+        return lines
+
+    def _phase(self) -> float:
+        """What the gates lack of the phase of the ideal run, in radians."""
+        run = self._run
+        step = sum(turn.missing_phase for move in run.protocol.moves if move for turn in self._natives[move])
+        lacking = math.pi * (step * (run.steps % 8) % 2)  # a step lacks a multiple of π/4
+        return math.remainder(lacking - pulses.stray_phase(self._system, run), math.tau)
+
+    def text(self) -> str:
+        before, after = self._coin() if self._run.protocol.coin else ([], [])
+        lines, bits = [*self._header(), *before], count()
+        for section in self._schedule.sections:
+            if self._looped:
+                lines += _block(f"for int step in [1:{section.steps}]", self._lines(section.events(), bits))
+            else:
+                lines += self._lines(section.events() * section.steps, bits)
+        lines += [*after, "barrier q;"]
+        if phase := self._phase():
+            lines.append(f"gphase({phase!r});")
+        return "\n".join([*lines, ""])
 
 
-def _coin(system: System, run: Run, unit: str) -> tuple[list[str], list[str]]:
-    """The lines before and after the run. Each fair bit doubles the frames that can be picked."""
-    before, after = ["qubit coin;", "bit heads;", "h coin;", "heads = measure coin;"], list[str]()
-    if (bits := len(run.protocol.tosses).bit_length() - 1) > 1:
-        tosses = [f"reset coin; h coin; heads[{bit}] = measure coin;" for bit in range(bits)]
-        before = ["qubit coin;", f"bit[{bits}] heads;", *tosses]
-    for side, toss in enumerate(run.protocol.tosses[1:], 1):
-        condition = f"heads == {side}" if bits > 1 else "heads"
-        for lines, events in zip((before, after), run.around(toss), strict=True):
-            lines.append(f"if ({condition}) {{ {' '.join(_line(system, run, e, unit) for e in events)} }}")
-    return before, after
-
-
-def program(system: System, schedule: Schedule, unit: str) -> str:
-    """It keeps to the statements that Qiskit loads: bits start at 0, and only a measurement sets one."""
-    system.check_numbering("schedule.qasm")
-    run, names = schedule.run, " ".join(name or "(a rotation)" for name in pulses.names(system))
-    noun, controls = ("pulse", f"pulses {names}") if system.has_pulses else ("reflection", f"R = {names}")
-    first = "rightmost" if system.counts_from_right else "leftmost"
-    lines = ["OPENQASM 3.0;", 'include "stdgates.inc";']
-    lines.append(f"// {json.dumps(run.source.name)}, {run.steps} steps, {controls} with q[0] {first}")
-    if run.pulse.width:
-        width = _duration(run.pulse.width, unit, run.length)
-        lines.append(f"// The gates of one {noun} together last {width}, which the delays leave out.")
-    lines.append(f"qubit[{system.dimension.bit_length() - 1}] q;")
-    lines += ["qubit flag;", "bit left;"] * bool(run.protocol.measurements)
-    lines += ["bit failed;"] * run.protocol.discards
-    before, after = _coin(system, run, unit) if run.protocol.coin else ([], [])
-    lines += before
-    for section in schedule.sections:
-        step = [_line(system, run, event, unit) for event in section.events()]
-        loop = [f"for int step in [1:{section.steps}] {{", *(f"  {line}" for line in step), "}"]
-        lines += step if section.steps == 1 else loop
-    if phase := pulses.stray_phase(system, run):
-        after.append(f"gphase({-phase!r});")
-    return "\n".join([*lines, *after, ""])
+def _block(opening: str, lines: Iterable[str]) -> list[str]:
+    return [f"{opening} {{", *(f"  {line}" for line in lines), "}"]

@@ -62,6 +62,15 @@ def check_grid(grid: float, width: float) -> None:
         )
 
 
+def on_grid(time: float, grid: float | None) -> float:
+    """The nearest tick, if there is a grid. Fifteen digits drop the round-off of the product.
+
+    >>> 52 * 0.004, on_grid(0.2079, 0.004)
+    (0.20800000000000002, 0.208)
+    """
+    return time if grid is None else float(f"{round(time / grid) * grid:.15g}")
+
+
 def table_name(run: Run) -> str:
     """A field is written as one period, and a run that is too long to list as one step."""
     events = max(len(run.protocol.kinds), 2 * run.protocol.pulses + 2)
@@ -103,7 +112,7 @@ class Schedule:
         )
         ticks = np.diff(ends.ravel(), prepend=0).reshape(ends.shape) - pulses
         step = run.source, run.mode, run.length * self.repeats, self.repeats, run.pulse, run.noise
-        return [Rounded(*step, tuple(row)) for row in (ticks * grid).tolist()]
+        return [Rounded(*step, tuple(on_grid(time, grid) for time in row)) for row in (ticks * grid).tolist()]
 
     def _held(self, smooth: Field, samples: int) -> Run:
         """The field held at its mean over each tick or sample, so that Φ is right where each ends."""
@@ -122,7 +131,8 @@ class Schedule:
         """The signed time under H, which rounding may move from the run's."""
         if self.grid is None:
             return self.run.time
-        return math.fsum(b.steps * math.fsum(event.time for event in b.events()) for b in self.sections)
+        times = (b.steps * math.fsum(event.time for event in b.events()) for b in self.sections)
+        return on_grid(math.fsum(times), self.grid)
 
     def events(self, system: System | None = None) -> Iterator[Row]:
         """`start` and `duration` are on the laboratory clock. `sign` is −1 for −H or an inverse pulse."""
@@ -132,11 +142,10 @@ class Schedule:
         for number, step in enumerate(steps, 1):
             for event in step.events():
                 row: Row = {"step": number, "event": WORDS[event.kind], "start": clock}
-                row |= {"duration": abs(event.time), "sign": -1 if event.time < 0 else 1}
+                row |= {"duration": on_grid(abs(event.time), self.grid), "sign": -1 if event.time < 0 else 1}
                 row |= {} if group is REFLECTION else pulse_columns(event, system)
                 yield row | _phase_column(event, group) if group.has_phases else row
-                clock += abs(event.time)
-                clock = clock if self.grid is None else round(clock / self.grid) * self.grid
+                clock = on_grid(clock + abs(event.time), self.grid)
 
     def waveform(self) -> Iterator[Row]:
         """One period of φ. Each amplitude is held until the next row starts, where Φ is `phase`."""
@@ -144,7 +153,8 @@ class Schedule:
         assert isinstance(field, PiecewiseField)
         sample = period / len(field.turns)
         for place, (turn, phase) in enumerate(zip(field.turns, np.cumsum(field.turns), strict=True)):
-            yield {"start": place * sample, "amplitude": float(turn / sample), "phase": float(phase - turn)}
+            start = on_grid(place * sample, self.grid)
+            yield {"start": start, "amplitude": float(turn / sample), "phase": float(phase - turn)}
 
 
 def pulse_columns(event: Event, system: System | None) -> Row:

@@ -15,7 +15,7 @@ from zeno_lib._checks import InputError, refuse
 from zeno_lib.sequences import decoupling, registry, solutions
 from zeno_lib.sequences.group import MAX_FRAMES, REFLECTION, Group, Move
 from zeno_lib.sequences.registry import Family, Name
-from zeno_lib.sequences.sequence import Sequence
+from zeno_lib.sequences.sequence import Sequence, with_its_pulses
 
 if TYPE_CHECKING:
     from zeno_lib.systems.system import System
@@ -28,6 +28,7 @@ read_entries, root, from_entry = solutions.read_entries, solutions.root, solutio
 # Lifted to several pulses, these are `periodic` again.
 SAME_AS_PERIODIC = ("echo", "udd1")
 TOO_MANY = f"needs pulses that make up to {MAX_FRAMES} frames; for these, give a Sequence of your own"
+TWO_AXES = "needs two pulses by π about perpendicular axes on the same qubits"
 
 
 def _group(system: System | None) -> Group:
@@ -45,7 +46,7 @@ def _obstacle(entry: str, group: Group, system: System | None) -> str | None:
     if (obstacle := family.obstacle(group)) or not (family.phases and system):
         return obstacle
     fits = system.pulses.are_perpendicular(*group.listed)
-    return None if fits else "needs two pulses by π about perpendicular axes on the same qubits"
+    return None if fits else TWO_AXES
 
 
 def _taken(entry: str, system: System | None) -> Group:
@@ -123,7 +124,7 @@ def fitted(value: Sequence | str, system: System | None) -> Sequence:
         if value.reflections and not whole.tabulated:
             raise InputError(f"sequence: say which pulse follows each duration of {value.name}, with pulses=")
         return _lifted(value, whole)
-    if value.pulses is not None:
+    if value.pulses is not None and value.listing is None:
         return _on(value, _checked(value, system))
     mine = whole if whole is REFLECTION or not system else system.pulses.like(value.group)
     if mine is None or mine.table != value.group.table or not _closes(value, mine, system):
@@ -140,10 +141,14 @@ def _named(name: Name, system: System | None) -> Sequence:
     if obstacle := _obstacle(name.entry, group, system):
         raise InputError(f"sequence: {name} {obstacle}")
     made = _made(name, family, group)
-    if not (family.phases and system):
-        return made
-    between = sorted({move.forward for move in chain(*made.moves) if move.toward is not None})
-    return _on(made, system.pulses.group_of((*group.listed, *between)))
+    if family.phases and system:
+        made = _on(made, system.pulses.group_of((*group.listed, *_between(made))))
+    return made if group is REFLECTION else with_its_pulses(made)
+
+
+def _between(given: Sequence) -> list[Move]:
+    """Its pulses whose axes lie between those of two listed ones."""
+    return sorted({move.forward for move in chain(*given.moves) if move.toward is not None})
 
 
 def _chosen(name: Name, system: System | None) -> Group:
@@ -175,7 +180,7 @@ def _lifted(splitting: Sequence, group: Group) -> Sequence:
 
 @lru_cache(256)
 def _on(given: Sequence, group: Group) -> Sequence:
-    return given if given.group is group and given.pulses is None else given.on(group, given.moves)
+    return given if given.group is group else given.on(group, given.moves)
 
 
 def _closes(given: Sequence, group: Group, system: System | None) -> bool:
@@ -186,13 +191,19 @@ def _closes(given: Sequence, group: Group, system: System | None) -> bool:
 def _checked(given: Sequence, system: System | None) -> Group:
     """The group of a user's numbered pulses, whose product must be a phase."""
     group, moves = _group(system), tuple(chain(*given.moves))
-    if (last := max((move.pulse for move in moves), default=0)) >= len(group.listed):
+    used = {pulse for move in moves for pulse in (move.pulse, move.toward) if pulse is not None}
+    if (last := max(used, default=0)) >= len(group.listed):
         raise InputError(
             f"sequence: {given.name} uses pulse {last}, "
             f"but the system's are numbered 0 to {len(group.listed) - 1}"
         )
-    if system and moves and not group.tabulated:  # those that it uses may make fewer frames
-        group = system.pulses.group_of(tuple(sorted(set(moves))))
+    if between := _between(given):
+        pair = Move(between[0].pulse), Move(between[0].toward or 0)
+        if not (system and len(used) == 2 and system.pulses.are_perpendicular(*pair)):
+            raise InputError(f"sequence: {given.name} has phases, so it {TWO_AXES}, and no others")
+        group = system.pulses.group_of((*pair, *between))
+    elif system and moves and not group.tabulated:  # those that it uses may make fewer frames
+        group = system.pulses.group_of(tuple(map(Move, sorted(used))))
     unclosed = f"sequence: the product of the pulses of {given.name} must be a phase"
     if frame := group.after(moves):
         missing = [

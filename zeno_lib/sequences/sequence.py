@@ -6,7 +6,9 @@ import copy
 import math
 from collections.abc import Callable, Iterable
 from fractions import Fraction
-from typing import TYPE_CHECKING, SupportsFloat
+from functools import lru_cache
+from itertools import chain
+from typing import TYPE_CHECKING, SupportsFloat, TypeAlias
 
 import numpy as np
 from flint import arb, ctx, fmpq
@@ -37,10 +39,28 @@ def _fraction(value: object) -> Fraction:
     return value if isinstance(value, Fraction) else Fraction(real("durations", value))
 
 
-def _indices(pulses: object, count: int) -> tuple[int | None, ...]:
+# What follows a duration: nothing, the pulse with this index, or moves that an index cannot name.
+After: TypeAlias = int | Moves | None
+
+
+def _after(entry: object) -> After:
+    if entry is None or (isinstance(entry, tuple) and entry and all(type(move) is Move for move in entry)):
+        return entry
+    return integer("pulses", entry, 0, MAX_DURATIONS)
+
+
+def _entries(pulses: object, count: int) -> tuple[After, ...]:
     if not isinstance(pulses, list | tuple | np.ndarray) or len(pulses) != count:
         raise refuse("pulses", f"a list of {count} indices or None, one for each duration", pulses)
-    return tuple(None if index is None else integer("pulses", index, 0, MAX_DURATIONS) for index in pulses)
+    return tuple(map(_after, pulses))
+
+
+def _entry(moves: Moves) -> After:
+    return moves[0].pulse if moves and moves == (Move(moves[0].pulse),) else moves or None
+
+
+def _moves(entry: After) -> Moves:
+    return (Move(entry),) if isinstance(entry, int) else entry or ()
 
 
 class Sequence:
@@ -57,6 +77,11 @@ class Sequence:
 
     Attributes:
         durations: The durations in doubles.
+        pulses: As above. A sequence of the catalogue has them if it was made for a system with pulses.
+            They include any that close the step. An inverse, a pulse with a phase, and several pulses in a
+            row have no index. Their entry is a tuple of moves, and may be passed to `Sequence` again.
+            A move turns about the generator A of its `pulse`, and is the inverse if its `sign` is −1. If it
+            has a `toward`, with the generator B, its axis is A cos φ + B sin φ, where φ is π × its `phase`.
         source: Where a sequence of the catalogue was published.
 
     Example:
@@ -70,7 +95,7 @@ class Sequence:
     moves: tuple[Moves, ...]
     # The group to which they belong. `catalogue.fitted` sets it for a system.
     group = REFLECTION
-    pulses: tuple[int | None, ...] | None = None
+    pulses: tuple[After, ...] | None = None
     # What the catalogue knows of it: the words for its pulses, and the order at which a plan's search starts.
     description, expected_order = "", 2
     # On pulses, its name in the catalogue, and whether it is one that a laboratory would use anyway.
@@ -82,7 +107,7 @@ class Sequence:
         durations: Iterable[float | Fraction | str],
         name: str = "custom",
         *,
-        pulses: Iterable[int | None] | None = None,
+        pulses: Iterable[After] | None = None,
     ) -> None:
         if isinstance(durations, str | dict) or not np.iterable(durations):
             raise refuse("durations", "a list of numbers", durations)
@@ -96,8 +121,8 @@ class Sequence:
         self._define(name, [x / total for x in exact], lambda: [ball(x / total) for x in exact], "")
         self.rounded = True
         if pulses is not None:
-            self.pulses = _indices(pulses, len(exact))
-            self.moves = tuple(() if index is None else (Move(index),) for index in self.pulses)
+            self.pulses = _entries(pulses, len(exact))
+            self.moves = tuple(map(_moves, self.pulses))
 
     @classmethod
     def _derived(
@@ -181,3 +206,11 @@ class Sequence:
         kind = "reflections" if self.is_splitting else "pulses"
         cost = f"{self.reflections} {kind}, elapsed {self.elapsed:.4g}"
         return f"Sequence({self.name!r}, {cost}, {direction})"
+
+
+@lru_cache(1024)
+def with_its_pulses(given: Sequence) -> Sequence:
+    """With `pulses` set from its moves, and from those that close its step."""
+    other, closing = copy.copy(given), given.group.home(given.group.after(chain(*given.moves)))
+    other.pulses = tuple(map(_entry, (*given.moves[:-1], given.moves[-1] + closing)))
+    return other
