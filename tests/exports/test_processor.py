@@ -22,7 +22,7 @@ from processor import (
     replayed,
     scheduled,
 )
-from qiskit import QuantumCircuit, qasm3, transpile
+from qiskit import qasm3, transpile
 from qiskit.quantum_info import Operator
 from qiskit.transpiler import TranspilerError
 from qiskit_aer.primitives import SamplerV2
@@ -215,10 +215,12 @@ def test_routing_that_would_move_the_qubits_can_be_refused(tmp_path):
 
 
 def sampled(loaded, flipped, **options):
-    circuit = QuantumCircuit(*loaded.qregs, *loaded.cregs, [q for q in loaded.qubits if not q._register])
+    circuit = loaded.copy_empty_like()
     for qubit in flipped:
         circuit.x(qubit)
-    ready = transpile(circuit.compose(loaded), target=processor(), seed_transpiler=1, **options)
+    circuit.compose(loaded, inplace=True)
+    circuit.measure_all()
+    ready = transpile(circuit, target=processor(), seed_transpiler=1, **options)
     return SamplerV2(seed=1).run([ready], shots=20).result()[0].data
 
 

@@ -7,7 +7,7 @@ rewritten, which is done exactly. But Qiskit controls only what unrolls to gates
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from functools import cache
 from typing import Any, Self
 
@@ -56,8 +56,8 @@ class Barrier(Gate, _Opaque, AnnotatedOperation):
 Fence = Barrier
 
 
-def fenced(gates: QuantumCircuit, drives: bool = False) -> QuantumCircuit:
-    """The gates of `as_definition`, with each rotation between fences. With `drives`, each X and RX too."""
+def fenced(gates: QuantumCircuit, kept: Container[str] = ()) -> QuantumCircuit:
+    """The gates of `as_definition`, with fences round each rotation and each gate whose name is `kept`."""
     result, fence = gates.copy_empty_like(), Fence()
     for step in gates.data:
         if is_rotation(step):
@@ -67,7 +67,7 @@ def fenced(gates: QuantumCircuit, drives: bool = False) -> QuantumCircuit:
                 result.append(fence, step.qubits, copy=False)
                 result.rz(part, *step.qubits)
             result.append(fence, step.qubits, copy=False)
-        elif drives and step.name in ("x", "rx"):
+        elif step.name in kept:
             for operation in (fence, step.operation, fence):
                 result.append(operation, step.qubits, copy=False)
         elif step.name != "barrier":

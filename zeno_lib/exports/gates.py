@@ -13,8 +13,8 @@ from zeno_lib.exports import arithmetic, pulses
 from zeno_lib.exports.constructions import Construction, Diagonal, Pattern, Patterns
 from zeno_lib.exports.fences import fenced
 from zeno_lib.exports.guards import GuardedGate
-from zeno_lib.exports.native import natives
-from zeno_lib.exports.transpiling import MAX_MATRIX_QUBITS, defined, holding, packed
+from zeno_lib.exports.native import DRIVES, Native, natives
+from zeno_lib.exports.transpiling import MAX_MATRIX_QUBITS, defined, packed
 from zeno_lib.operators import operators
 from zeno_lib.sequences.group import Move
 from zeno_lib.systems.constraints import feasible
@@ -170,18 +170,20 @@ def pulse(system: System, move: Move) -> QuantumCircuit:
     return packed("pulse", built)
 
 
+def _kept(turn: Native) -> GuardedGate:
+    built = QuantumCircuit(1, global_phase=np.pi * turn.missing_phase)
+    for name, half_turns, _ in turn.gates:
+        getattr(built, name)(*[np.pi * half_turns] * (name not in DRIVES), 0)
+    return GuardedGate(defined("pulse", built), fenced(built, DRIVES))
+
+
 def driven(system: System, move: Move) -> QuantumCircuit:
-    """The same in a processor's own gates, between fences, so that its axis and sign are transpiled too."""
+    """The same in a processor's own gates, between fences, so that it keeps its axis and its sign."""
     local = system.has_pulses and isinstance(system.pulses.turn(move).axis, OnEachQubit)
-    if not (local and any(turn.drives for turn in natives(system, move))):
+    turns = natives(system, move) if local else []
+    if not any(turn.drives for turn in turns):
         return pulse(system, move)
     built = QuantumCircuit(system.dimension.bit_length() - 1)
-    for turn in natives(system, move):
-        built.global_phase += np.pi * turn.phase
-        for name, half_turns, qubit in turn.gates:
-            if name == "x":
-                built.x(qubit)
-                built.global_phase -= np.pi / 2
-            else:  # RX stands for SX, as in `as_definition`
-                (built.rz if name == "rz" else built.rx)(np.pi * half_turns, qubit)
-    return holding(GuardedGate(defined("pulse", built), fenced(built, drives=True)))
+    for turn in turns:
+        built.append(_kept(turn), [turn.qubit], copy=False)
+    return built
