@@ -55,7 +55,7 @@ class Played(NamedTuple):
 
 
 def scheduled(circuit, level, method="alap", target=None, places=None):
-    """The instructions on the file's qubits, with Qiskit's own start times. An ancilla goes on the hub."""
+    """The `timeline` after Qiskit has transpiled and scheduled it. An ancilla goes on the hub."""
     target = target or processor()
     places = places or [*SPOKES[: circuit.qregs[0].size], HUB][: circuit.num_qubits]
     result = transpile(
@@ -66,6 +66,11 @@ def scheduled(circuit, level, method="alap", target=None, places=None):
         initial_layout=places,
         routing_method="none",
     )
+    return timeline(result, target, places)
+
+
+def timeline(result, target, places):
+    """The instructions on some qubits of a scheduled circuit, with Qiskit's own start times."""
     played, tick = [], 1e9 * target.dt
     for step, start in zip(result.data, result.op_start_times, strict=True):
         qubits = [result.find_bit(qubit).index for qubit in step.qubits]
