@@ -68,7 +68,7 @@ def on_grid(time: float, grid: float | None) -> float:
     >>> 52 * 0.004, on_grid(0.2079, 0.004)
     (0.20800000000000002, 0.208)
     """
-    return time if grid is None else float(f"{round(time / grid) * grid:.15g}")
+    return time if grid is None or not time else float(f"{round(time / grid) * grid:.15g}")
 
 
 def table_name(run: Run) -> str:
