@@ -27,12 +27,16 @@ with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
 figure, ax = pyplot.subplots(figsize=(6.4, 1.9), layout="constrained")
 circuit, backend = names["protected"], names["backend"]
 looks = {"x": ("added pulse", "C3"), "sx": ("your gates", "C0"), "measure": ("measurement", "0.5")}
-looks["cx"] = looks["sx"]
+looks["cx"], labels = looks["sx"], iter(["Y", "inverse of Y"])
 for step, start in zip(circuit.data, circuit.op_start_times, strict=True):
     if step.name in looks:
         (label, colour), qubits = looks[step.name], tuple(circuit.find_bit(q).index for q in step.qubits)
         length, start = 1e6 * backend.target[step.name][qubits].duration, 1e6 * backend.dt * start
         ax.barh(qubits, length, 0.6, start, color=colour, label=label, linewidth=0.3, edgecolor="w")
+        if step.name == "x":
+            ax.annotate(
+                next(labels), (start + length, qubits[0]), (3, 0), textcoords="offset points", va="center"
+            )
 handles = dict(zip(*reversed(ax.get_legend_handles_labels()), strict=True))
 figure.legend(handles.values(), handles, loc="outside upper center", ncols=3, frameon=False)
 ax.set(xlabel="time in µs", yticks=range(3), yticklabels=[f"qubit {n}" for n in range(3)], ylim=(2.6, -0.6))

@@ -59,13 +59,14 @@ def test_the_recipe_pads_with_any_winner(tmp_path, monkeypatch, name, alignment)
     backend, scale = SimpleNamespace(target=processor(alignment=alignment)), TICK / alignment
     system, idle = zeno.System({"Z": 1e-4 * scale, "X": 2e-5 * scale}, pulses=["X", "Y"]), 10_001 * alignment
     options = {"width": GATE / scale, "grid": alignment, "over_rotation": 0.02, "metric": "infidelity"}
-    record = zeno.export(system, name, "idle", time=idle, steps=2, mode="kick", time_unit="dt", **options)
+    record = zeno.export(system, name, "pulses", time=idle, steps=2, mode="kick", time_unit="dt", **options)
     mine = QuantumCircuit(1)
     mine.rz(1, 0)
     mine.delay(idle)
     mine.measure_all()
     page = {
         "backend": backend,
+        "q": 0,
         "mine": transpile(mine, target=backend.target, optimization_level=0, initial_layout=[0]),
     }
     exec(RECIPE, page)
@@ -109,3 +110,21 @@ def test_phases_need_the_axes_that_they_lie_between():
     for each in (kdd, again):
         with pytest.raises(zeno.InputError, match=r"^system: name the one"):
             zeno.plot_sequence(each)
+
+
+def test_the_recipe_follows_the_layout(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    page = {}
+    moved = CIRCUIT.replace("initial_layout=[0, 1, 2]", "initial_layout=[2, 1, 0]")
+    exec(moved + PLAN.replace("tolerance=0.04", "tolerance=1e-6") + RECIPE, page)
+    assert not page["plan"].met[0] and page["record"]["error"] < page["plan"].idle_error
+    assert {step.qubits[0] for step in page["protected"].get_instructions("x")} == {page["mine"].qubits[2]}
+
+
+def test_twice_the_steps_on_a_neighbour_remove_the_coupling():
+    once = np.cumsum(zeno.sequence("xy4", QUBIT).durations)[:-1]
+    instants = np.concatenate([once, once / 2, (1 + once) / 2])
+    pulses = [*np.repeat([0, 1, 1], 4)[np.argsort(instants)], None]
+    both = zeno.Sequence(np.diff([0, *np.sort(instants), 1]), pulses=pulses)
+    system = zeno.System("ZZ + 0.3 ZI + 0.2 IZ", pulses=["XI", "IX"])
+    assert zeno.sweep(system, both, "kick", 1, 1).error.item() < 1e-12

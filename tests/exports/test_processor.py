@@ -142,7 +142,7 @@ def test_any_other_rotation_keeps_its_instant_and_the_length(tmp_path, generator
     middles = np.reshape([drive[0] for drive in drives(played, 0)], (-1, gates)).mean(axis=1)
     assert list(middles) == [row["start"] + row["duration"] / 2 for row in record["events"] if row["gates"]]
     assert length(played) == 4800 and infidelity(replayed(played, np.zeros((2, 2)))) < 1e-12
-    several = [differences.SEVERAL_GATES.format(2)] * (gates == 2)
+    several = [differences.TWO_GATES] * (gates == 2)
     assert record["qasm_differs"] == [differences.OTHER_AXIS, *several]
 
 
@@ -236,7 +236,9 @@ def test_a_sampler_returns_each_outcome(tmp_path, mode, register, level):
 
 def test_each_stabilizer_has_a_bit(tmp_path):
     system = zeno.System("1e-4 X0 + 1e-4 X1", stabilizers=["ZI", "IZ"], pulses=["ZZ"])
-    _, loaded = exported(tmp_path, system, "suzuki2", 2, 4000, mode="projective")
+    record, loaded = exported(tmp_path, system, "suzuki2", 2, 40_000, mode="projective")
+    assert differences.SEVERAL_TESTS in record["qasm_differs"]
+    assert length(scheduled(loaded, 1)) > 40_000 + 2 * 2 * READOUT
     assert sampled(loaded, [0]).failed.get_counts() == {"0101": 20}
 
 
@@ -268,6 +270,7 @@ def test_a_circuit_keeps_the_axis_and_sign_of_its_pulses(name, level):
     system = zeno.System(terms, pulses=pulses, target={"I" * count: 0})
     built = zeno.circuit(system, sequence, time=1, steps=steps, mode="kick")
     gates = transpile(built, basis_gates=["rz", "sx", "x", "cx"], optimization_level=level)
+    assert built.metadata["barriers"] and Operator(built.to_gate()).equiv(Operator(gates))
     run = np.eye(2**count)
     for step in gates.data:
         if step.name != "barrier":
@@ -292,3 +295,15 @@ def test_times_are_written_as_the_grid_gives_them(tmp_path, grid, width, time):
     )
     texts += [repr(field["scheduled_time"]), *(row["start"] for row in table(tmp_path / "waveform.csv"))]
     assert [text for text in texts if float(text) != float(f"{float(text):.6g}")] == []
+
+
+def test_whole_numbers_of_dt_need_a_grid_too(tmp_path):
+    _, record, loaded = of_case(tmp_path, "xy8", grid=None, time_unit="dt", width=96)
+    assert loaded.get_instructions("delay")[0].params[0] % 16  # which is the alignment of IBM's Eagle
+    assert record["qasm_differs"] == [differences.NO_GRID]
+
+
+def test_plain_pulses_leave_a_circuit_without_barriers():
+    built = zeno.circuit(zeno.System("0.3 Z + 0.3 X", pulses=["X", "Y"]), "xy4", time=1, steps=2, mode="kick")
+    assert not built.metadata["barriers"] and set(built.count_ops()) >= {"x", "y"}
+    assert transpile(built, basis_gates=["u", "cx"]).control().num_qubits == 2

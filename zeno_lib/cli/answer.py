@@ -89,5 +89,9 @@ def answer(settings: Mapping[str, object], as_json: bool, out: str | None) -> No
         raise InputError(f"there is no schedule: {schedule}")
     if schedule and out is not None and not as_json:
         print(f"\nWrote {', '.join([*schedule['files'], *(f'{name}.csv' for name in tables)])} in {out}")
+        if "schedule.qasm" in schedule["files"] and "time_unit" not in settings:
+            print(
+                f"schedule.qasm takes your times to be in {schedule['time_unit']}; --time-unit changes that."
+            )
         if schedule["qasm_differs"]:
             print("Before you run it on a processor, read qasm_differs in schedule.json.")

@@ -39,6 +39,7 @@ class Assembly:
         back = [(replace(e, move=group.undone((e.move,))[0]), coin) for e, coin in there[::-1] if e.move]
         # Each event, with the coin that controls it, counted from 1. Its frame changes no gate.
         self._events = there + [(replace(event, frame=0), 0) for event in run.events()] * run.steps + back
+        self._fences_pulses = gates.needs_fences(system, filter(None, set(run.protocol.moves)))
 
     @cached_property
     def _ways(self) -> list[Construction]:
@@ -52,7 +53,7 @@ class Assembly:
             cheapest = min(self._ways, key=lambda way: way.cost(controlled))
             return transpiling.packed("reflection", cheapest.reflection(controlled))
         if not controlled:
-            return gates.driven(self._system, move)
+            return (gates.driven if self._fences_pulses else gates.pulse)(self._system, move)
         built, size = gates.pulse(self._system, move).control(1, annotated=False), self._qubits
         built = QuantumCircuit(size + 1).compose(built, [size, *range(size)])
         return transpiling.packed("pulse", transpiling.lowered(built))
@@ -111,7 +112,7 @@ class Assembly:
             "error": None if math.isnan(error) else error,
             "from_below": synthesis.stated.from_below,
             "synthesis": str(formula),
-            "barriers": barriers,
+            "barriers": barriers or self._fences_pulses,
             "caveat": caveat or None,
             "two_qubit_gates": counts | {"total": sum(counts.values())},
         }

@@ -11,12 +11,15 @@ COIN = (
     "The coin is a measurement and an `if`, which Qiskit cannot schedule. Export the run in kick mode, and "
     "add the random pulses before and after it yourself."
 )
-NO_GRID = "There is no `grid`, so a back end rounds each delay to its own clock."
+NO_GRID = "There is no `grid`, so a back end moves each pulse to its own clock and `pulse_alignment`."
 NO_WIDTH = "There is no `width`, so each x or sx gate makes the run longer by its own length."
 MEASUREMENT = (
     "A measurement takes time, in which H acts with no pulses. The qubits wait for their gates with `flag`, "
     "and for its readout and reset if those outlast a step. If `flag` is not coupled to each qubit that it "
-    "tests, routing moves the qubits."
+    "tests, routing moves the qubits. The gates may also leave a virtual rz on them."
+)
+SEVERAL_TESTS = (
+    "`flag` tests the stabilizers in turn, so the qubits wait for a readout and reset between each two."
 )
 VIRTUAL = (
     "A pulse about Z is an rz gate. On most processors that is virtual: it shifts the phase of later gates, "
@@ -28,26 +31,30 @@ OTHER_AXIS = (
     "keeps its instant and its ideal result, but not its axis, so its errors differ. Its rz gates may be "
     "virtual, and then do not turn the qubit."
 )
-SEVERAL_GATES = "The longest pulse is {0} gates in a row, so `width` must be {0} times the length of a gate."
+TWO_GATES = (
+    "A pulse is two gates in a row, so `width` must be twice the length of a gate. The stated error assumes "
+    "that every pulse turns at a steady rate for that whole time."
+)
 JOINT = (
     "R is made by turning each of its qubits, but the stated error is for one joint rotation. With a `width` "
-    "or an `over_rotation` these differ, so list R under `pulses` too."
+    "or an `over_rotation` these differ, and with R listed under `pulses` they agree."
 )
 
 
-def differences(system: System, schedule: Schedule, unit: str, pulses: Collection[list[Native]]) -> list[str]:
+def differences(system: System, schedule: Schedule, pulses: Collection[list[Native]]) -> list[str]:
     """`pulses` are those that the program applies."""
     run, turns = schedule.run, [turn for pulse in pulses for turn in pulse]
     drives = max((turn.drives for turn in turns), default=0)
     applies = {
         LOOP: schedule.repeats > 1,
         COIN: run.protocol.coin,
-        NO_GRID: schedule.grid is None and unit != "dt",
+        NO_GRID: schedule.grid is None,
         NO_WIDTH: drives and not run.pulse.width,
         MEASUREMENT: run.protocol.measurements,
+        SEVERAL_TESTS: run.protocol.measurements and len(system.subspace.stabilizers) > 1,
         VIRTUAL: any(turn.keeps_axis and not turn.drives for turn in turns),
         OTHER_AXIS: not all(turn.keeps_axis for turn in turns),
-        SEVERAL_GATES.format(drives): drives > 1 and run.pulse.width,
+        TWO_GATES: drives > 1 and run.pulse.width,
         JOINT: not (system.has_pulses or run.pulse.ideal) and any(len(pulse) > 1 for pulse in pulses),
     }
     return [sentence for sentence, holds in applies.items() if holds]

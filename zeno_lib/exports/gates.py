@@ -1,7 +1,7 @@
 """The gates for a system's subspace and pulses, in Qiskit's order of qubits."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 
 import numpy as np
@@ -177,10 +177,19 @@ def _kept(turn: Native) -> GuardedGate:
     return GuardedGate(defined("pulse", built), fenced(built, DRIVES))
 
 
-def driven(system: System, move: Move) -> QuantumCircuit:
-    """The same in a processor's own gates, between fences, so that it keeps its axis and its sign."""
+def _natives(system: System, move: Move) -> list[Native]:
     local = system.has_pulses and isinstance(system.pulses.turn(move).axis, OnEachQubit)
-    turns = natives(system, move) if local else []
+    return natives(system, move) if local else []
+
+
+def needs_fences(system: System, moves: Iterable[Move]) -> bool:
+    """Whether some pulse has a sign or a phase, which a transpiler would drop."""
+    return any(turn.has_own_phase for move in moves for turn in _natives(system, move))
+
+
+def driven(system: System, move: Move) -> QuantumCircuit:
+    """A `pulse` in a processor's own gates, between fences, so that it keeps its axis and its sign."""
+    turns = _natives(system, move)
     if not any(turn.drives for turn in turns):
         return pulse(system, move)
     built = QuantumCircuit(system.dimension.bit_length() - 1)

@@ -39,6 +39,12 @@ class Native(NamedTuple):
         return sum(gate.name in DRIVES for gate in self.gates)
 
     @property
+    def has_own_phase(self) -> bool:
+        """Whether it drives along its axis, and is not the plain gate X or Y."""
+        angles = [gate.half_turns for gate in self.gates]
+        return bool(self.keeps_axis and self.drives) and angles not in ([1], [-0.5, 1, 0.5])
+
+    @property
     def missing_phase(self) -> float:
         """In half turns. As OpenQASM defines it, a drive is exp(iθ/2) times its rotation by θ."""
         return self.phase - sum(DRIVES.get(gate.name, 0) for gate in self.gates) / 2

@@ -55,7 +55,8 @@ def _duration(time: float, unit: str, step: float) -> str:
         return f"{abs(float(time))!r}{unit}"
     if abs(time - round(time)) > WHOLE * step:
         raise InputError(
-            f"time_unit: expected times of a whole number of dt, found {time:.6g}; set a grid of 1"
+            f"time_unit: expected times of a whole number of dt, found {time:.6g}; "
+            "set the grid to the back end's pulse_alignment"
         )
     return f"{round(time)}dt"
 
@@ -82,7 +83,7 @@ class Program:
         self._drives = max((turn.drives for pulse in self._natives.values() for turn in pulse), default=0)
         self._outcomes = "failed" if protocol.discards else "left"
         self._pulse = cache(self._written)
-        self.differences = differences(system, schedule, unit, self._natives.values())
+        self.differences = differences(system, schedule, self._natives.values())
 
     def _time(self, time: float) -> str:
         return _duration(on_grid(time, self._schedule.grid), self._unit, self._run.length)

@@ -77,11 +77,11 @@ class Sequence:
 
     Attributes:
         durations: The durations in doubles.
-        pulses: As above. A sequence of the catalogue has them if it was made for a system with pulses.
-            They include any that close the step. An inverse, a pulse with a phase, and several pulses in a
-            row have no index. Their entry is a tuple of moves, and may be passed to `Sequence` again.
-            A move turns about the generator A of its `pulse`, and is the inverse if its `sign` is −1. If it
-            has a `toward`, with the generator B, its axis is A cos φ + B sin φ, where φ is π × its `phase`.
+        pulses: What follows each duration. The catalogue gives them for a system with pulses, and includes
+            the last pulses of a step, which undo the others. An entry is an index, `None`, or a tuple of
+            moves that are applied in turn. `Move(pulse=1, sign=-1)` is the inverse of pulse 1. With
+            `toward=j`, a move's axis is turned by π × `phase` toward that of pulse j. You may pass these
+            entries to `Sequence` again.
         source: Where a sequence of the catalogue was published.
 
     Example:
