@@ -6,21 +6,19 @@ from zeno_lib.exports.native import Native
 from zeno_lib.exports.schedules import Schedule
 from zeno_lib.systems.system import System
 
-LOOP = "The run is too long to write out, so it is a `for` loop. Qiskit cannot schedule that."
+LOOP = "The run is too long to write out, so it is a for loop. Qiskit cannot schedule that."
 COIN = (
-    "The coin is a measurement and an `if`, which Qiskit cannot schedule. Export the run in kick mode, and "
-    "add the random pulses before and after it yourself."
+    "The random choice is a measurement and an if statement, which Qiskit cannot schedule. Export the run in "
+    "kick mode, and add the random pulses before and after it yourself."
 )
-NO_GRID = "There is no `grid`, so a back end moves each pulse to its own clock and `pulse_alignment`."
-NO_WIDTH = "There is no `width`, so each x or sx gate makes the run longer by its own length."
+NO_GRID = "No grid was given, so a back end moves each pulse to its own clock and pulse alignment."
+NO_WIDTH = "No width was given, so each x or sx gate makes the run longer by its own length."
 MEASUREMENT = (
-    "A measurement takes time, in which H acts with no pulses. The qubits wait for their gates with `flag`, "
-    "and for its readout and reset if those outlast a step. If `flag` is not coupled to each qubit that it "
-    "tests, routing moves the qubits. The gates may also leave a virtual rz on them."
+    "A measurement takes time, in which H acts with no pulses. The qubits wait for their gates with the "
+    "ancilla, and for its readout and reset if those outlast a step. The gates may leave a virtual rz on "
+    "them. If the ancilla is not coupled to each qubit that it tests, routing moves the qubits."
 )
-SEVERAL_TESTS = (
-    "`flag` tests the stabilizers in turn, so the qubits wait for a readout and reset between each two."
-)
+SEVERAL_TESTS = "One ancilla tests each stabilizer in turn, so the qubits wait for its readout between them."
 VIRTUAL = (
     "A pulse about Z is an rz gate. On most processors that is virtual: it shifts the phase of later gates, "
     "and does not turn the qubit. It then has no width or over-rotation, and it does not decouple. Use "
@@ -32,12 +30,12 @@ OTHER_AXIS = (
     "virtual, and then do not turn the qubit."
 )
 TWO_GATES = (
-    "A pulse is two gates in a row, so `width` must be twice the length of a gate. The stated error assumes "
-    "that every pulse turns at a steady rate for that whole time."
+    "A pulse is two gates in a row, so the width must be twice the length of a gate. The stated error "
+    "assumes that every pulse turns at a steady rate for that whole time."
 )
 JOINT = (
-    "R is made by turning each of its qubits, but the stated error is for one joint rotation. With a `width` "
-    "or an `over_rotation` these differ, and with R listed under `pulses` they agree."
+    "R is made by turning each of its qubits, but the stated error is for one joint rotation. With a width "
+    "or an over-rotation these differ. If you list R among the pulses too, they agree."
 )
 
 

@@ -67,7 +67,7 @@ def _by_euler_angles(unitary: np.ndarray) -> list[float | str]:
 
 
 def _about_its_axis(vector: list[float]) -> list[float | str]:
-    """Angles of rz in half turns and names of drives, for exp(−iπ v·σ). None fit most axes and angles."""
+    """Angles of rz in half turns and names of drives, for exp(−iπ v·σ). Empty if none keep its axis."""
     x, y, z = vector
     quarters = round(4 * (length := math.hypot(x, y)))
     if _is_near(length, 0):

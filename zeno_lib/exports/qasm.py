@@ -114,8 +114,9 @@ class Program:
         """Each outcome has its own bit. A loop has one for all, and does not overwrite a failure."""
         for string in self._system.subspace.stabilizers:
             reading = f"{self._outcomes}[{0 if self._looped else next(bits)}] = measure flag;"
-            keeps = self._looped and self._run.protocol.discards
-            yield f"{_test(self._system, string)} {f'if (failed == 0) {{ {reading} }}' if keeps else reading}"
+            if self._looped and self._run.protocol.discards:
+                reading = f"if (failed == 0) {{ {reading} }}"
+            yield f"{_test(self._system, string)} {reading}"
 
     def _lines(self, events: Iterable[Event], bits: Iterator[int]) -> Iterator[str]:
         """No barrier holds `flag`, so it is read and reset while the next step runs."""
@@ -146,9 +147,8 @@ class Program:
         notes = [f"{json.dumps(run.source.name)}, {run.steps} steps, {controls} with q[0] {first}"]
         if run.pulse.width:
             notes.append(f"Each pulse lasts {self._time(run.pulse.width)}, which the delays leave out.")
-        notes += ["A processor may differ from this: see qasm_differs in schedule.json."] * bool(
-            self.differences
-        )
+        if self.differences:
+            notes.append("A processor may differ from this: see qasm_differs in schedule.json.")
         lines = ["OPENQASM 3.0;", 'include "stdgates.inc";', *(f"// {note}" for note in notes)]
         lines.append(f"qubit[{self._qubits}] q;")
         if run.protocol.measurements:
