@@ -173,7 +173,10 @@ def pulse(system: System, move: Move) -> QuantumCircuit:
 def _kept(turn: Native) -> GuardedGate:
     built = QuantumCircuit(1, global_phase=np.pi * turn.missing_phase)
     for name, half_turns, _ in turn.gates:
-        getattr(built, name)(*[np.pi * half_turns] * (name not in DRIVES), 0)
+        if name in DRIVES:
+            getattr(built, name)(0)
+        else:
+            built.rz(np.pi * half_turns, 0)
     return GuardedGate(defined("pulse", built), fenced(built, DRIVES))
 
 

@@ -17,7 +17,7 @@ from zeno_lib.exports.pulses import Gate
 from zeno_lib.operators.operators import ROUND_OFF
 from zeno_lib.operators.pauli import MATRICES
 from zeno_lib.sequences.group import Move
-from zeno_lib.systems.generators import OnEachQubit, Turn
+from zeno_lib.systems.generators import OnEachQubit, Turn, half_turn_axes
 from zeno_lib.systems.system import System
 
 # Each drive, with the half turns that it makes about X.
@@ -40,7 +40,7 @@ class Native(NamedTuple):
 
     @property
     def has_own_phase(self) -> bool:
-        """Whether it drives along its axis, and is not the plain gate X or Y."""
+        """Whether it keeps its axis and is neither X, which is x, nor Y, which is rz(−π/2) x rz(π/2)."""
         angles = [gate.half_turns for gate in self.gates]
         return bool(self.keeps_axis and self.drives) and angles not in ([1], [-0.5, 1, 0.5])
 
@@ -74,7 +74,7 @@ def _about_its_axis(vector: list[float]) -> list[float | str]:
         return [2 * z]
     if not (_is_near(z, 0) and _is_near(length, quarters / 4) and quarters <= MAX_QUARTER_TURNS):
         return []
-    azimuth = math.atan2(y + 0.0, x) / math.pi
+    azimuth = math.atan2(y + 0.0, x) / math.pi  # adding 0 makes −0 positive, so −X always has the phase +π
     return [-azimuth, *["x"] * (quarters // 2), *["sx"] * (quarters % 2), azimuth]
 
 
@@ -100,8 +100,8 @@ def natives(system: System, move: Move) -> list[Native]:
     turn, phase = system.pulses.turn(move), 0.0
     if not system.has_pulses and system.subspace.pauli:
         label, sign = system.subspace.pauli
-        axes = np.array([[letter == each for each in "XYZ"] for letter in label]) / 2
-        axes[axes.any(axis=1).argmax()] *= sign
+        axes = half_turn_axes(label)
+        axes[axes.any(axis=1).argmax()] *= sign  # one qubit turns backward for a negative string
         turn, phase = Turn(OnEachQubit.along(axes), 1), 0.5  # σ = i exp(−iπσ/2)
     found = [
         _on_one_qubit(system.qubit(factor), vector, turn.factors[factor])

@@ -58,13 +58,10 @@ def _string(turn: Turn) -> Stabilizer | None:
     return Stabilizer(turn.label, -1 if -1 in signs else 1) if turn.label and not {-1, 1} <= signs else None
 
 
-def strings(system: System) -> tuple[Stabilizer | None, ...]:
-    """The Pauli string of each pulse that is one. A system that states no pulses has R alone."""
-    return tuple(map(_string, system.pulses.turns)) if system.has_pulses else (system.subspace.pauli,)
-
-
 def names(system: System) -> list[str | None]:
-    return [string and "-" * (string.sign < 0) + string.label for string in strings(system)]
+    """The Pauli string of each pulse that is one. A system that states no pulses has R alone."""
+    strings = map(_string, system.pulses.turns) if system.has_pulses else [system.subspace.pauli]
+    return [string and "-" * (string.sign < 0) + string.label for string in strings]
 
 
 def rotations(system: System) -> list[dict[str, Any]]:

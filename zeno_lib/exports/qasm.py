@@ -52,7 +52,7 @@ def obstacle(system: System, run: Run) -> str | None:
 
 def _duration(time: float, unit: str, step: float) -> str:
     if unit != "dt":
-        return f"{abs(float(time))!r}{unit}"
+        return f"{float(time)!r}{unit}"
     if abs(time - round(time)) > WHOLE * step:
         raise InputError(
             f"time_unit: expected times of a whole number of dt, found {time:.6g}; "

@@ -112,7 +112,7 @@ class Schedule:
         )
         ticks = np.diff(ends.ravel(), prepend=0).reshape(ends.shape) - pulses
         step = run.source, run.mode, run.length * self.repeats, self.repeats, run.pulse, run.noise
-        return [Rounded(*step, tuple(on_grid(time, grid) for time in row)) for row in (ticks * grid).tolist()]
+        return [Rounded(*step, tuple(row)) for row in (ticks * grid).tolist()]
 
     def _held(self, smooth: Field, samples: int) -> Run:
         """The field held at its mean over each tick or sample, so that Φ is right where each ends."""

@@ -141,6 +141,11 @@ class OnEachQubit(CommutingStrings):
         return parts or [(0.0, {"I" * len(lengths): 1.0})]
 
 
+def half_turn_axes(label: str) -> np.ndarray:
+    """The `vectors` with which exp(−iπA) turns each qubit by π about its letter of a Pauli string."""
+    return np.array([[letter == each for each in "XYZ"] for letter in label]) / 2
+
+
 def _terms(vector: np.ndarray, place: int, qubits: int) -> dict[str, float]:
     """Those of v·σ on one qubit."""
     pairs = zip("XYZ", vector.tolist(), strict=True)

@@ -20,7 +20,14 @@ from zeno_lib._types import OperatorLike
 from zeno_lib.operators import operators
 from zeno_lib.operators.pauli import PauliSum, commute
 from zeno_lib.operators.readers.numerals import number
-from zeno_lib.systems.generators import CommutingStrings, Diagonal, Generator, OnEachQubit, Turn
+from zeno_lib.systems.generators import (
+    CommutingStrings,
+    Diagonal,
+    Generator,
+    OnEachQubit,
+    Turn,
+    half_turn_axes,
+)
 from zeno_lib.systems.kicks import diagonalised
 from zeno_lib.systems.space import Space
 
@@ -88,8 +95,7 @@ def read_pulse(name: str, value: object, space: Space) -> Turn:
     if len(terms) != 1 or abs(abs(terms[0][1]) - 1) > operators.ROUNDING:
         return Turn(_logarithm(name, unitary), 1, exact=False)
     ((label, factor),) = terms
-    letters = np.array([[letter == each for each in "XYZ"] for letter in label])
-    return Turn(OnEachQubit.along(letters * (-0.5 if factor.real < 0 else 0.5)), 1)
+    return Turn(OnEachQubit.along(half_turn_axes(label) * (-1 if factor.real < 0 else 1)), 1)
 
 
 def _on_each_qubit(operator: operators.Operator) -> OnEachQubit | None:
