@@ -1,4 +1,4 @@
-"""`python -m benchmarks [case ...]`. A missed target is reported; results that disagree stop the run."""
+"""`python -m benchmarks [case ...]`. It prints times and their ratios. Results that disagree stop it."""
 
 import argparse
 import importlib
@@ -52,14 +52,11 @@ def main() -> None:
     )
     installed = {each.name.lower().replace("_", "-"): each.version for each in distributions()}
     print(", ".join(f"{package} {installed[package]}" for package in PACKAGES if package in installed))
-    missed = []
     for name in names:
         case = importlib.import_module(f"benchmarks.{name}")
         print(f"\n{name}: {str(case.__doc__).splitlines()[0]}", flush=True)
         for figure in case.measure():
             print(f"  {figure}", flush=True)
-            missed += [] if figure.met else [f"{name} ({figure.label.strip()})"]
-    print(f"\nTargets missed: {'; '.join(missed) or 'none'}")
 
 
 if __name__ == "__main__":

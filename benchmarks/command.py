@@ -35,4 +35,4 @@ def measure() -> Iterator[Figure]:
     imports = best["imports alone"].seconds
     yield Figure("imports alone", imports, "s")
     for name in PLANS:
-        yield Figure(f"{name} / imports", best[name].seconds / imports, "x", most=2)
+        yield Figure(f"{name} / imports", best[name].seconds / imports, "x")

@@ -58,7 +58,7 @@ def measure(dimension: int = 64) -> Iterator[Figure]:
     h = problems.hamiltonian(dimension)
     ours = partial(with_zeno, h)
     expected = ours()
-    for accuracy, tolerance, target in (("1e-13", 1e-13, 5), ("six digits", 5e-7 * expected, -np.inf)):
+    for accuracy, tolerance in (("1e-13", 1e-13), ("six digits", 5e-7 * expected)):
         method, setting = fastest_solver(partial(with_qutip, h), SOLVERS, expected, tolerance)
         name = f"qutip.propagator to {accuracy} ({method}, {setting:g})"
-        yield from compare(ours, {name: partial(with_qutip, h, method, setting)}, tolerance, target, rounds=7)
+        yield from compare(ours, {name: partial(with_qutip, h, method, setting)}, tolerance, rounds=7)

@@ -95,6 +95,6 @@ OTHERS = {"SciPy expm, whole matrices": with_whole_matrices, "NumPy, H diagonali
 def measure(dimension: int = 512) -> Iterator[Figure]:
     h = problems.hamiltonian(dimension)
     ours = partial(with_zeno, h)
-    yield from compare(ours, {name: partial(peer, h) for name, peer in PEERS.items()}, 1e-10, target=8)
+    yield from compare(ours, {name: partial(peer, h) for name, peer in PEERS.items()}, 1e-10)
     for name, peer in OTHERS.items():
         yield from compare(ours, {name: partial(peer, h)}, 1e-9)

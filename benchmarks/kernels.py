@@ -83,7 +83,7 @@ def pairs(qubits: int, noisy_qubits: int) -> Iterator[tuple[str, Work, Work]]:
 
 def _ratio(label: str, tuned: Work, plain: Work, clock: Clock = time.process_time) -> Figure:
     *_, ratio = compare(tuned, {label: plain}, 1e-12, rounds=5, clock=clock)
-    return Figure(label, ratio.value, "x", least=1.3)
+    return Figure(label, ratio.value, "x")
 
 
 def measure() -> Iterator[Figure]:

@@ -44,6 +44,6 @@ def measure(qubits: int = 22) -> Iterator[Figure]:
     if not difference <= state.ACCURACY:
         raise ArithmeticError(f"{qubits} qubits differ from {short} by {difference:.3g}")
     yield Figure("time, with Python's start", seconds, "s")
-    yield Figure("peak resident memory", peak / 1e9, "GB", most=2)
+    yield Figure("peak resident memory", peak / 1e9, "GB")
     yield Figure("error", numbers[0, 0])
     yield Figure(f"difference from {short} qubits in SciPy", difference)

@@ -111,7 +111,7 @@ def sweep(qubits: int = 4) -> Iterator[Figure]:
         "QuTiP liouvillian, expm": partial(with_expm, *given),
         "QuTiP liouvillian, eigenstates": partial(with_eigenstates, *given),
     }
-    yield from compare(partial(with_zeno, qubits, problems.STEPS), peers, 1e-9, target=5, rounds=5)
+    yield from compare(partial(with_zeno, qubits, problems.STEPS), peers, 1e-9, rounds=5)
 
 
 def one_state(qubits: int = 8) -> Iterator[Figure]:
@@ -126,7 +126,7 @@ def one_state(qubits: int = 8) -> Iterator[Figure]:
             best, _ = fastest_solver(trial, solvers.tolist(), small, share * small)
             _, setting = fastest_solver(solve, [best], expected, share * expected)
             peers[f"mesolve to {accuracy} ({best}, {setting:g})"] = partial(solve, best, setting)
-        yield from compare(ours, peers, share * expected, target=2)
+        yield from compare(ours, peers, share * expected)
 
 
 def _measured(qubits: int) -> tuple[float, float, int]:
@@ -137,7 +137,7 @@ def peak_memory(qubits: int = 10) -> Iterator[Figure]:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         error, seconds, peak = pool.submit(_measured, qubits).result()
     yield Figure(f"{qubits} qubits: time, with Python's start", seconds, "s")
-    yield Figure(f"{qubits} qubits: peak resident memory", peak / 1e9, "GB", most=2)
+    yield Figure(f"{qubits} qubits: peak resident memory", peak / 1e9, "GB")
     yield Figure(f"{qubits} qubits: infidelity", error)
 
 

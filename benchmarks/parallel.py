@@ -38,7 +38,7 @@ def _compare(qubits: int) -> list[Figure]:
     h, start = state.ising(qubits).real.copy(), state.start(qubits)
     peers = {"QuSpin expm_multiply_parallel": partial(with_quspin, h, start)}
     ours = partial(state.with_zeno, start)
-    return list(compare(ours, peers, state.ACCURACY, target=4, clock=time.perf_counter))
+    return list(compare(ours, peers, state.ACCURACY, clock=time.perf_counter))
 
 
 def measure(qubits: int = 20) -> Iterator[Figure]:

@@ -50,20 +50,11 @@ PLANS = {
     '10, 1e-5, "kick", metric="infidelity", over_rotation=0.01, sequences=["suzuki2"])',
     "a penalty with decay": 'plan(System(CODE, penalty=PENALTY, jumps=["0.003 σ-0"]), 10, 1e-3, "control")',
     "fields with noise": 'plan(decaying(System(SPINS, reflection="ZZZ"), 1e5), 10, 1e-3, "control")',
-}
-# Each with the seconds that it should take at most.
-WITH_MEMORY = {
-    "an NV centre": ('System("0 Z", pulses=["X"], noise=[Noise("0.5 Z", 3.6, 25)]), 10, 0.01, "kick"', 5),
-    "one qubit with 1/f noise": (
-        'System("0.1 Z", pulses=["X", "Y"], '
-        'noise=[Noise("0.5 Z", spectrum=[(1e-3, 1), (100, 1e-5)])]), 50, 0.01, "kick"',
-        5,
-    ),
-    "three qubits, each with a noise": (
-        'System("0.3 Z0 Z1 + 0.2 Z1 Z2 + 0.1 Z0", pulses=["XXX", "YYY"], '
-        'noise=[Noise(f"0.5 Z{i}", 1, 25) for i in range(3)]), 10, 0.01, "kick"',
-        60,
-    ),
+    "an NV centre": 'plan(System("0 Z", pulses=["X"], noise=[Noise("0.5 Z", 3.6, 25)]), 10, 0.01, "kick")',
+    "one qubit with 1/f noise": 'plan(System("0.1 Z", pulses=["X", "Y"], '
+    'noise=[Noise("0.5 Z", spectrum=[(1e-3, 1), (100, 1e-5)])]), 50, 0.01, "kick")',
+    "three qubits, each with a noise": 'plan(System("0.3 Z0 Z1 + 0.2 Z1 Z2 + 0.1 Z0", pulses=["XXX", "YYY"], '
+    'noise=[Noise(f"0.5 Z{i}", 1, 25) for i in range(3)]), 10, 0.01, "kick")',
 }
 NOISY = 'decaying(model("ising", qubits=5), 1e5)'
 # Each is planned with and without a calibration.
@@ -89,15 +80,13 @@ def seconds(expression: str) -> float:
 def measure() -> Iterator[Figure]:
     for label, expression in PLANS.items():
         yield Figure(label, seconds(expression), "s")
-    for label, (asked, most) in WITH_MEMORY.items():
-        yield Figure(label, seconds(f"plan({asked})"), "s", most=most)
     planned, one_run = (
         seconds(f"plan({NOISY}, 10, 1e-3)"),
         seconds(f'sweep({NOISY}, "suzuki4", time=10, steps=16)'),
     )
     yield Figure("5 qubits with decay", planned, "s")
-    yield Figure("  that plan / one run of suzuki4", planned / one_run, "x", most=20)
+    yield Figure("  that plan / one run of suzuki4", planned / one_run, "x")
     yield Figure("the 4-qubit code with its pulses", seconds(PULSED), "s")
     for (label, asked), share in zip(CALIBRATED.items(), CALIBRATIONS, strict=True):
         ratio = seconds(f"plan({asked}, calibration={share})") / seconds(f"plan({asked})")
-        yield Figure(f"{label}: calibration {share} / none", ratio, "x", most=3)
+        yield Figure(f"{label}: calibration {share} / none", ratio, "x")

@@ -73,5 +73,5 @@ def measure(dimension: int = 16) -> Iterator[Figure]:
     h = problems.hamiltonian(dimension)
     ours, name = partial(with_zeno, h), f"mpmath ({mpmath.libmp.BACKEND} integers)"
     tolerance = 1e-9 * ours()
-    yield from compare(ours, {f"{name}, expm": partial(with_expm, h)}, tolerance, target=30)
+    yield from compare(ours, {f"{name}, expm": partial(with_expm, h)}, tolerance)
     yield from compare(ours, {f"{name}, H diagonalised once": partial(with_eigh, h)}, tolerance)

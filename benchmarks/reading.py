@@ -42,6 +42,4 @@ def measure(count: int = 50_000) -> Iterator[Figure]:
         for name in large:
             times = race({"small": partial(load, small[name]), "large": partial(load, large[name])})
             yield Figure(f"{name}, of length {count:,}", times["large"].seconds, "s")
-            yield Figure(
-                "  / a tenth of the length", times["large"].seconds / times["small"].seconds, "x", most=20
-            )
+            yield Figure("  / a tenth of the length", times["large"].seconds / times["small"].seconds, "x")

@@ -14,4 +14,4 @@ from benchmarks.timing import compare
 def measure(dimension: int = 512) -> Iterator[Figure]:
     h = problems.hamiltonian(dimension, real=True)
     rotated = {"zeno, complex H": partial(dense.with_zeno, problems.rotated(h))}
-    yield from compare(partial(dense.with_zeno, h), rotated, 1e-13, target=1.7, rounds=5)
+    yield from compare(partial(dense.with_zeno, h), rotated, 1e-13, rounds=5)

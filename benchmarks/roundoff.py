@@ -30,13 +30,15 @@ def measure(dimension: int = 512) -> Iterator[Figure]:
     result = zeno.sweep(zeno.System(h, states=range(dimension // 2)), "suzuki4", steps=problems.STEPS)
     misses = np.abs(problems.numbers(result) - true)
     stated = np.column_stack([result.uncertainty, result.failure_uncertainty])
-    yield Figure("zeno: round-off in the error, worst step count", misses[:, 0].max(), most=1e-13)
-    yield Figure("zeno: round-off in the failure probability", misses[:, 1].max(), most=1e-13)
+    if not (misses <= stated).all():
+        raise ArithmeticError("the round-off of zeno exceeds its stated uncertainty")
+    yield Figure("zeno: round-off in the error, worst step count", misses[:, 0].max())
+    yield Figure("zeno: round-off in the failure probability", misses[:, 1].max())
     yield Figure("zeno: largest uncertainty", stated.max())
-    yield Figure("zeno: largest round-off / uncertainty", (misses / stated).max(), most=1)
+    yield Figure("zeno: largest round-off / uncertainty", (misses / stated).max())
     for name, peer in (dense.PEERS | dense.OTHERS).items():
         yield Figure(f"{name}: round-off in the error", np.abs(peer(h) - true)[:, 0].max())
     # At the last step count the true error is far below round-off, so what is reported is the round-off.
     errors = dense.with_zeno(problems.hamiltonian(dimension))[:, 0]
     yield Figure("H of `dense`: error at 1,024 steps, extrapolated from 8", errors[2] * (8 / 1024) ** 4)
-    yield Figure("H of `dense`: error at 1,024 steps, reported by zeno", errors[-1], most=1e-13)
+    yield Figure("H of `dense`: error at 1,024 steps, reported by zeno", errors[-1])

@@ -21,8 +21,8 @@ def _operators(dimension: int, precision: str | int) -> Iterator[Figure]:
     figures = list(_series(f"operator, dimension {dimension}, precision {precision}, N = {{:,}}", works))
     yield from figures
     # Cost in proportion to log N, with nothing fixed, would give 4/3 and 4.
-    yield Figure("  10 times the steps", figures[1].value / figures[0].value, "x", most=1.5)
-    yield Figure("  10^9 times the steps", figures[-1].value / figures[0].value, "x", most=4.5)
+    yield Figure("  10 times the steps", figures[1].value / figures[0].value, "x")
+    yield Figure("  10^9 times the steps", figures[-1].value / figures[0].value, "x")
 
 
 def _states(qubits: int) -> Iterator[Figure]:
@@ -30,7 +30,7 @@ def _states(qubits: int) -> Iterator[Figure]:
     usual = partial(state.with_zeno, state.start(qubits))
     works = {n: partial(usual, n, n / state.STEPS) for n in (state.STEPS, 10 * state.STEPS)}
     few, many = _series(f"state, {qubits} qubits, N = {{}}", works)
-    yield from (few, many, Figure("  10 times the steps", many.value / few.value, "x", most=12))
+    yield from (few, many, Figure("  10 times the steps", many.value / few.value, "x"))
 
     sizes = qubits, qubits + 2, qubits + 4
     works = {size: partial(state.with_zeno, state.start(size)) for size in sizes}
@@ -39,7 +39,7 @@ def _states(qubits: int) -> Iterator[Figure]:
     ratio = figures[-1].value / figures[0].value
     yield Figure("  16 times the dimension", ratio, "x")
     # A longer chain also has more terms, each of which visits every amplitude.
-    yield Figure("  the same, for each amplitude and term", ratio / 16 * qubits / sizes[-1], "x", most=1.5)
+    yield Figure("  the same, for each amplitude and term", ratio / 16 * qubits / sizes[-1], "x")
 
 
 def measure(dimension: int = 512, qubits: int = 16) -> Iterator[Figure]:

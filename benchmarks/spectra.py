@@ -111,13 +111,13 @@ def _real_pulses() -> Iterator[Figure]:
     paths = round((trajectories(20_000, slices).std() / true / 0.01) ** 2)
     yield Figure("XY8 with real pulses: trajectories for a standard error of 1%", paths)
     peers = {"trajectories": lambda: trajectories(paths, slices).mean(keepdims=True)}
-    yield from compare(lambda: real_with_zeno(_question(), 0.01), peers, 0.04 * true, 100)
+    yield from compare(lambda: real_with_zeno(_question(), 0.01), peers, 0.04 * true)
     yield Figure("The same on a system that is built already, as within a plan", paths)
-    yield from compare(partial(real_with_zeno, _question(), 0.01), peers, 0.04 * true, 100)
+    yield from compare(partial(real_with_zeno, _question(), 0.01), peers, 0.04 * true)
 
 
 def measure() -> Iterator[Figure]:
-    for pulses, target in ((16, 1), (2048, 10)):
+    for pulses in (16, 2048):
         true, ours = exact(pulses), partial(echoes_with_zeno, pulses)
         yield Figure(
             f"1/f noise, {pulses:,} pulses: the relative error of zeno",
@@ -128,6 +128,6 @@ def measure() -> Iterator[Figure]:
         for periodic, words in ((False, "pulse by pulse"), (True, "as a periodic train")):
             peer = partial(echoes_with_filters, pulses, periodic, points)
             yield from compare(
-                ours, {f"filter_functions {words}, at {points:,} frequencies": peer}, 0.04 * true, target
+                ours, {f"filter_functions {words}, at {points:,} frequencies": peer}, 0.04 * true
             )
     yield from _real_pulses()

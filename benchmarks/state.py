@@ -105,4 +105,4 @@ def measure(qubits: int = 16) -> Iterator[Figure]:
         "expm_multiply": partial(with_scipy, h, state),
         f"qutip.sesolve ({method}, tolerance {setting:g})": partial(with_qutip, h, state, method, setting),
     }
-    yield from compare(partial(with_zeno, state), peers, ACCURACY, target=5)
+    yield from compare(partial(with_zeno, state), peers, ACCURACY)

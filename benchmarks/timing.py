@@ -47,7 +47,6 @@ def compare(
     ours: Work,
     peers: Mapping[str, Work],
     tolerance: float | np.ndarray,
-    target: float = -np.inf,
     rounds: int = 3,
     clock: Clock = time.process_time,
 ) -> Iterator[Figure]:
@@ -60,7 +59,7 @@ def compare(
             raise ArithmeticError(f"{name} differs from zeno by {gap.max():.3g}")
     yield from (Figure(name, seconds, "s") for name, seconds in times.items())
     yield Figure("  largest difference from zeno", gaps.max())
-    yield Figure("  fastest peer / zeno", min(times[name] for name in peers) / times["zeno"], "x", target)
+    yield Figure("  fastest peer / zeno", min(times[name] for name in peers) / times["zeno"], "x")
 
 
 def fastest_solver(

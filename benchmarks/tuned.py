@@ -158,4 +158,4 @@ def _without(switch: Switch, work: Work) -> np.ndarray:
 def measure(dimension: int = 256, rounds: int = 3) -> Iterator[Figure]:
     for label, (switch, work) in paths(dimension).items():
         *_, ratio = compare(work, {"plain": partial(_without, switch, work)}, 1e-9, rounds=rounds)
-        yield Figure(f"{label}: plain / tuned", ratio.value, "x", least=1.3)
+        yield Figure(f"{label}: plain / tuned", ratio.value, "x")

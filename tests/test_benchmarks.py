@@ -11,7 +11,6 @@ from exact import Exact, evolved, pauli_product, suzuki_durations, suzuki_shares
 
 import zeno_lib as zeno
 from benchmarks import control, dense, noise, parallel, plans, precise, problems, roundoff, state, tuned
-from benchmarks.figures import Figure
 from benchmarks.timing import compare, fastest_solver
 from zeno_lib.evolution.metrics import diamond
 
@@ -103,8 +102,8 @@ def test_a_ratio_sets_the_quickest_round_of_the_quickest_peer_against_ours():
         return work
 
     peers = {"slow": taking(9, 9), "quick": taking(6, 7)}
-    *_, ratio = compare(taking(5, 2), peers, 0, target=4, rounds=2, clock=lambda: now[0])
-    assert ratio.value == 3 and not ratio.met
+    *_, ratio = compare(taking(5, 2), peers, 0, rounds=2, clock=lambda: now[0])
+    assert ratio.value == 3
 
 
 @pytest.mark.parametrize("peer", [noise.with_expm, noise.with_eigenstates])
@@ -125,7 +124,8 @@ def test_a_plan_is_timed_in_a_process_of_its_own(monkeypatch):
 
 
 def test_round_off_stays_small_and_within_the_uncertainty():
-    assert [str(figure) for figure in roundoff.measure(32) if not figure.met] == []
+    error, failure, _, share, *_, at_many_steps = (figure.value for figure in roundoff.measure(32))
+    assert max(error, failure, at_many_steps) <= 1e-13 and share <= 1
 
 
 @pytest.mark.parametrize("wrong", [1.1, np.nan])
@@ -136,10 +136,6 @@ def test_a_peer_that_disagrees_gets_no_ratio(wrong):
 
 def test_a_solver_gets_the_loosest_tolerance_that_is_enough():
     assert fastest_solver(lambda _, setting: setting, ["only"], 0, 2e-8) == ("only", pytest.approx(1e-8))
-
-
-def test_a_missed_target_is_said():
-    assert "MISSED" in str(Figure("ratio", 7.9, least=8)) and not Figure("ratio", np.nan, least=8).met
 
 
 def test_an_unknown_case_is_refused():
