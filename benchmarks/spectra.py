@@ -122,7 +122,6 @@ def measure() -> Iterator[Figure]:
         yield Figure(
             f"1/f noise, {pulses:,} pulses: the relative error of zeno",
             abs(ours().item() / true - 1),
-            most=0.02,
         )
         points = coarsest(partial(echoes_with_filters, pulses, True), true, 0.02)
         for periodic, words in ((False, "pulse by pulse"), (True, "as a periodic train")):

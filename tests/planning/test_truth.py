@@ -15,7 +15,9 @@ from brute_force import FIELDS, Dephasing, Problem, string
 from scipy.linalg import expm
 
 import zeno_lib as zeno
+from zeno_lib._numbers import number
 from zeno_lib.planning import race
+from zeno_lib.planning.causes import EXPLANATIONS
 
 SEEDS = range(*map(int, os.environ.get("ZENO_PLAN_SEEDS", "0:30").split(":")))
 COUNTS = np.unique([*range(1, 121), *np.geomspace(120, 1e6, 100).astype(int)])
@@ -25,7 +27,9 @@ NUMBER = r"(?:at most )?([\d,.]*\d(?:e[-+]\d+)?)(?: ± [\d.]+%)?"
 NAME = r"(\w+(?:\[[\d,]+\])?)"
 RUN = rf"{NAME} with ([\d,]+) (?:step|period)s?"
 COST = rf"(?:a pulse area of )?{NUMBER}(?:π| operations?| pulses?)"
-OUTCOME = rf"an? [^.]*? of {NUMBER} for [\w ]+?(?:, with a (?:failure probability|leakage) of {NUMBER})?"
+OUTCOME = (
+    rf"an? [^.]*? of {NUMBER} (?:for|over) [\w ]+?(?:, with a (?:failure probability|leakage) of {NUMBER})?"
+)
 
 
 class Judge:
@@ -125,8 +129,9 @@ class Judge:
 
     def check_summary(self):
         methods = [getattr(self, name) for name in dir(self) if name.startswith("says_")]
-        for sentence in re.split(r"(?<=\.) (?=[A-Z])", self.table.summary):
+        for sentence in re.split(r"\n+(?:- )?|(?<=\.) (?=[A-Z])", self.table.summary):
             matches = [(method, re.fullmatch(SENTENCES[method.__name__], sentence)) for method in methods]
+            assert sum(bool(match) for _, match in matches) == 1, sentence
             ((method, match),) = [(method, match) for method, match in matches if match]
             method(*(float(g.replace(",", "")) if g and g[0].isdigit() else g for g in match.groups()))
         if not self.idle and (self.first.operations or not self.first.met):
@@ -165,18 +170,25 @@ class Judge:
         true = self.problem.errors(name, int(steps))
         for said, value in zip((error, failure), true, strict=True):
             slack = NOISE * max(1, steps / 1e6)
-            if said is not None and f"at most {said:.2g}" in self.table.summary:
+            if said is not None and f"at most {number(said, 2)}" in self.table.summary:
                 assert value[0] <= said + slack
             else:
                 assert said is None or said == pytest.approx(value[0], rel=0.006, abs=slack)
 
-    def says_use(self, name, steps, cost, error, failure, backward):
-        assert self.first.met and cost == pytest.approx(self.problem.operations(name, steps), rel=1e-3)
-        assert bool(backward) == (name not in FIELDS and self.problem.layout(name)[0].min() < 0)
-        self._outcome(name, steps, error, failure)
+    def says_use(self, name, steps, cost):
+        assert self.first.met and (name, steps) == self._top
+        assert cost == pytest.approx(self.problem.operations(name, steps), rel=1e-3)
+        backward = name not in FIELDS and self.problem.layout(name)[0].min() < 0
+        assert backward == ("It needs evolution under −H" in self.table.summary)
 
-    def says_exact(self, name, steps, failure):
-        self._outcome(name, steps, 0, failure)
+    def says_outcome(self, error, failure):
+        self._outcome(*self._top, error, failure)
+
+    def says_exact(self, failure):
+        self._outcome(*self._top, 0, failure)
+
+    def says_backward(self):
+        assert self.problem.layout(self._top[0])[0].min() < 0
 
     def says_step(self, count, even, measured):
         (name, _), problem = self.advised, self.problem
@@ -235,8 +247,11 @@ class Judge:
     def says_unpulsed(self):
         assert self.table.unpulsed_qubits == ", ".join("12"[: len(self.problem.pulses[0]) - 1])
 
-    def says_what_to_set(self):
-        assert {"stored_infidelity", "unpulsed_qubits"} & self.table.attrs.keys()
+    def says_without_them(self):
+        assert self.table.removed_within_p
+
+    def says_is_standard(self, name):
+        assert name == self._top[0] and re.match(r"xy|cpmg|kdd|ur|euler", name)
 
     def says_standard(self):
         """The run that is named meets the goal, and no standard sequence surely meets it for less."""
@@ -258,18 +273,29 @@ class Judge:
     def says_holds(self):
         assert self.excess(*self.advised) <= 1.002 + self.slack * max(1, self.advised[1] / 1e6)
 
-    def says_none(self, name, steps, error, failure):
+    def says_none(self):
         assert not self.table.met.any()
-        if name:
-            self._outcome(name, steps, error, failure)
 
-    def says_idle(self, error):
+    def says_cause(self):
+        """`check_row` has tested the status."""
+        assert EXPLANATIONS[self.first.status.item()].format(self._top[0]) in self.table.summary
+
+    def says_idle(self, meets):
         self.idle, excess = True, self.excess("idle", 1)
-        assert excess >= 0.99 * error / self.table.tolerance - self.slack or "at most" in self.table.summary
-        if excess > 1 + self.slack:
+        assert excess <= 1.002 + self.slack if meets else excess > 0.998 - self.slack
+        if not meets:
             assert self.table.summary.startswith("No ")
             for name, steps in self.table.steps.to_series().items():
                 assert not steps or self.excess(name, steps) >= 0.99 * excess
+
+    def says_idle_outcome(self, error, failure):
+        if self.problem.calibration:
+            assert self.excess("idle", 1) >= 0.99 * error / self.table.tolerance - self.slack
+        else:
+            self._outcome("idle", 1, error, failure)
+
+    def says_lucky(self, subject):
+        assert self.table.coincidence and (subject == "Doing nothing") == self.idle
 
     def says_other(self, kind, name, steps, error, failure):
         assert self.first.met == (kind == "cheapest")
@@ -301,13 +327,17 @@ class Judge:
         )
         assert (ratio or 1) == pytest.approx(cost / float(self.first.operations), rel=0.05)
 
-    def says_discards(self, counts, share):
+    def says_discards(self, share):
         steps = int(self.table.steps.sel(sequence="standard"))
         assert share == pytest.approx(
             self.problem.errors("standard", steps)[1][0], rel=0.05, abs=NOISE * max(1, steps / 1e6)
         )
-        ignored = self.table.metric == "observable" and self.table.max_failure == np.inf
-        assert (counts == "does not count discarded runs") == ignored
+        assert self.table.metric == "observable" and self.table.max_failure == np.inf
+
+    def says_discards_count(self, by_tolerance):
+        assert self.table.mode == "projective" and self.table.metric != "observable"
+        assert bool(by_tolerance) == (self.table.metric == "infidelity")
+        assert not by_tolerance or self.table.max_failure == self.table.tolerance
 
     def says_steady(self, peak, robust, lucky):
         steps = self.table.steps.sel(sequence="constant")
@@ -323,6 +353,9 @@ class Judge:
     def says_no_baseline(self, status):
         name = self.problem.sequences[0]
         assert self.table.status.sel(sequence=name) == (status or "dropped as too dear")
+
+    def says_mostly_outside(self):
+        assert self.table.error_within_p <= self.first.error / 2
 
     def says_outside(self, error):
         assert error == pytest.approx(
@@ -349,71 +382,71 @@ class Judge:
         assert not self.table.met.any() and self.problem.jumps
         assert any(self._would_meet(self.problem.without_jumps(), name) for name in self.problem.sequences)
 
-    def says_what_to_enter(self):
-        assert self.table.limited_by_jumps
+    def says_where(self):
+        assert self.table.attrs.get("limited_by_jumps") or self.table.max_failure == np.inf
 
     def says_noise_left(self):
         """Its mean is not a multiple of 1 within P."""
         (noise,), rank = self.problem.noise, self.problem.rank
         assert np.ptp(np.linalg.eigvalsh(self.problem._kept_part(noise.operator)[:rank, :rank])) > 1e-9
 
-    def says_nothing_left(self):
-        assert not self.problem.h.any()
+    def says_switched(self):
+        assert self.table.metric == "infidelity" and "metric" not in self.problem.asked and self.problem.noisy
 
-    def says_advice(self, condition):
-        """It follows the finding that it answers."""
-        findings = {
-            "only they matter": "Most of this error lies outside P",
-            "that does not matter": "Most of this error is a global phase",
-            "more may be discarded": "This counts a discarded run",
-        }
-        before = self.table.summary.partition(f". If {condition}")[0]
-        assert before.rpartition(". ")[2].startswith(findings[condition])
+    def says_advice(self, arguments):
+        """It is no change that the asker has made already."""
+        for name, value in eval(f"dict({arguments})").items():
+            assert name not in self.problem.asked or self.problem.asked[name] != value
 
 
 SENTENCES = {
-    "says_use": rf"Use {RUN}: {COST} for {OUTCOME}(, and it needs evolution under −H)?\.",
-    "says_exact": rf"Use {RUN}: it is exact for this system(?:, with a [\w ]+ of {NUMBER})?\.",
-    "says_step": r"Each step is (?:(\d+)( evenly spaced)? [\w ,]+?|free evolution)"
+    "says_use": rf"Use {RUN}: {COST} in all\.",
+    "says_outcome": rf"This gives {OUTCOME}\.",
+    "says_exact": rf"It is exact for this system(?:, with a [\w ]+ of {NUMBER})?\.",
+    "says_backward": r"It needs evolution under −H\.",
+    "says_step": r"(?:Each|That) step is (?:(\d+)( evenly spaced)? [\w ,]+?|free evolution)"
     r"( and then a measurement)?\.",
     "says_field": rf"It is a [\w ]+, with a peak strength of {NUMBER}\.",
-    "says_holds": r"It holds for H scaled by up to .*",
-    "says_none": r"No (?:named )?\w+ was found to reach [^:]*?"
-    rf"(?:: the nearest is {RUN}, at {OUTCOME} \([\w -]+\))?\.",
-    "says_idle": rf"Doing nothing is best: free evolution(?:, which is .*?,)? has an? [^.]*? of {NUMBER}.*\.",
-    "says_other": rf"The (cheapest|nearest) (?:sequence|field) is {RUN}, at {OUTCOME}\.",
-    "says_coincidence": r"(?:This|That doing nothing meets the goal) is a coincidence, a narrow minimum: "
-    rf"the goal is missed (?:by {NUMBER} times "
-    rf"with one more \w+)?(?: and )?(?:by {NUMBER} times with H scaled by up to 1%)?"
-    rf"(?: and )?(?:by {NUMBER} times with the over-rotation changed by 1%)?"
-    rf"(?: and )?(?:by {NUMBER} times with the strength changed by up to 1%)?\.",
+    "says_holds": r"The goal is still met with H scaled by up to .*",
+    "says_none": r"No (?:named )?\w+ was found to reach .*",
+    "says_idle": r"Do nothing: free evolution (meets) the goal\.|Doing nothing comes nearest\.",
+    "says_idle_outcome": rf"(?:It gives|Doing nothing would give) {OUTCOME}(?:, at the worst scale of H)?\.",
+    "says_other": rf"The (cheapest|nearest)(?: sequence| field)? is {RUN}, which gives {OUTCOME}\.",
+    "says_cause": "|".join(re.escape(words).replace(r"\{\}", r"\S+") for words in EXPLANATIONS.values()),
+    "says_lucky": r"(This run|Doing nothing) meets the goal only by coincidence\.",
+    "says_coincidence": rf"It misses by a factor (?:of {NUMBER} with one more \w+)?"
+    rf"(?:, and )?(?:of {NUMBER} with H scaled by up to 1%)?"
+    rf"(?:, and )?(?:of {NUMBER} with the over-rotation changed by 1%)?"
+    rf"(?:, and )?(?:of {NUMBER} with the strength changed by up to 1%)?\.",
     "says_accuracy": rf"(?:For H as stated, the|The) strength "
     rf"(?:must be right to within|may be off by) {NUMBER}%\.",
     "says_looser": rf"With {NUMBER} times as many periods, it may be off by {NUMBER}%\.",
     "says_whole_turns": rf"Only steady strengths that are multiples of {NUMBER} were tried, .*",
-    "says_removed": rf"The pulses also cancel terms of H within P, of a size of about {NUMBER}, .*",
+    "says_removed": rf"The pulses also cancel terms of H within the subspace, of a size of about {NUMBER}\.",
+    "says_without_them": r"The error is measured against the evolution without them\.",
     "says_terms": r"The pulses remove .*, and leave .*",
-    "says_stored": rf"What they leave is not counted as an error, .* stored state .* of {NUMBER}\.",
+    "says_stored": rf"What the pulses leave is not counted as an error, .* stored state .* of {NUMBER}\.",
     "says_unpulsed": r"No pulse turns qubits? [\d, ]+\.",
-    "says_what_to_set": r"If nothing should evolve, set the target to 0\.|If only the rest .* bath\.",
     "says_standard": r"(?:The best|The|No) standard sequence.*",
-    "says_robust": rf"The cheapest run found that is not one is {RUN}: {COST}\.",
+    "says_is_standard": rf"{NAME} is one of the standard sequences that laboratories use\.",
+    "says_robust": rf"The cheapest run found that needs no such luck is {RUN}: {COST}\.",
     "says_no_robust": r"Nothing else was found to meet the goal, except by coincidence\.",
     "says_saving": rf"Plain measurements would need {COST}, (?:{NUMBER} times|about) as many\.",
-    "says_discards": r"This (counts a discarded run|does not count discarded runs).* "
-    rf"discard {NUMBER} of the runs\.",
+    "says_discards_count": r"The (?:error includes the|(tolerance) also limits the share of) runs that are .*",
+    "says_discards": rf"The error leaves out the runs that are discarded, .* a share of {NUMBER}\.",
     "says_steady": rf"(?:A steady field|The static penalty) would need a strength of {NUMBER}"
     rf"(?:, or {NUMBER} to rely on no coincidence|(, and that would be a coincidence))?\.",
     "says_no_baseline": r"(?:Plain measurements|A steady field|The static penalty) "
     r"(?:did not reach this goal \((.*)\)|could not be compared.*)\.",
-    "says_outside": rf"Most of this error lies outside P: states in P err by {NUMBER}\.",
-    "says_phase": rf"Most of this error is a global phase on P, without which it is {NUMBER}\.",
-    "says_sampled": rf"(?:Cheaper runs|Runs) were not all tried: from {COST} on, they were only sampled\.",
-    "says_no_memory": r"Pulses and measurements cannot undo noise without a memory: T1, T2 or a jump\.",
-    "says_what_to_enter": r"If (?:yours is slow|some of that has a memory).* as noise instead\.",
+    "says_mostly_outside": r"Most of this error comes from states that start outside the subspace\.",
+    "says_outside": rf"Those inside err by {NUMBER}\.",
+    "says_phase": rf"Most of this error is a global phase, without which it is {NUMBER}\.",
+    "says_sampled": rf"From {COST} on, not every number of \w+ was tried, so a \w+ run may exist\.",
+    "says_no_memory": r"T1, T2 or a jump sets the limit\.|Such noise has no memory, .*",
+    "says_switched": r"Since there is noise, the tolerance is on the infidelity\.|That is roughly the square .*",
     "says_noise_left": r"The controls do not average away all of noise 0\.",
-    "says_nothing_left": r"The pulses remove all of H\.",
-    "says_advice": r"If ([^,]*), (?:use|compare by) (?:the metric|a larger max_failure).*",
+    "says_advice": r"(?:If .*|To judge only .*), pass `(.*)`(?: to `System`)?\.",
+    "says_where": r"If your noise is slow, .* `noise` instead\.|You can limit that with `max_failure`\.",
 }
 
 

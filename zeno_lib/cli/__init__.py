@@ -15,15 +15,18 @@ from zeno_lib.cli.launcher import run
 from zeno_lib.pipeline.layout import ROOT, USER_FILE
 
 ABOUT_PLAN = """\
-Find the sequence of operations that holds a quantum system in a subspace most
-cheaply, for a given time and to a given error. For example, to keep the parity
-of three spins:
+Find the cheapest sequence that protects a quantum system, for a given time and
+to a given error. To keep the parity of three spins:
 
   zeno plan 'Z0 Z1 + 0.8 Z1 Z2 + 0.4 X1 X2 + 0.3 X0 + 0.2 Y1' \\
-      --reflection ZZZ --time 10 --tolerance 1e-4 --no-backward --out schedule
+      --reflection ZZZ --time 10 --tolerance 1e-4 --no-backward
 
-This prints the best sequences with their steps, costs and errors, and writes
-the winner's timings in the folder `schedule`. Each flag is also a key of a
+To protect an idle qubit from its noise, by dynamical decoupling:
+
+  zeno plan '0 Z' --pulses X Y --mode kick --time 10 --tolerance 0.12 \\
+      --T1 80 --T2 60 --T2-star 15
+
+Add `--out DIR` to write the winner's timings. Each flag is also a key of a
 study, which `zeno init` starts."""
 
 
@@ -44,6 +47,16 @@ def plan(options: argparse.Namespace) -> None:
     gc.freeze()
     gc.enable()
     answer(flags.settings(options), options.json, options.out)
+
+
+def _sequences(options: argparse.Namespace) -> None:
+    from zeno_lib.cli import catalogue
+
+    print(
+        terminal.wrapped(catalogue.explained(options.name))
+        if options.name is not None
+        else catalogue.listing()
+    )
 
 
 def _clean(options: argparse.Namespace) -> None:
@@ -68,15 +81,15 @@ def _parser(command: list[str]) -> argparse.ArgumentParser:
     if command == ["plan"]:  # its help names the library's modes and metrics, which take time to load
         flags.add_to(planner)
     planner.set_defaults(action=plan)
+    words = "list the sequences and fields that a plan can answer with, or explain one"
+    lister = commands.add_parser("sequences", help=words, description=f"{words.capitalize()}.")
+    lister.add_argument("name", nargs="?", metavar="NAME", help="such as xy8, or 'nudd4[1,0]'")
+    lister.set_defaults(action=_sequences)
     starter = commands.add_parser("init", help=f"write a commented starter study to {USER_FILE}")
     starter.set_defaults(action=init)
     words = "remove the results, figures, reports and logs that the workflow wrote here, and nothing else"
     commands.add_parser("clean", help=words).set_defaults(action=_clean)
-    commands.add_parser(
-        "run",
-        help="run the workflow here; takes Snakemake's arguments, such as `studies` or -n, "
-        "and --full-output to show all that Snakemake says",
-    )
+    commands.add_parser("run", help="run your studies, or recompute the paper, in this folder")
     return parser
 
 

@@ -14,7 +14,7 @@ from zeno_lib.studies import handover, results
 from zeno_lib.studies.inputs import collected
 from zeno_lib.studies.study import from_flags
 from zeno_lib.studies.summary import Schedule, answers, numbering
-from zeno_lib.studies.tables import TEXT_COLUMNS, cells
+from zeno_lib.studies.tables import TEXT_COLUMNS, cells, meanings
 
 RESULTS = {"plan": results.plan, "steps": results.stated_steps, "extrapolation": results.extrapolation}
 # The rows that are printed of each result.
@@ -26,12 +26,14 @@ FORMAT_VERSION = 1
 
 def _table(table: xr.Dataset, shown: int) -> Iterator[str]:
     lines = cells(table, shown, without=DETAILS)
-    widths = {key: max(len(key), *(len(line[key]) for line in lines)) for key in lines[0]}
-    for line in [{key: key for key in widths}, *lines]:
+    widths = {name: max(len(name), *(len(line[name]) for line in lines)) for name in lines[0]}
+    for line in [{name: name for name in widths}, *lines]:
         words = (line[k].ljust(n) if k in TEXT_COLUMNS else line[k].rjust(n) for k, n in widths.items())
         yield "  ".join(words).rstrip()
     if table.operations.size > shown:
         yield f"and {table.operations.size - shown:,} more; --json has them all"
+    if key := meanings(table, lines):
+        yield "\n" + terminal.wrapped("\n".join(f"{name}: {meaning}" for name, meaning in key.items()))
 
 
 def _plain(value: object) -> object:
@@ -43,11 +45,11 @@ def _plain(value: object) -> object:
 def _record(tables: Mapping[str, xr.Dataset], schedule: Schedule | str | None) -> dict[str, object]:
     record: dict[str, object] = {
         "format_version": FORMAT_VERSION,
-        "summary": " ".join(answers(tables, schedule or "")),
+        "summary": "\n\n".join(answers(tables, schedule or "")),
     }
     for name, table in tables.items():
-        rows = [{key: _plain(value) for key, value in row.items()} for row in handover.rows(table)]
-        record[name] = {key: _plain(value) for key, value in table.attrs.items()} | {"rows": rows}
+        rows = [{k: _plain(v) for k, v in row.items()} for row in handover.rows(table)]
+        record[name] = {k: _plain(v) for k, v in table.attrs.items() if k != "traces"} | {"rows": rows}
     if isinstance(schedule, Mapping):
         record["schedule"] = {k: _plain(v) for k, v in schedule.items() if k not in ("events", "waveform")}
     return record
@@ -57,7 +59,8 @@ def _text(tables: Mapping[str, xr.Dataset], schedule: Schedule | str | None) -> 
     paragraphs = []
     for words, (name, table) in zip(answers(tables, schedule or ""), tables.items(), strict=True):
         paragraphs += [terminal.wrapped(words), "\n".join(_table(table, SHOWN[name]))]
-    return "\n\n".join(paragraphs + numbering(tables))
+    hint = ["To learn what a name means, run `zeno sequences NAME`."] * ("plan" in tables)
+    return "\n\n".join(filter(None, [*paragraphs, "\n".join(numbering(tables) + hint)]))
 
 
 def _warn(messages: Iterable[str]) -> None:
@@ -71,6 +74,7 @@ def answer(settings: Mapping[str, object], as_json: bool, out: str | None) -> No
         raise InputError("--time-unit: labels the schedule, so it needs --out")
     study = from_flags(settings)
     inputs, grid = study.check(), study.settings.get("grid")
+    inputs.spelling = "flags"
     _warn(study.warnings)
     if out is not None:
         handover.check(inputs, study.asked, out)

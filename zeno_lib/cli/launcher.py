@@ -30,6 +30,27 @@ SPEAKING = (
     "report_after_run",
 )
 SNAKEMAKE = [sys.executable, "-m", "snakemake"]
+HELP = """\
+usage: zeno run [TARGET ...] [options]
+
+Run zeno's workflow in this folder. Only what is out of date is computed again.
+
+targets (by default, paper and studies):
+  studies    your own questions from zeno.yaml, each with a page in report/
+  paper      the paper's claims and figures, with report/index.html
+  search     repeat the searches for new sequences and fields
+  fewest     repeat the algebra on the fewest reflections; needs Giac
+
+options:
+  -n, --dry-run      list what would run, and run nothing
+  --cores N          use at most N cores (default: all)
+  --configfile FILE  read more settings from FILE; give it after the targets
+  --forceall         compute everything again
+  --profile slurm    run the jobs on a Slurm cluster
+  --full-output      show all that Snakemake says
+
+Any other option goes to Snakemake: see `snakemake --help`.
+`zeno init` writes a first study, and `zeno clean` removes the results."""
 
 
 def _values(arguments: list[str], *options: str) -> Iterator[str]:
@@ -90,6 +111,9 @@ def _wants_brief_output(options: argparse.Namespace) -> bool:
 
 def run(arguments: list[str]) -> NoReturn:
     """Exits with Snakemake's status."""
+    if {"-h", "--help"} & set(arguments):
+        print(HELP, flush=True)
+        sys.exit(0)
     passed = command([argument for argument in arguments if argument != FULL_OUTPUT])
     sys.argv = ["snakemake", *passed[len(SNAKEMAKE) :]]
 

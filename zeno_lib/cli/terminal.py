@@ -2,11 +2,16 @@
 
 import codecs
 import io
+import re
 import shutil
 import sys
 import textwrap
 import unicodedata
 
+# Longer lines are hard to read.
+WIDEST = 100
+# A space at which no line ends.
+TIE = "\N{NO-BREAK SPACE}"
 # What stands for a sign that the terminal lacks. A Greek letter is spelled out, and the rest is escaped.
 PLAIN = {
     "−": "-",
@@ -46,7 +51,15 @@ def tolerate_any_encoding() -> None:
             stream.reconfigure(errors=__name__)
 
 
+def filled(text: str, width: int) -> str:
+    """Each line broken between words, and indented where it goes on. What is to be typed stays whole."""
+    tied = re.sub(r"`[^`\n]{1,60}`", lambda typed: typed[0].replace(" ", TIE), text)
+    wrapper = textwrap.TextWrapper(
+        width, subsequent_indent="  ", break_on_hyphens=False, break_long_words=False
+    )
+    return "\n".join(map(wrapper.fill, tied.split("\n"))).replace(TIE, " ")
+
+
 def wrapped(text: str) -> str:
-    """On a terminal, lines end between words. For a program that reads it, the text stays one line."""
-    width = shutil.get_terminal_size().columns
-    return textwrap.fill(text, width, break_on_hyphens=False) if sys.stdout.isatty() else text
+    """To the width of a terminal. For a program that reads it, each statement stays one line."""
+    return filled(text, min(shutil.get_terminal_size().columns, WIDEST)) if sys.stdout.isatty() else text

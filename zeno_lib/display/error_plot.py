@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator, Mapping
 
+import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
@@ -11,11 +13,10 @@ from zeno_lib._checks import InputError, choice, refuse
 from zeno_lib._numbers import ROUGHLY
 from zeno_lib.display import looks, marks
 from zeno_lib.display.style import as_axes, logarithmic
-from zeno_lib.evolution.metrics import metric_words
-from zeno_lib.evolution.protocol import takes_fields
+from zeno_lib.evolution.metrics import metric_noun
+from zeno_lib.planning.descriptions import cost_heading
+from zeno_lib.planning.traces import curves_of, worth_drawing
 
-# As many rows of a plan as there are colours.
-PLAN_ROWS = 8
 AXES = {"operations": "operations", "steps": marks.STEPS, "elapsed": "elapsed time"}
 
 
@@ -29,10 +30,14 @@ def plot_errors(
 ) -> Axes:
     """Draw the errors of sweeps or of a plan, on logarithmic axes.
 
-    A sweep is a curve. A plan is its tolerance, and one point for each of its first eight rows; choose others
-    with `plan.sel(sequence=[...])`. Hollow points have fewer than six good digits or, if the noise has a
-    memory, are uncertain by over 10%. An error of zero is not drawn. A sequence of the catalogue has one
-    colour and one marker in all figures.
+    A sweep is a curve. A plan has a curve for each of its best few rows and for some familiar sequences;
+    choose up to eight yourself with `plan.sel(sequence=[...])`. It also has a line for the tolerance, a
+    large dot at each row's own run, and a star at the cheapest. A cross marks a run that meets the tolerance
+    but fails too often.
+
+    Hollow points are uncertain: by over 10% in a plan or if the noise has a memory, and otherwise within
+    their first six digits. An error of zero is not drawn. A sequence of the catalogue has one colour and one
+    marker in all figures.
 
     Args:
         results: What `sweep` or `plan` returns, or the plan, steps or curves that a study stored. Several may
@@ -56,43 +61,69 @@ def plot_errors(
         ['standard', 'suzuki4 (−H)']
     """
     tables = list(_tables(results, choice("against", against, AXES)))
-    rows = [row for table in tables for row in _rows(table)]
-    curves = [row["sequence"].item() for row in rows if row.error.ndim]
-    if len(set(curves)) < len(curves):
+    swept = [name for table in tables if "met" not in table for name in table["sequence"].values.tolist()]
+    if len(set(swept)) < len(swept):
         raise InputError("results: two sweeps have one name; give a dictionary with a label for each")
-    ax = as_axes(ax, height=3.6)
+    beside = ax is None and legend and any("met" in table for table in tables)  # it would cover the curves
+    ax = as_axes(ax, height=3.6, columns=2 if beside else 1.5)
+    shown = [table.sel(sequence=worth_drawing(table)) if "met" in table else table for table in tables]
     looks.assign(ax, colours, own=False)
-    looks.assign(ax, [row["sequence"].item() for row in rows])
-    for place, row in enumerate(rows):
-        name = row["sequence"].item()
-        style, label = looks.look_of(name, ax), marks.sequence_label(row)
-        # Where curves coincide, the first stays on top.
-        style |= {"markersize": 3.5 if row.error.ndim else 6, "zorder": 2 - place / len(rows) / 10}
-        if not row.error.ndim:  # a row of a plan is a curve of one point
-            row, label = row.expand_dims("point"), "" if name in curves else label
-            style["linestyle"] = "none"
-        marks.curve(ax, row[against], row, label, **style)
-    for tolerance in {table.tolerance for table in tables if "tolerance" in table.attrs}:
-        ax.axhline(tolerance, label="tolerance", **marks.GUIDE)
-        ax.update_datalim([(1, tolerance / 10), (1, tolerance * 30)], updatex=False)
+    looks.assign(ax, [name for table in shown for name in table["sequence"].values.tolist()])
+    for table in shown:
+        for place in range(table.sizes["sequence"]):
+            _draw(ax, table.isel(sequence=place), against, place, swept)
+    for table in tables:
+        _mark_goal(ax, table, against)
     across = dict.fromkeys(
-        cost_words(table) if against == "operations" else AXES[against] for table in tables
+        cost_heading(table.attrs) if against == "operations" else AXES[against] for table in tables
     )
     upward = dict.fromkeys(metric_noun(table.attrs.get("metric", "operator")) for table in tables)
     logarithmic(ax, " or ".join(across), " or ".join(upward))
     if legend:
-        marks.axes_legend(ax)
+        marks.axes_legend(ax, beside)
     return ax
 
 
-def metric_noun(name: str) -> str:
-    """What a metric measures, without the article."""
-    return metric_words(name).partition(" ")[2]
+def _draw(ax: Axes, row: xr.Dataset, against: str, place: int, swept: list[str]) -> None:
+    """A sweep, or a row of a plan. That has its own curve unless it is one of those `swept`."""
+    name, label = row["sequence"].item(), marks.sequence_label(row)
+    # Where curves coincide, the first stays on top.
+    style: looks.Style = looks.look_of(name, ax) | {
+        "markersize": 3.5,
+        "zorder": 2 - 0.1 * place / (place + 1),
+    }
+    curve: xr.Dataset | None = row
+    if "met" in row:
+        if not row[against] > 0:
+            return
+        run = row.expand_dims("point")
+        curve = None if name in swept else curves_of(row).get(row.attrs.get("rows", {}).get(name, name), run)
+        alone: looks.Style = {**style, "markersize": 6, "linestyle": "none"}
+        ax.plot(run[against], run.error.where(run.error > 0), **alone)
+    if curve is not None:
+        marks.curve(ax, curve[against], curve, label, **style)
+    if curve is not None and "failure_probability" in curve and "max_failure" in row.attrs:
+        fails = (curve.failure_probability > row.max_failure) & (curve.error <= row.tolerance)
+        if fails.any():
+            crosses = curve[against][fails], curve.error[fails]
+            ax.plot(*crosses, "x", color="red", markersize=6, markeredgewidth=0.8, label="fails too often")
 
 
-def cost_words(table: xr.Dataset) -> str:
-    """What `operations` counts in this result."""
-    return "pulse area / π" if takes_fields(table.attrs.get("mode", "projective")) else "operations"
+def _mark_goal(ax: Axes, table: xr.Dataset, against: str) -> None:
+    """The tolerance, the error of doing nothing, and the best run of a plan."""
+    if "tolerance" not in table.attrs:
+        return
+    ax.axhline(table.tolerance, label="tolerance", **marks.GUIDE)
+    ax.update_datalim([(1, table.tolerance / 3), (1, table.tolerance * 3)], updatex=False)
+    if "met" not in table:
+        return
+    if 0 < table.attrs.get("idle_error", 0) - table.attrs.get("idle_uncertainty", 0) < math.inf:
+        ax.axhline(table.idle_error, label="doing nothing", color="0.35", linestyle="-.", linewidth=0.8)
+    excess = np.fmax(table.error / table.tolerance, table.failure_probability / table.max_failure)
+    best = table.isel(sequence=np.lexsort((excess.round(4), table.operations.where(table.met)))[0])
+    if best.operations > 0 and best.error > 0:
+        label = f"{'cheapest' if best.met else 'nearest'}: {best['sequence'].item()[: marks.NAME_SHOWN]}"
+        ax.plot(best[against], best.error, "k*", markersize=11, label=label)
 
 
 def _tables(results: object, against: str) -> Iterator[xr.Dataset]:
@@ -114,10 +145,6 @@ def _tables(results: object, against: str) -> Iterator[xr.Dataset]:
             table = table.assign(backward=backward).drop_vars("sequence", errors="ignore")
             table = table.expand_dims(sequence=[str(name if label is None else label)])
         elif label is not None:
-            table = table.assign_coords(sequence=[f"{label}: {name}" for name in table["sequence"].values])
+            names = {f"{label}: {name}": name for name in table["sequence"].values.tolist()}
+            table = table.assign_coords(sequence=list(names)).assign_attrs(rows=names)
         yield table
-
-
-def _rows(table: xr.Dataset) -> list[xr.Dataset]:
-    count = table.sizes["sequence"]
-    return [table.isel(sequence=place) for place in range(min(count, PLAN_ROWS) if "met" in table else count)]

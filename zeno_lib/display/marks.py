@@ -18,10 +18,11 @@ STEPS, LENGTH, ERROR = "steps N", "step length Δt", "error ε"
 OPERATIONS = "operations (reflections + measurements)"
 
 
-def axes_legend(ax: Axes) -> None:
+def axes_legend(ax: Axes, beside: bool = False) -> None:
     """A legend in which users' names are drawn as they are written."""
     entries = legend_entries([ax])
-    for text in ax.legend(entries.values(), entries, fontsize="small", edgecolor="none").get_texts():
+    place: Style = {"loc": "upper left", "bbox_to_anchor": (1, 1)} if beside else {}
+    for text in ax.legend(entries.values(), entries, fontsize="small", edgecolor="none", **place).get_texts():
         text.set_parse_math(False)
 
 

@@ -17,6 +17,8 @@ HOME = Path(__file__).parent
 _DECIMAL = r"\d+(?:[.,]\d+)*(?:[eE][-+−]?\d+)?"
 NUMBER = re.compile(rf"((?<!\w)[-+−]?{_DECIMAL}(?: ± {_DECIMAL})?)")
 FORMULA = re.compile(r"\$([^$]+)\$([.,;:]?)")
+SETTING = re.compile(r"`(\w+(?:: [^`]+)?)`")
+CODE = Markup("<code>{}</code>")
 WHOLE = Markup('<span class="whole">{}</span>')
 
 
@@ -24,6 +26,14 @@ def whole_numbers(text: object) -> Markup:
     """Any plain text, a user's too, as HTML in which no line ends inside a number."""
     parts = NUMBER.split(str(text))
     return Markup("").join(WHOLE.format(part) if place % 2 else part for place, part in enumerate(parts))
+
+
+def with_settings(text: str) -> Markup:
+    """The same, with code type for the settings that an answer advises."""
+    parts = SETTING.split(text)
+    return Markup("").join(
+        CODE.format(part) if place % 2 else whole_numbers(part) for place, part in enumerate(parts)
+    )
 
 
 def mathematics(text: str) -> Markup:
@@ -54,6 +64,6 @@ def write_page(page: str | os.PathLike[str], template: Path, **values: object) -
         return Path(os.path.relpath(path, Path(page).parent)).as_posix()
 
     environment.filters |= {"mathematics": mathematics, "whole_numbers": whole_numbers}
-    environment.filters |= {"embedded": embedded, "link": link}
+    environment.filters |= {"with_settings": with_settings, "embedded": embedded, "link": link}
     shared = {"base": "base.html", "style": Markup((HOME / "page.css").read_text(encoding="utf-8"))}
     write_text(page, environment.get_template(template.name).render(shared | values, version=__version__))

@@ -74,12 +74,12 @@ def panels(
     return figure, axes
 
 
-def as_axes(ax: object, height: float) -> Axes:
+def as_axes(ax: object, height: float, columns: float = 1.5) -> Axes:
     """The user's axes, or else those of a new figure that pyplot will show."""
     if ax is None:
         from matplotlib import pyplot
 
-        ax = pyplot.subplots(figsize=(1.5 * COLUMN, height), layout="constrained")[1]
+        ax = pyplot.subplots(figsize=(columns * COLUMN, height), layout="constrained")[1]
     if not isinstance(ax, Axes):
         raise refuse("ax", "one of Matplotlib's Axes", ax)
     return ax
@@ -93,9 +93,8 @@ def legend_entries(axes: Iterable[Axes]) -> dict[str, Line2D]:
     """Each label once."""
     entries = {line.get_label(): line for ax in axes for line in ax.lines}
     shown = {str(label).strip(): line for label, line in entries.items() if not str(label).startswith("_")}
-    if "unresolved" in shown:  # a key to the marks, so it follows the curves
-        shown["unresolved"] = shown.pop("unresolved")
-    return shown
+    marks = ("unresolved", "fails too often")  # their key follows the curves
+    return dict(sorted(shown.items(), key=lambda entry: entry[0] in marks))
 
 
 def legend(figure: Figure, columns: int = 6, title: str | None = None) -> None:

@@ -18,6 +18,20 @@ from zeno_lib.systems.noise import NO_NOISE
 
 DROPPED, OUT_OF_REACH, OFF_TARGET = "dropped as too dear", "out of reach", "off target"
 NOT_CONVERGED = "not converged"
+# Each status that a run which misses its goal can have, as a sentence on its sequence or field.
+EXPLANATIONS = {
+    "limited by noise": "The noise is the limit: without it, {} could meet the goal.",
+    "limited by pulses": "The pulses are the limit: with ideal ones, {} could meet the goal.",
+    "limited by noise and pulses": "To meet the goal, {} would need both less noise and better pulses.",
+    "fails too often": "{} can meet the tolerance, but then its failure probability is too high.",
+    "needs better calibration": "{} meets the goal only if H is known better.",
+    "limited by round-off": "Round-off is too large to tell whether {} can meet the goal.",
+    "limited by the spectrum's fit": "The fit of the spectrum is too rough to tell whether {} can meet it.",
+    NOT_CONVERGED: "The noise is too strong for the calculation to tell whether {} can meet the goal.",
+    OFF_TARGET: "With ever shorter steps, {} tends to another evolution than the target.",
+    OUT_OF_REACH: "No single cause was found that keeps {} from the goal.",
+    DROPPED: "The search for {} was stopped early, as it was slow.",
+}
 
 
 def is_minimum(search: Search, curve: smooth.Curve) -> bool:

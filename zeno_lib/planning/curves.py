@@ -48,7 +48,9 @@ def _point(system: System, run: Run, probe: Probe) -> Point:
     if run.noise.has_memory:
         return evaluate(system, run, "auto", probe, _can_be_drawn, SHARE)
     dear = ball_cost(system, run) > 2 * SHARE
-    return evaluate(system, run, "double" if dear else "auto", replace(probe, failure=False), _error_resolved)
+    return evaluate(
+        system, run, "double" if dear else "auto", replace(probe, failure=probe.final_check), _error_resolved
+    )
 
 
 def _can_be_drawn(point: Point) -> bool:
@@ -81,7 +83,8 @@ def curves(
         )
         points = [point for _, point in pairs]
         variables = point_variables("point", points, probe)
-        row = xr.Dataset({key: variables[key] for key in ("error", "uncertainty", "exact", "bits")})
+        keys = ["error", "uncertainty", "exact", "bits"] + ["failure_probability"] * probe.final_check
+        row = xr.Dataset({key: variables[key] for key in keys})
         row["resolved"] = "point", [_error_resolved(point) for point in points]
         row["steps"] = "point", [run.steps for run, _ in pairs]
         row["operations"] = "point", [run.operations for run, _ in pairs]

@@ -11,18 +11,18 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache, lru_cache, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from zeno_lib._checks import InputError, positive, real
 from zeno_lib._limits import MAX_STEPS
-from zeno_lib._numbers import counted, stated
+from zeno_lib._numbers import counted, number
 from zeno_lib._progress import Progress
 from zeno_lib._types import OperatorLike, StateLike
 from zeno_lib.evolution.backends.states import States
@@ -35,8 +35,9 @@ from zeno_lib.evolution.run import Run
 from zeno_lib.evolution.subject import Subject, choose_subject
 from zeno_lib.evolution.sweeps import LONG_NAMES, labelled, system_attributes
 from zeno_lib.planning import leftovers, luck
-from zeno_lib.planning.advice import ALL_COINCIDENCES
+from zeno_lib.planning.descriptions import control_of, error_words
 from zeno_lib.planning.goal import SHARE
+from zeno_lib.planning.wording import Asker, laid_out
 from zeno_lib.systems.system import EPS, System, as_closed_system
 
 SEQUENCE, MODE = "suzuki2", "kick"
@@ -239,10 +240,7 @@ def extrapolate(
     table.attrs |= {"error": error.value, "uncertainty": error.uncertainty, "overhead": total}
     table.attrs["single_error"] = extrapolator.error(counts[-1:]).value
     table.attrs |= remarks | leftovers.attributes(system, [extrapolator.run(1)], extrapolator.subject.probe)
-    about = {"metric": "observable", **system_attributes(system), **table.attrs}
-    hopeless = not table.met and about.get("limit_error", 0) - about.get("limit_uncertainty", 0) > goal
-    words = _summary(table, "pulse" if system.has_pulses else "reflection") + _warning(table)
-    table.attrs["summary"] = " ".join([words, *leftovers.sentences(about, hopeless, system.has_pulses)])
+    table.attrs["summary"] = summary(table, system, Asker())
     return labelled(table, NAMES)
 
 
@@ -258,27 +256,41 @@ def _coincidence(
     return found
 
 
-def _warning(table: xr.Dataset) -> str:
-    if not table.attrs.get("coincidence"):
-        return ""
-    steps = ", ".join(f"{count:,}" for count in table.attrs.get("robust_steps", []))
-    other = (
-        f"The shallowest choice found that is not one is {steps} steps, with the weights in robust_weights."
-    )
-    return f" {luck.explanation(table.attrs)} {other if steps else ALL_COINCIDENCES}"
+def summary(table: xr.Dataset, system: System, asker: Asker) -> str:
+    about = {
+        "metric": "observable",
+        "control": control_of(system),
+        **system_attributes(system),
+        **table.attrs,
+    }
+    least = about.get("limit_error", 0) - about.get("limit_uncertainty", 0)
+    lead = [*_lead(table, about), *(leftovers.removed(about) if system.has_pulses else [])]
+    hopeless = not table.met and least > table.tolerance
+    return laid_out(lead, [*_warning(table), *leftovers.caveats(about, hopeless, asker)])
 
 
-def _summary(table: xr.Dataset, noun: str) -> str:
+def _warning(table: xr.Dataset) -> Iterator[str]:
+    if table.attrs.get("coincidence"):
+        steps = ", ".join(f"{count:,}" for count in table.attrs.get("robust_steps", []))
+        other = (
+            f"The shallowest choice found that needs no such luck is {steps} steps, "
+            "with the weights in robust_weights."
+        )
+        yield f"{luck.explanation(table.attrs, 'step', 'This')} {other if steps else luck.ALL_COINCIDENCES}"
+
+
+def _lead(table: xr.Dataset, about: Mapping[str, Any]) -> Iterator[str]:
     *others, deepest = (f"{count:,}" for count in table.steps.values)
-    reflections = counted(int(table.operations[-1]), noun)
-    error = f"an error in ⟨O⟩ of {stated(table.error, table.uncertainty)} for {table.state}"
-    cause = "" if "unwanted_terms" in table.attrs else " in double precision"
-    words = "" if table.met else f"No combination was found to reach {table.tolerance:g}{cause}. "
-    if not others:
-        steps = counted(int(table.steps[0]), "step")
-        return f"{words}One run of {SEQUENCE} in {MODE} mode, with {steps} and {reflections}, has {error}."
-    return words + (
-        f"Run {SEQUENCE} in {MODE} mode with {', '.join(others)} and {deepest} steps, and add ⟨O⟩ with the "
-        f"weights: {error}. The deepest run has {reflections}, and alone errs by {table.single_error:.2g}. "
-        f"The sum needs {table.overhead**2:.2g} times the shots of one run."
-    )
+    cost = counted(int(table.operations[-1]), "pulse" if about["control"] == "pulses" else "reflection")
+    if not table.met:
+        cause = "" if "unwanted_terms" in table.attrs else " in double precision"
+        yield f"No combination was found to reach {number(table.tolerance, 6)}{cause}. This is the nearest:"
+    if others:
+        yield f"Run {SEQUENCE} in {MODE} mode with {', '.join(others)} and {deepest} steps."
+        yield "Measure ⟨O⟩ after each run, and add the values with their weights."
+    else:
+        yield f"Run {SEQUENCE} once in {MODE} mode, with {counted(int(table.steps[0]), 'step')}: {cost}."
+    yield f"This gives {error_words(about, table.error, table.uncertainty)}."
+    if others:
+        yield f"The deepest run has {cost}, and alone errs by {number(table.single_error, 2)}."
+        yield f"The sum needs {number(table.overhead**2, 2)} times the shots of one run."

@@ -13,14 +13,16 @@ import numpy as np
 
 from zeno_lib._checks import InputError
 from zeno_lib._limits import MAX_DENSE_DIMENSION
-from zeno_lib._numbers import stated
+from zeno_lib._numbers import number, stated
 from zeno_lib.evolution.backends.base import ideal_of
 from zeno_lib.evolution.evaluate import choose, evaluate
 from zeno_lib.evolution.metrics import metric_words
 from zeno_lib.evolution.probe import Point, Probe
+from zeno_lib.evolution.protocol import takes_fields
 from zeno_lib.evolution.run import IDEAL, Run
 from zeno_lib.planning.goal import EFFORT
 from zeno_lib.planning.trials import Trials
+from zeno_lib.planning.wording import Asker
 from zeno_lib.sequences.sequence import Sequence
 from zeno_lib.systems.averaging import Shares
 from zeno_lib.systems.leftovers import Terms, shares_of
@@ -157,39 +159,54 @@ def attributes(system: System, runs: Iterable[Run], probe: Probe) -> dict[str, s
     return found
 
 
-def _removed(found: Mapping[str, Any]) -> str:
+def removed(found: Mapping[str, Any]) -> Iterator[str]:
+    """What the pulses do to H, unless that is 0. From a result's attributes."""
+    if not found["norm"]:
+        return
     if "left_terms" not in found:
-        sizes = f"of size {found['coupling']:.3g}, and leave one of size {found['beta']:.3g}"
-        return f"The pulses remove a part of H {sizes}."
-    removed, left = found["removed_terms"], found["left_terms"]
+        sizes = f"of size {number(found['coupling'])}, and leave one of size {number(found['beta'])}"
+        yield f"The pulses remove a part of H {sizes}."
+        return
+    gone, left = found["removed_terms"], found["left_terms"]
     subject = "Apart from the bath's own terms, the" if "bath_levels" in found else "The"
     subject += f" pulses of {found['terms_of']}" if "terms_of" in found else " pulses"
-    if not left:
-        return f"{subject} remove all of H."
-    return f"{subject} remove {removed or 'no term of H'}, and leave {left}."
+    effect = f"{gone or 'no term of H'}, and leave {left}" if left else "all of H"
+    yield f"{subject} remove {effect}."
 
 
-def sentences(found: Mapping[str, Any], is_hopeless: bool, has_pulses: bool) -> Iterator[str]:
-    """From a result's attributes. It `is_hopeless` if the unwanted terms are known to spoil it."""
-    if has_pulses:
-        yield _removed(found)
-    if "unwanted_terms" in found:
-        subject = "That" if has_pulses else "What the controls leave of H"
-        verdict = ", so no number of steps will help" if is_hopeless else ""
-        yield f"{subject} differs from the target by {found['unwanted_terms']}{verdict}."
-        if has_pulses and not found["target_is_stated"]:
-            yield "No target was stated, so it is the mean of H over every product of the pulses."
-    if is_hopeless and found.get("other_times_may_help"):
-        yield "Another sequence of the same pulses, perhaps one of your own, may reach the target."
+def _off_target(found: Mapping[str, Any], is_hopeless: bool, asker: Asker) -> Iterator[str]:
+    has_pulses, unit = found["control"] == "pulses", "periods" if takes_fields(found["mode"]) else "steps"
+    controls, verdict = (
+        "pulses" if has_pulses else "controls",
+        f", so more {unit} will not help" * is_hopeless,
+    )
+    words = f"What the {controls} leave of H differs from the target by {found['unwanted_terms']}{verdict}."
     if "limit_error" in found and found["limit_error"] <= found["limit_uncertainty"]:
-        yield "No effect of that on this error was found."
+        words += " No effect of that on this error was found."
     elif "limit_error" in found:
         size = stated(found["limit_error"], found["limit_uncertainty"])
-        yield f"Very many ideal steps would still give {metric_words(found['metric'])} of {size}."
+        words += f" Very many ideal {unit} would still give {metric_words(found['metric'])} of {size}."
+    if is_hopeless and found.get("other_times_may_help"):
+        words += " Other timings of the same pulses may reach the target."
+    yield words
+    if has_pulses and not found["target_is_stated"]:
+        yield (
+            "The target was taken to be the mean of H over every product of the pulses. "
+            f"You can state another with {asker.name('target')}."
+        )
+
+
+def caveats(found: Mapping[str, Any], is_hopeless: bool, asker: Asker) -> Iterator[str]:
+    """From a result's attributes. It `is_hopeless` if the unwanted terms are known to spoil it."""
+    if "unwanted_terms" in found:
+        yield from _off_target(found, is_hopeless, asker)
     if (stored := found.get("stored_infidelity", 0)) and not stored < 1e-20:
-        harm = "" if math.isnan(stored) else f", and it gives a stored state an infidelity of {stored:.2g}"
-        yield f"What they leave is not counted as an error{harm}."
-        yield "If nothing should evolve, set the target to 0."
+        harm = f", though it gives a stored state an infidelity of {number(stored, 2)}"
+        yield (
+            f"What the pulses leave is not counted as an error{'' if math.isnan(stored) else harm}. "
+            f"If nothing should evolve, {asker.change(target=0)}."
+        )
     if qubits := found.get("unpulsed_qubits"):
-        noun, them = ("qubits", "them") if "," in qubits else ("qubit", "it")
-        yield f"No pulse turns {noun} {qubits}. If only the rest matters, name {them} as the bath."
+        bath = [int(qubit) for qubit in qubits.split(",")]
+        noun = "qubits" if bath[1:] else "qubit"
+        yield f"No pulse turns {noun} {qubits}. If only the rest matters, {asker.change(bath=bath)}."

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from zeno_lib._numbers import number
 from zeno_lib.evolution.run import Run
 from zeno_lib.systems.system import System
 
@@ -30,6 +31,7 @@ PHASE_SPACING = 0.25
 # So many factors at scattered phases all miss the upper third of an oscillation once in some 8,000 times.
 MOST_NEEDED = 18
 GOLDEN = (math.sqrt(5) - 1) / 2
+ALL_COINCIDENCES = "Nothing else was found to meet the goal, except by coincidence."
 
 
 def verdict(excesses: Mapping[str, float]) -> dict[str, float]:
@@ -37,11 +39,11 @@ def verdict(excesses: Mapping[str, float]) -> dict[str, float]:
     return {**excesses, "coincidence": int(max(excesses.values(), default=0) > MARGIN)}
 
 
-def explanation(found: Mapping[str, Any], unit: str = "step", subject: str = "This") -> str:
-    """Why a run meets its goal only by coincidence."""
+def explanation(found: Mapping[str, Any], unit: str, subject: str) -> str:
+    """What is lucky about a run: that it misses its goal after one of the changes."""
     spoilt = [key for key in CHANGES if found.get(key, 0) > MARGIN]
-    misses = (f"by {found[key]:.3g} times with {CHANGES[key].format(unit=unit)}" for key in spoilt)
-    return f"{subject} is a coincidence, a narrow minimum: the goal is missed {' and '.join(misses)}."
+    misses = (f"of {number(found[key])} with {CHANGES[key].format(unit=unit)}" for key in spoilt)
+    return f"{subject} meets the goal only by coincidence. It misses by a factor {', and '.join(misses)}."
 
 
 def is_same_run(operations: Any, error: Any, other_operations: float, other_error: float) -> Any:

@@ -9,6 +9,7 @@ import numpy as np
 from zeno_lib.planning.causes import would_meet
 from zeno_lib.planning.robustness import Attributes
 from zeno_lib.planning.search import Search
+from zeno_lib.planning.wording import Asker
 from zeno_lib.systems.noise import NO_JUMPS
 from zeno_lib.systems.system import System
 
@@ -49,17 +50,18 @@ def in_doubt(searches: list[Search]) -> Attributes:
     return {name: min(operations) for name, operations in found.items() if operations}
 
 
-def sentences(found: Mapping[str, Any]) -> Iterator[str]:
+def caveats(found: Mapping[str, Any], asker: Asker) -> Iterator[str]:
     """From a result's attributes."""
     if found.get("limited_by_jumps"):
-        yield "Pulses and measurements cannot undo noise without a memory: T1, T2 or a jump."
-        yield (
-            "If some of that has a memory after all, enter it as noise instead."
-            if "noises" in found
-            else "If yours is slow, such as a drift or 1/f noise, enter it as T2_star or as noise instead."
-        )
+        keys = f"{asker.name('T2_star')} or {asker.name('noise')}"
+        advice = f" If your noise is slow, such as a drift or 1/f noise, describe it with {keys} instead."
+        fact = "T1, T2 or a jump sets the limit. Such noise has no memory, so no sequence can undo it."
+        yield fact if "noises" in found else fact + advice
     if names := found.get("noise_left"):
         yield f"The controls do not average away all of {names}."
     if rms := found.get("spectrum_rms"):
-        subject = "spectra have" if "," in rms else "spectrum has"
-        yield f"With ω angular and ⟨b²⟩ = (1/π)∫₀^∞ S dω, the {subject} an rms of {rms}."
+        subject = "spectra were" if "," in rms else "spectrum was"
+        yield (
+            f"Check that your {subject} read as you meant: the rms is {rms}. "
+            "Here ω is angular, and rms² is 1/π times the area under S for ω > 0."
+        )

@@ -23,8 +23,10 @@ from zeno_lib.evolution.protocol import plainest, source_names
 from zeno_lib.evolution.run import Run
 from zeno_lib.evolution.sweeps import LONG_NAMES, labelled, point_variables, run_attributes, system_attributes
 from zeno_lib.planning import leftovers, noise_remarks, remarks, robustness
-from zeno_lib.planning.advice import first_row_is_advised, summary
+from zeno_lib.planning.advice import summary
 from zeno_lib.planning.choices import Choices, sequence_of
+from zeno_lib.planning.descriptions import control_of
+from zeno_lib.planning.first_row import first_row_is_advised
 from zeno_lib.planning.goal import EFFORT, SHARE, Goal
 from zeno_lib.planning.question import Question, Request, check
 from zeno_lib.planning.race import cheapest, complete, follow, may_be_lucky, race, spent
@@ -32,7 +34,9 @@ from zeno_lib.planning.rows import MISSING as MISSING
 from zeno_lib.planning.rows import Row, row
 from zeno_lib.planning.screen import Screen
 from zeno_lib.planning.search import Search
+from zeno_lib.planning.traces import traces
 from zeno_lib.planning.trials import Trials
+from zeno_lib.planning.wording import Asker, Spelling
 from zeno_lib.sequences.group import MAX_FRAMES
 from zeno_lib.systems.system import System
 
@@ -82,8 +86,8 @@ def plan(
             runs could buy a low infidelity, it is the tolerance unless stated.
         over_rotation: The fraction by which each pulse turns too far.
         width: How long each pulse lasts.
-        state: The starting state, or `"random"` for a seeded one in P. Without it the infidelity is a mean
-            over P, and any other error is that of the worst state. In a large system that may be estimated
+        state: The starting state, or `"random"` for a seeded one in P. Without it the infidelity is that of
+            all P, and any other error is that of the worst state. In a large system that may be estimated
             from below; `"worst"` has it exact up to 4,096 levels.
         sequences: The sequences, or fields in control mode, to rank in place of the catalogue.
         metric: What the error is: `"operator"`, `"subspace"`, `"infidelity"` or `"leakage"`, as in `sweep`.
@@ -125,8 +129,8 @@ def plan(
     return answer(question)
 
 
-def answer(question: Question) -> xr.Dataset:
-    """The table that `plan` returns."""
+def answer(question: Question, spelling: Spelling = "python") -> xr.Dataset:
+    """The table that `plan` returns. The `spelling` is that of the settings which its summary advises."""
     request = check(question)
     system, probe = question.system, request.subject.probe
     with Progress("plan, sequences", len(request.runs)) as progress:
@@ -144,7 +148,9 @@ def answer(question: Question) -> xr.Dataset:
         table.attrs |= noise_remarks.in_doubt(found.candidates)
         if request.runs[0].noise and not (any_met or free.met_at or table.attrs.get("off_target")):
             table.attrs |= noise_remarks.limits([each.search for each in rows])
-    table.attrs["summary"] = summary(table)
+        table.attrs |= remarks.default_metric(question, request) | {"traces": traces(table, rows)}
+    stated = frozenset(key for key in ("metric", "max_failure") if getattr(question, key) is not None)
+    table.attrs["summary"] = summary(table, Asker(spelling, stated))
     return labelled(table, PLAN_NAMES)
 
 
@@ -205,9 +211,12 @@ def _table(system: System, request: Request, rows: list[Row]) -> xr.Dataset:
     if probe.metric.name == "observable" and system.has_subspace:
         variables["leakage"] = variables["failure_probability"][:2]
     table = xr.Dataset(variables, {"sequence": [each.search.trials.first.source.name for each in rows]})
-    control = "penalty" if system.penalty else "pulses" if system.has_pulses else "reflection"
     table.attrs = run_attributes(runs[0], probe) | {"state": subject, "precision": "auto"}
-    table.attrs |= {"tolerance": goal.tolerance, "max_failure": goal.max_failure, "control": control}
+    table.attrs |= {
+        "tolerance": goal.tolerance,
+        "max_failure": goal.max_failure,
+        "control": control_of(system),
+    }
     table.attrs |= {"calibration": goal.calibration, **system_attributes(system)}
     return table.assign_attrs(left_out=", ".join(left_out)) if left_out else table
 
@@ -228,7 +237,9 @@ def _add_remarks(table: xr.Dataset, rows: list[Row], free: Trials, found: Search
         table.attrs |= remarks.comparison(baseline)
     if steps:
         table.attrs |= remarks.other_metrics(first) | remarks.pulses_used(trials.system, trials.first)
-    if found.standard and not (first.cells["met"] and sequence_of(first.search).is_standard):
+    if found.standard and first.cells["met"] and sequence_of(first.search).is_standard:
+        table.attrs["first_is_standard"] = 1
+    elif found.standard:
         table.attrs |= remarks.best_standard(found.standard)
     described = rows[:1] if first.cells["met"] and trials.first.protocol.pulses else rows
     runs = [each.search.trials.first for each in described]

@@ -12,6 +12,7 @@ from zeno_lib.evolution.run import Run
 from zeno_lib.operators.products import random_phases
 from zeno_lib.planning import luck
 from zeno_lib.planning.causes import status
+from zeno_lib.planning.question import Question, Request
 from zeno_lib.planning.race import cheapest
 from zeno_lib.planning.robustness import Attributes, cheapest_robust, excess_after_changes
 from zeno_lib.planning.rows import Row
@@ -36,6 +37,14 @@ def doing_nothing(free: Trials) -> Attributes:
         "idle_from_below": int(point.from_below),
         **({} if point.converged else {"idle_at_least": point.at_least}),
     }
+
+
+def default_metric(question: Question, request: Request) -> Attributes:
+    """Whether only the noise makes it the infidelity. If H is 0, nobody will have asked without the noise."""
+    system, defaulted = question.system, question.metric is None and question.observable is None
+    otherwise_operator = not (system.bath or any(run.flawless().mixes for run in request.runs))
+    switched = defaulted and otherwise_operator and request.subject.probe.metric.name == "infidelity"
+    return {"noise_chose_metric": 1} if switched and system.norm else {}
 
 
 def comparison(baseline: Search) -> Attributes:

@@ -1,7 +1,7 @@
 """The evidence for a study's plan: errors against operations, where they come from, and measured orders."""
 
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from dataclasses import replace
 
 import xarray as xr
@@ -15,30 +15,16 @@ from zeno_lib.evolution.subject import choose_subject
 from zeno_lib.planning.curves import curves, without_noise
 from zeno_lib.planning.filters import filters
 from zeno_lib.planning.goal import EFFORT
+from zeno_lib.planning.traces import worth_drawing
 from zeno_lib.sequences.catalogue import as_sequence
 from zeno_lib.studies.inputs import StudyInputs
 from zeno_lib.systems.system import System
 from zeno_lib.theory.order import order
 
-LEADERS = 4
-FAMILIAR = ("standard", "echo", "xy4", "xy8", "suzuki4", "constant", "sine", "square")
 # Up to these dimensions, without and with noise, curves go on to far more steps than the plan needs.
 SMALL, SMALL_NOISY = 64, 16
 # The longest period of a field that is drawn, in units of 1/‖H‖.
 FIRST_PERIOD = 16
-
-
-def _shown(table: xr.Dataset, custom: Collection[str]) -> list[str]:
-    """The cheapest few, the cheapest that runs forward, the user's best, and those that a reader knows."""
-    names = table.sequence.values.tolist()
-    forward = [name for name, backward in zip(names, table.backward.values, strict=True) if not backward]
-    chosen = {
-        *names[:LEADERS],
-        *forward[:1],
-        *[name for name in names if name in custom][:LEADERS],
-        *FAMILIAR,
-    }
-    return [name for name in names if name in chosen]
 
 
 def _reach(inputs: StudyInputs) -> int:
@@ -75,7 +61,7 @@ def costs(inputs: StudyInputs, table: xr.Dataset) -> xr.Dataset:
     small = system.dimension <= (SMALL_NOISY if best.mixes else SMALL)
     # A field's long periods are dear, and show nothing.
     first = max(1, _reach(inputs) // FIRST_PERIOD) if best.field else 1
-    shown = [inputs.run(name, first) for name in _shown(table, inputs.settings.get("custom", ()))]
+    shown = [inputs.run(name, first) for name in worth_drawing(table, inputs.settings.get("custom", ()))]
     planned = {name: [int(steps)] for name, steps in table.steps.to_series().items() if steps}
     most = max(10.0, float(table.operations[0])) * (100 if small else 3)
     found = curves(system, shown, probe, most, 1.3 if small else 2, also=planned)
@@ -85,7 +71,7 @@ def costs(inputs: StudyInputs, table: xr.Dataset) -> xr.Dataset:
         found.attrs |= _budget(system, best, probe)
     if table.steps[0] and best.noise.has_memory:
         found = found.assign(filters(system, best, probe))
-    return found
+    return found[sorted(found, key=lambda name: name == "failure_probability")]  # the newest goes last
 
 
 def orders(inputs: StudyInputs, table: xr.Dataset, around: xr.Dataset) -> xr.Dataset:

@@ -10,10 +10,11 @@ from matplotlib.figure import Figure
 
 from zeno_lib._numbers import counted
 from zeno_lib.display import looks, marks
-from zeno_lib.display.error_plot import cost_words, metric_noun, plot_errors
+from zeno_lib.display.error_plot import plot_errors
 from zeno_lib.display.sequence_plot import plot_sequence
 from zeno_lib.display.style import Data, legend, panels, render
-from zeno_lib.planning.advice import idle_is_best
+from zeno_lib.evolution.metrics import metric_noun
+from zeno_lib.planning.descriptions import cost_heading, states_judged
 from zeno_lib.studies.summary import Schedule
 
 MAX_AXES = 4
@@ -42,24 +43,19 @@ class Drawn(NamedTuple):
 
 def _title(table: xr.Dataset) -> str:
     quantity = metric_noun(table.metric)
-    return f"{quantity[0].upper()}{quantity[1:]} for {table.state}"
+    return f"{quantity[0].upper()}{quantity[1:]} {states_judged(table.attrs)}"
 
 
 def operations(drawn: Drawn) -> Figure:
-    """The curves around the recommendation. With noise, also without it, and doing nothing."""
+    """The curves around the recommendation. With noise, also without it."""
     plan, table = drawn.data["plan"], drawn.data["curves"]
     figure, (ax,) = drawn.panels(_title(plan), height=3.8)
-    plot_errors(table.assign_attrs(plan.attrs), legend=False, ax=ax)
+    plot_errors([table.assign_attrs(plan.attrs), plan.sel(sequence=table.sequence)], legend=False, ax=ax)
     for name in table.sequence.values if "noiseless_error" in table else []:
         row, colour = table.sel(sequence=name), looks.look_of(name, ax)["color"]
         if row.noiseless_error.max() > NOISY_DEPTH * plan.tolerance:
             ax.plot(row.operations, row.noiseless_error, ":", color=colour, linewidth=1)
             ax.plot([], [], ":", color="0.35", linewidth=1, label="without noise")
-    if "noiseless_error" in table and np.isfinite(plan.idle_error):
-        ax.axhline(plan.idle_error, label="doing nothing", color="0.35", linestyle="-.", linewidth=0.8)
-    if plan.operations[0] and plan.error[0] > 0:
-        label = "recommended" if plan.met[0] and not idle_is_best(plan) else "best run"
-        ax.plot(plan.operations[0], plan.error[0], "k*", markersize=11, label=label)
     low, high = ax.get_ylim()
     depth = NOISY_DEPTH if "noiseless_error" in table else DEPTH
     ax.set_ylim(max(low, min(plan.tolerance, high) * depth), min(high, max(5, 2 * plan.tolerance)))
@@ -159,7 +155,7 @@ def sweep(drawn: Drawn) -> Figure:
             ax.plot(table[axis], np.exp(logs.sel(sequence=name)), label=label, **look)
         wide = 0 < 10 * table[axis].min() < table[axis].max() and axis != "seed"
         ax.set(xscale="log" if wide else "linear", xlabel=axis)
-        ax.set(yscale="log", ylabel=cost_words(drawn.data["plan"]))
+        ax.set(yscale="log", ylabel=cost_heading(drawn.data["plan"].attrs))
         if table[axis].dtype.kind == "i" and not wide:
             ax.locator_params("x", integer=True)
     legend(figure, 3)

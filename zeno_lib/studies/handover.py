@@ -11,7 +11,7 @@ from zeno_lib._checks import InputError
 from zeno_lib._files import csv_text
 from zeno_lib.evolution.run import Run
 from zeno_lib.exports.export import FORMAT_VERSION, ExportRequest
-from zeno_lib.planning.advice import idle_is_best
+from zeno_lib.planning.first_row import idle_is_best
 from zeno_lib.studies.inputs import StudyInputs
 from zeno_lib.studies.results import least
 

@@ -20,6 +20,7 @@ from zeno_lib.operators import conversion, operators
 from zeno_lib.operators.readers.numerals import number
 from zeno_lib.operators.readers.syntax import located, plain
 from zeno_lib.planning.question import Question, check
+from zeno_lib.planning.wording import Spelling
 from zeno_lib.sequences import field_catalogue, registry, solutions
 from zeno_lib.sequences.sequence import Sequence
 from zeno_lib.systems import models, subspace
@@ -131,6 +132,9 @@ def _custom(name: str, value: list[str] | dict[str, Any] | str, mode: str) -> So
 
 class StudyInputs:
     """The system, state and sequences of a study. `warnings` gathers what the library says of them."""
+
+    # How its answers spell the settings that they advise.
+    spelling: Spelling = "study"
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings

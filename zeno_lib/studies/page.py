@@ -10,15 +10,17 @@ from pathlib import Path
 import xarray as xr
 import yaml
 
-from zeno_lib.display.error_plot import metric_noun
 from zeno_lib.display.markup import write_page
+from zeno_lib.evolution.metrics import metric_noun
 from zeno_lib.pipeline import layout
 from zeno_lib.pipeline.study_keys import ASKED_BY, KEYS, explained
-from zeno_lib.planning.advice import idle_is_best
 from zeno_lib.planning.causes import DROPPED
+from zeno_lib.planning.descriptions import cost_heading, states_judged
+from zeno_lib.planning.first_row import FirstRow, idle_is_best
+from zeno_lib.planning.wording import parts
 from zeno_lib.studies.handover import rows
-from zeno_lib.studies.summary import Schedule, answers, numbering, warnings_of
-from zeno_lib.studies.tables import NOTHING, TEXT_COLUMNS, cells
+from zeno_lib.studies.summary import Schedule, answers, misses_goal, numbering, warnings_of
+from zeno_lib.studies.tables import NOTHING, TEXT_COLUMNS, cells, meanings
 from zeno_lib.theory.fit import fit
 
 # The keys for which the library chooses a value, if the study gives none.
@@ -27,16 +29,16 @@ SOURCES = {"sequence": "the sequence", "decoherence": "decoherence", "operations
 MOST_ROWS = 300
 
 
-def _measured_order(curve: xr.Dataset, has_bath: bool) -> str:
+def _measured_order(curve: xr.Dataset, has_bath: bool, faulty: bool) -> str:
     """With a bath the errors are infidelities, which are the squares of what an order refers to."""
     if curve.exact.any() and not curve.error.fillna(0).where(~curve.exact, 0).any():
-        return "exact"
+        return "exact if ideal" if faulty else "exact"
     found = fit(1 / curve.steps.values, curve.error.values ** (0.5 if has_bath else 1), curve.resolved.values)
     return f"{found.slope:z.2f} ± {math.ceil(100 * found.uncertainty + 1e-9) / 100:.2f}" if found else "–"
 
 
-def _orders(curve: xr.Dataset, has_bath: bool) -> dict[str, str]:
-    found = {"measured order": _measured_order(curve, has_bath)}
+def _orders(curve: xr.Dataset, has_bath: bool, faulty: bool) -> dict[str, str]:
+    found = {"measured order": _measured_order(curve, has_bath, faulty)}
     if "order" in curve:
         found["generic order"] = NOTHING if curve.order.isnull() else f"{int(curve.order)}"
     return found
@@ -95,16 +97,21 @@ def _sweep(table: xr.Dataset) -> dict[str, object]:
     }
 
 
-def _planned(data: Mapping[str, xr.Dataset]) -> dict[str, object]:
+def _planned(data: Mapping[str, xr.Dataset], schedule: Schedule | str) -> dict[str, object]:
     plan, has_bath = data["plan"], "bath_levels" in data["plan"].attrs
+    lines = cells(plan, plan.sizes["sequence"])
+    met = plan.met[0] or FirstRow(plan).idle_meets
+    spoilt = plan.attrs.get("coincidence") or (not isinstance(schedule, str) and misses_goal(plan, schedule))
     ranking = [
-        row | {"cells": line | _orders(data["orders"].sel(sequence=row["sequence"]), has_bath)}
-        for row, line in zip(rows(plan), cells(plan, plan.sizes["sequence"]), strict=True)
+        row
+        | {"cells": line | _orders(data["orders"].sel(sequence=row["sequence"]), has_bath, "floor" in plan)}
+        for row, line in zip(rows(plan), lines, strict=True)
     ]
     return {
         "rows": ranking,
         "dropped": DROPPED,
-        "coincidence": plan.attrs.get("coincidence"),
+        "key": meanings(plan, lines),
+        "sound": met and not spoilt,
         "driven": "peak" in plan,
         "idle": idle_is_best(plan),
         "noisy": "noiseless_error" in data["curves"],
@@ -126,16 +133,17 @@ def write_study(
         page,
         Path(__file__).with_name("page.html"),
         title=title,
-        answers=answers(data, schedule),
+        answers=[parts(answer) for answer in answers(data, schedule)],
         warnings=warnings_of(data),
         text_columns=[*TEXT_COLUMNS, "source"],
-        subject=first.state,
+        subject=states_judged(first.attrs),
+        cost=cost_heading(first.attrs),
         quantity=metric_noun(first.metric),
         sizes=first.attrs,
         settings=_settings([data[result] for result in ASKED_BY if result in data]),
         pulsed="pulses" in json.loads(first.parameters),
         numbering=numbering(data),
-        plan=_planned(data) if "plan" in data else None,
+        plan=_planned(data, schedule) if "plan" in data else None,
         steps=cells(data["steps"], MOST_ROWS, without=["elapsed"]) if "steps" in data else None,
         all_steps=data["steps"].error.size if "steps" in data else 0,
         extrapolation=cells(data["extrapolation"], MOST_ROWS) if "extrapolation" in data else None,

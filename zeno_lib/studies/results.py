@@ -1,6 +1,6 @@
 """What a study asks for: a plan, the errors at stated steps, and an extrapolation."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import wraps
 
 import numpy as np
@@ -9,7 +9,7 @@ import xarray as xr
 from zeno_lib._numbers import counted, stated
 from zeno_lib._progress import Progress
 from zeno_lib.evolution.evaluate import evaluate
-from zeno_lib.evolution.metrics import metric_words
+from zeno_lib.evolution.protocol import takes_fields
 from zeno_lib.evolution.sweeps import (
     LONG_NAMES,
     labelled,
@@ -19,7 +19,10 @@ from zeno_lib.evolution.sweeps import (
     with_convergence,
 )
 from zeno_lib.planning import leftovers, noise_remarks, plans
+from zeno_lib.planning.descriptions import control_of, error_words
 from zeno_lib.planning.extrapolation import extrapolate
+from zeno_lib.planning.extrapolation import summary as summary_of_runs
+from zeno_lib.planning.wording import Asker, laid_out
 from zeno_lib.studies.inputs import StudyInputs, arguments, collected
 
 
@@ -41,12 +44,13 @@ def _annotated(compute: Callable[[StudyInputs], xr.Dataset]) -> Callable[[StudyI
 
 @_annotated
 def plan(inputs: StudyInputs) -> xr.Dataset:
-    return plans.answer(inputs.question)
+    return plans.answer(inputs.question, inputs.spelling)
 
 
 @_annotated
 def extrapolation(inputs: StudyInputs) -> xr.Dataset:
-    return extrapolate(**arguments(extrapolate, inputs.values))
+    table = extrapolate(**arguments(extrapolate, inputs.values))
+    return table.assign_attrs(summary=summary_of_runs(table, inputs.system, Asker(inputs.spelling)))
 
 
 @_annotated
@@ -68,20 +72,17 @@ def stated_steps(inputs: StudyInputs) -> xr.Dataset:
         rows.append(with_convergence(row, runs[0], points))
     table = xr.concat(rows, "sequence").assign_coords(sequence=list(inputs.sources))
     table.attrs = run_attributes(runs[0], probe) | {"state": words}
-    table.attrs |= system_attributes(system)
+    table.attrs |= {"control": control_of(system), **system_attributes(system)}
     best = least(table)
     described = [inputs.run(name) for name in ([best.sequence.item()] if best else [])]
     if not any(run.operations for run in described):
         described = list(map(inputs.run, inputs.sources))
     table.attrs |= leftovers.attributes(system, described, probe)
     hopeless = table.attrs.get("limit_error", 0) > table.attrs.get("limit_uncertainty", 0)
-    table.attrs["summary"] = " ".join(
-        [
-            _summary(table),
-            *leftovers.sentences(table.attrs, hopeless, system.has_pulses),
-            *noise_remarks.sentences(table.attrs),
-        ]
-    )
+    lead = [*_lead(table), *(leftovers.removed(table.attrs) if system.has_pulses else [])]
+    asker = Asker(inputs.spelling)
+    caveats = [*leftovers.caveats(table.attrs, hopeless, asker), *noise_remarks.caveats(table.attrs, asker)]
+    table.attrs["summary"] = laid_out(lead, caveats)
     return labelled(table, plans.PLAN_NAMES | LONG_NAMES | {"sequence": "sequence or field"})
 
 
@@ -91,19 +92,19 @@ def least(table: xr.Dataset) -> xr.Dataset | None:
     return table.isel(bound.argmin(...)) if bound.notnull().any() else None
 
 
-def _summary(table: xr.Dataset) -> str:
+def _lead(table: xr.Dataset) -> Iterator[str]:
     row = least(table)
     if row is None and "converged" in table and not table.converged.all():
-        return "No run has an error, as the noise is too strong for the calculation to converge."
-    if row is None:
-        return "No sequence has room for its pulses at these steps."
-    size = stated(float(row.error), float(row.uncertainty))
-    error = f"{metric_words(table.metric)} of {size} for {table.state}"
-    run = f"{row.sequence.item()} with {counted(int(row.steps), 'step')}"
-    words = f"{run} has {error}{' (estimated from below)' if row.from_below else ''}"
-    if row.failure_probability:
-        failure = stated(float(row.failure_probability), float(row.failure_uncertainty))
-        words += f", with a failure probability of {failure}"
-    return (
-        f"Of {table.error.size:,} runs, the best is this: {words}." if table.error.size > 1 else f"{words}."
-    )
+        yield "No run has an error, as the noise is too strong for the calculation to converge."
+    elif row is None:
+        yield "No sequence has room for its pulses at these steps."
+    else:
+        count = counted(int(row.steps), "period" if takes_fields(table.mode) else "step")
+        run = f"{row.sequence.item()} with {count}"
+        words = error_words(table.attrs, float(row.error), float(row.uncertainty), bool(row.from_below))
+        if row.failure_probability:
+            failure = stated(float(row.failure_probability), float(row.failure_uncertainty))
+            words += f", with a failure probability of {failure}"
+        if table.error.size > 1:
+            yield f"Of {table.error.size:,} runs, the best is {run}."
+        yield f"{'It' if table.error.size > 1 else run} gives {words}."

@@ -6,10 +6,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from zeno_lib._answers import NO_SCHEDULE, RECORD
-from zeno_lib._numbers import stated
+from zeno_lib._numbers import number, stated
 from zeno_lib.pipeline import layout
 from zeno_lib.pipeline.jobs import read_json
 from zeno_lib.pipeline.study_keys import ASKED_BY
+from zeno_lib.planning.wording import laid_out, parts
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -25,18 +26,27 @@ def read_schedule(folder: str | os.PathLike[str]) -> Schedule | str:
     return Path(folder, NO_SCHEDULE).read_text(encoding="utf-8").strip()
 
 
+def misses_goal(plan: "xr.Dataset", schedule: Schedule) -> bool:
+    """Whether the files as written do."""
+    error = schedule["error"] + schedule["uncertainty"]
+    return not (error <= plan.tolerance and schedule["failure_probability"] <= plan.max_failure)
+
+
 def rounding(plan: "xr.Dataset | None", schedule: Schedule | str) -> str:
     """What a grid does to the run, and whether the files as written miss a goal that the run meets."""
+    from zeno_lib.evolution.metrics import metric_noun
+
     if isinstance(schedule, str):
         return ""
-    error, failure, grid = schedule["error"], schedule["failure_probability"], schedule["grid"]
-    where = f"On a grid of {grid:g}" if grid else "As written in the files,"
-    words = f"{where} the error is {stated(error, schedule['uncertainty'])}"
+    failure, grid = schedule["failure_probability"], schedule["grid"]
+    where = f"With all times rounded to {grid:g}," if grid else "As written in the files,"
+    size = stated(schedule["error"], schedule["uncertainty"])
+    words = f"{where} the {metric_noun(schedule['metric'])} is {size}"
     if failure:
-        words += f" and the failure probability {failure:.3g}"
+        words += f" and the failure probability {number(failure)}"
     if plan is None:
         return f"{words}." if grid else ""
-    if error + schedule["uncertainty"] <= plan.tolerance and failure <= plan.max_failure:
+    if not misses_goal(plan, schedule):
         return f"{words}, which meets the goal." if grid else ""
     if not (grid or plan.met[0]):
         return ""
@@ -54,7 +64,8 @@ def answers(tables: Mapping[str, "xr.Dataset"], schedule: Schedule | str) -> lis
     first, *others = (
         f"{openings.get(name, '')}{tables[name].summary}" for name in ASKED_BY if name in tables
     )
-    return [f"{first} {rounding(tables.get('plan'), schedule)}".rstrip(), *others]
+    lead, caveats = parts(first)
+    return [laid_out(lead, filter(None, [rounding(tables.get("plan"), schedule), *caveats])), *others]
 
 
 def numbering(tables: Mapping[str, "xr.Dataset"]) -> list[str]:
@@ -81,9 +92,9 @@ def lines(
                 each: load_result(layout.STUDY_RESULT.format(study=name, result=each)) for each in results
             }
             schedule = read_schedule(layout.STUDY_EXPORT.format(study=name))
-            yield from (f"{name}: {answer}" for answer in answers(tables, schedule) + numbering(tables))
-            if isinstance(schedule, str):
-                yield f"{name}: There is no schedule: {schedule}."
+            said = [*answers(tables, schedule), *numbering(tables)]
+            said += [f"There is no schedule: {schedule}."] if isinstance(schedule, str) else []
+            yield f"{name}: " + "\n\n".join(said)
             yield f"Page: {Path(page).absolute()}"
     if asked_for_studies and not studies:
         yield "No study is configured. `zeno init` writes one to zeno.yaml."

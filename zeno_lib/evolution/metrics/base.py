@@ -29,7 +29,8 @@ UNKNOWN = Estimate(math.nan, math.inf)
 class Metric(ABC):
     name: ClassVar[str]
     words: ClassVar[str]  # as in "for an error of 1e-3"
-    covers: ClassVar[str] = "P as a whole"  # as in "an error of 1e-3 for …", where no state is given
+    meaning: ClassVar[str] = ""  # completes "error: …" under a table
+    covers: ClassVar[str] = "P as a whole"  # a result's attribute `state`, where none is given
     in_p: ClassVar[bool] = True  # whether runs start in P
     needs_subspace: ClassVar[bool] = False
     takes_bath: ClassVar[bool] = False  # whether it takes the mean over a bath

@@ -23,6 +23,7 @@ class OperatorNorm(Metric):
     """‖Δ‖, the paper's Eqs. (8) and (22)."""
 
     name, words, has_worst_state, in_p = "operator", "an error", True, False
+    meaning = "the distance from the ideal evolution; it is an amplitude, not a probability"
     covers = WORST_STATE
 
     def of_branches(self, outcome: Branches) -> Estimate:
@@ -105,6 +106,7 @@ class Subspace(Metric):
     """min over θ of ‖(K − exp(iθ)V)C‖."""
 
     name, words, has_worst_state = "subspace", "an error within P", True
+    meaning = "the distance from the ideal evolution, for states in the subspace and up to a global phase"
     covers = WORST_STATE
 
     def check(self, protocol: Protocol, mixing: bool, has_state: bool) -> None:

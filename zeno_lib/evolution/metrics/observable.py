@@ -36,6 +36,7 @@ class Observable(Metric):
     """‖C†(E†(O) − V†OV)C‖. For one state it is the error of ⟨O⟩, among the runs kept. `size` bounds ‖O‖."""
 
     name, words, covers = "observable", "an error in ⟨O⟩", WORST_STATE
+    meaning = "how far the mean value of your observable is from its ideal value"
     takes_bath = True
     operator: Operator
     size: float

@@ -39,6 +39,7 @@ class Infidelity(_Probability):
     """1 − ⟨Φ_V|(E ⊗ 1)(Φ)|Φ_V⟩ / tr E(CC†/k), with Φ maximally entangled on C."""
 
     name, words = "infidelity", "an infidelity"
+    meaning = "1 minus the entanglement fidelity, or 1 minus the fidelity if you give a state"
     is_mean = limits_discards = among_kept = takes_bath = True
 
     def of_branches(self, outcome: Branches) -> Estimate:
@@ -90,6 +91,7 @@ class Leakage(_Probability):
     """‖C†(1 − E†(P))C‖: the worst probability of being discarded or of ending outside P."""
 
     name, words, has_worst_state = "leakage", "a leakage", True
+    meaning = "the probability of being discarded or of ending outside the subspace"
     needs_subspace, takes_bath, covers = True, True, WORST_STATE
 
     def of_branches(self, outcome: Branches) -> Estimate:
