@@ -432,7 +432,7 @@ SENTENCES = {
     "says_robust": rf"The cheapest run found that needs no such luck is {RUN}: {COST}\.",
     "says_no_robust": r"Nothing else was found to meet the goal, except by coincidence\.",
     "says_saving": rf"Plain measurements would need {COST}, (?:{NUMBER} times|about) as many\.",
-    "says_discards_count": r"The (?:error includes the|(tolerance) also limits the share of) runs that are .*",
+    "says_discards_count": r"The (?:error includes the|(tolerance) also limits the share of) runs that .*",
     "says_discards": rf"The error leaves out the runs that are discarded, .* a share of {NUMBER}\.",
     "says_steady": rf"(?:A steady field|The static penalty) would need a strength of {NUMBER}"
     rf"(?:, or {NUMBER} to rely on no coincidence|(, and that would be a coincidence))?\.",
@@ -443,9 +443,9 @@ SENTENCES = {
     "says_phase": rf"Most of this error is a global phase, without which it is {NUMBER}\.",
     "says_sampled": rf"From {COST} on, not every number of \w+ was tried, so a \w+ run may exist\.",
     "says_no_memory": r"T1, T2 or a jump sets the limit\.|Such noise has no memory, .*",
-    "says_switched": r"Since there is noise, the tolerance is on the infidelity\.|That is roughly the square .*",
+    "says_switched": r"Since there is noise, the tolerance is on the infidelity\.|That is roughly .*",
     "says_noise_left": r"The controls do not average away all of noise 0\.",
-    "says_advice": r"(?:If .*|To judge only .*), pass `(.*)`(?: to `System`)?\.",
+    "says_advice": r"(?:If .*|To judge only .*), pass `([^`]*)`(?: to `System`)?\.",
     "says_where": r"If your noise is slow, .* `noise` instead\.|You can limit that with `max_failure`\.",
 }
 
