@@ -10,7 +10,13 @@ import zeno_lib
 
 project, release = "zeno", zeno_lib.__version__
 root_doc = "docs/site/contents"
-include_patterns = ["README.md", "CONTRIBUTING.md", "config/README.md", "docs/*.md", "docs/site/*.rst"]
+include_patterns = [
+    "README.md",
+    "CONTRIBUTING.md",
+    "config/README.md",
+    "docs/*.md",
+    "docs/site/*.rst",
+]
 include_patterns += ["examples/*.ipynb"]
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 
@@ -36,13 +42,17 @@ html_show_copyright = html_copy_source = False
 html_math_renderer = "mathml"
 
 
-LONG_CELL = 40  # characters; on a phone, a table with a longer cell is shown one row at a time
+LONG_CELL = (
+    40  # characters; on a phone, a table with a longer cell is shown one row at a time
+)
 
 
 def _mathml(latex, display):
     """Formulas become MathML when the site is built, so that it needs no script and no network."""
     text = latex2mathml.converter.convert(latex, display=display)
-    text = re.sub(r"<mi>(&#x003(?:9.|A.);)", r'<mi mathvariant="normal">\1', text)  # upright Greek capitals
+    text = re.sub(
+        r"<mi>(&#x003(?:9.|A.);)", r'<mi mathvariant="normal">\1', text
+    )  # upright Greek capitals
     # A browser would stretch a plain bar or slash, and space it as it does a plus sign.
     text = re.sub(
         r'<mo(?: stretchy="false")?>(&#x0(?:002F|007C|2016);)</mo>',
@@ -50,11 +60,19 @@ def _mathml(latex, display):
         text,
     )
     # It would also take the sign in (-x), or in y = -x, for a subtraction.
-    return re.sub(r"(&#x000(?:28|3D|5B);</mo><mo)(>&#x0(?:2212|002B);)", r'\1 form="prefix"\2', text)
+    return re.sub(
+        r"(&#x000(?:28|3D|5B);</mo><mo)(>&#x0(?:2212|002B);)",
+        r'\1 form="prefix"\2',
+        text,
+    )
 
 
 def _visit_inline_formula(translator, node):
-    before, formula, after = node.get("before", ""), _mathml(node.astext(), "inline"), node.get("after", "")
+    before, formula, after = (
+        node.get("before", ""),
+        _mathml(node.astext(), "inline"),
+        node.get("after", ""),
+    )
     translator.body.append(f'<span class="formula">{before}{formula}{after}</span>')
     raise nodes.SkipNode
 
@@ -63,13 +81,18 @@ def _visit_displayed_formula(translator, node):
     r"""A browser cannot break a formula, so each part between \qquad is one, and may get its own line."""
     latex = node.astext()
     parts = [latex] if r"\begin" in latex else latex.split(r"\qquad")
-    translator.body.append(f'<div class="equation">{"".join(_mathml(part, "block") for part in parts)}</div>')
+    translator.body.append(
+        f'<div class="equation">{"".join(_mathml(part, "block") for part in parts)}</div>'
+    )
     raise nodes.SkipNode
 
 
 def _hold_punctuation(formula):
     """Moves the punctuation that touches a formula into it, so that no line starts with a comma."""
-    for side, offset, pattern in (("before", -1, r"\(\Z"), ("after", 1, r"\A[.,;:?)]+")):
+    for side, offset, pattern in (
+        ("before", -1, r"\(\Z"),
+        ("after", 1, r"\A[.,;:?)]+"),
+    ):
         siblings, index = formula.parent, formula.parent.index(formula) + offset
         is_text = 0 <= index < len(siblings) and isinstance(siblings[index], nodes.Text)
         if is_text and (found := re.search(pattern, siblings[index])):
@@ -78,7 +101,11 @@ def _hold_punctuation(formula):
 
 
 def _holds_only(node, kind):
-    return isinstance(node, nodes.paragraph) and len(node) == 1 and isinstance(node[0], kind)
+    return (
+        isinstance(node, nodes.paragraph)
+        and len(node) == 1
+        and isinstance(node[0], kind)
+    )
 
 
 def _add_caption(picture):
@@ -87,7 +114,11 @@ def _add_caption(picture):
     if _holds_only(below, nodes.emphasis):
         below.parent.remove(below)
         caption = nodes.caption("", "", *below[0].children)
-        picture.replace_self(nodes.figure("", picture[0], caption, ids=[nodes.make_id(picture[0]["uri"])]))
+        picture.replace_self(
+            nodes.figure(
+                "", picture[0], caption, ids=[nodes.make_id(picture[0]["uri"])]
+            )
+        )
 
 
 def _reflow(output):
@@ -109,7 +140,9 @@ def _label_cells(table):
         for row in rows:
             for heading, cell in zip(headings, row, strict=True):
                 if heading.astext() and cell.astext():
-                    label = nodes.inline("", "", *heading[0].deepcopy().children, classes=["cell-label"])
+                    label = nodes.inline(
+                        "", "", *heading[0].deepcopy().children, classes=["cell-label"]
+                    )
                     label += nodes.Text(" " if heading.astext().endswith("?") else ": ")
                     cell[0].insert(0, label)
 
@@ -127,5 +160,7 @@ def _lay_out(app, page, name):
 
 
 def setup(app):
-    app.add_html_math_renderer("mathml", (_visit_inline_formula, None), (_visit_displayed_formula, None))
+    app.add_html_math_renderer(
+        "mathml", (_visit_inline_formula, None), (_visit_displayed_formula, None)
+    )
     app.connect("doctree-resolved", _lay_out)

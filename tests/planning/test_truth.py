@@ -322,9 +322,11 @@ class Judge:
                         self._holds_without_luck(name, steps)
 
     def says_saving(self, cost, ratio):
-        assert cost == self.table.operations.sel(sequence="standard") and self.table.met.sel(
-            sequence="standard"
-        )
+        name, cost = "standard" if self.problem.measures else "suzuki2", cost or float(self.first.operations)
+        steps = round(cost / self.problem.operations(name, 1))
+        slack = self.slack * max(1, steps / 1e6)
+        assert cost == self.problem.operations(name, steps) and self.excess(name, steps) <= 1.002 + slack
+        assert steps == 1 or self.excess(name, steps - 1) > 0.998 - slack
         assert (ratio or 1) == pytest.approx(cost / float(self.first.operations), rel=0.05)
 
     def says_discards(self, share):
@@ -351,8 +353,12 @@ class Judge:
             )
 
     def says_no_baseline(self, status):
-        name = self.problem.sequences[0]
-        assert self.table.status.sel(sequence=name) == (status or "dropped as too dear")
+        name = self.problem.sequences[0] if self.problem.measures or "peak" in self.table else "suzuki2"
+        assert self.table.baseline_status == (status or "dropped as too dear")
+        assert (
+            name not in self.table.sequence
+            or self.table.status.sel(sequence=name) == self.table.baseline_status
+        )
 
     def says_mostly_outside(self):
         assert self.table.error_within_p <= self.first.error / 2
@@ -431,12 +437,13 @@ SENTENCES = {
     "says_is_standard": rf"{NAME} is one of the standard sequences that laboratories use\.",
     "says_robust": rf"The cheapest run found that needs no such luck is {RUN}: {COST}\.",
     "says_no_robust": r"Nothing else was found to meet the goal, except by coincidence\.",
-    "says_saving": rf"Plain measurements would need {COST}, (?:{NUMBER} times|about) as many\.",
+    "says_saving": rf"(?:Plain measurements|The CPMG sequence) would "
+    rf"(?:cost the same|need {COST}, (?:{NUMBER} times|about) as many)\.",
     "says_discards_count": r"The (?:error includes the|(tolerance) also limits the share of) runs that .*",
     "says_discards": rf"The error leaves out the runs that are discarded, .* a share of {NUMBER}\.",
     "says_steady": rf"(?:A steady field|The static penalty) would need a strength of {NUMBER}"
     rf"(?:, or {NUMBER} to rely on no coincidence|(, and that would be a coincidence))?\.",
-    "says_no_baseline": r"(?:Plain measurements|A steady field|The static penalty) "
+    "says_no_baseline": r"(?:Plain measurements|The CPMG sequence|A steady field|The static penalty) "
     r"(?:did not reach this goal \((.*)\)|could not be compared.*)\.",
     "says_mostly_outside": r"Most of this error comes from states that start outside the subspace\.",
     "says_outside": rf"Those inside err by {NUMBER}\.",

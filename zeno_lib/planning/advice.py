@@ -81,7 +81,8 @@ def _without_luck(plan: FirstRow) -> str:
 
 
 def _against_plain(plan: FirstRow) -> str:
-    plain = "Plain measurements" if plan.plain.measurements == 1 else "The same mode without pulses"
+    names = {0: "The CPMG sequence", 1: "Plain measurements"}
+    plain = names.get(plan.plain.measurements, "The same mode without pulses")
     if plan.has("peak"):
         plain = "The static penalty" if plan.control == "penalty" else "A steady field"
     if plan.baseline_status == DROPPED:
@@ -92,6 +93,8 @@ def _against_plain(plan: FirstRow) -> str:
         return f"{plain} would need a strength of {number(plan.baseline_peak, 4)}{_without_luck(plan)}."
     if plan.baseline_operations < plan.operations:
         return f"{plain} would be cheaper, at {plan.cost(plan.baseline_operations)}."
+    if plan.baseline_operations == plan.operations:
+        return f"{plain} would cost the same."
     return f"{plain} would need {plan.against(plan.baseline_operations)}."
 
 
@@ -111,7 +114,7 @@ def _against_standard(plan: FirstRow) -> Iterator[str]:
 
 
 def _savings(plan: FirstRow) -> Iterator[str]:
-    """Over the usual choices: a standard sequence, and the mode without pulses."""
+    """Over the usual choices: a standard sequence, the plain method, and doing nothing."""
     if plan.has("best_standard") and not plan.idle_meets and (plan.operations or not plan.met):
         yield from _against_standard(plan)
     if idle_is_best(plan.table):
@@ -120,7 +123,7 @@ def _savings(plan: FirstRow) -> Iterator[str]:
         yield f"{plan.sequence} is one of the standard sequences that laboratories use."
     if plan.has("baseline_status") and first_row_is_advised(plan.table):
         yield _against_plain(plan)
-    elif plan.has("idle_error") and math.isfinite(plan.idle_error) and not plan.plain.measurements:
+    if plan.has("idle_error") and math.isfinite(plan.idle_error) and not plan.plain.measurements:
         yield f"Doing nothing would give {plan.idle_outcome}."
 
 

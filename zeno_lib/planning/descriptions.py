@@ -1,6 +1,7 @@
 """A few plain words for what a run is, what it costs and how far it errs."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from zeno_lib.evolution.metrics import Metric, metric_words
 from zeno_lib.evolution.metrics.base import WORST_STATE
 from zeno_lib.evolution.protocol import plainest, protocol, takes_fields
 from zeno_lib.evolution.run import Run
+from zeno_lib.sequences.group import Move
 from zeno_lib.sequences.sequence import Sequence
 from zeno_lib.systems.system import System
 
@@ -19,6 +21,11 @@ def _evenly_spaced(durations: np.ndarray, pulses_after: np.ndarray) -> bool:
     joined = [2 * durations[0], *durations[1:-1], 2 * durations[-1]]
     equal = np.allclose(durations, durations[0]) or (not pulses_after[-1] and np.allclose(joined, joined[0]))
     return bool(equal and (pulses_after[:-1] == 1).all() and pulses_after[-1] <= 1)
+
+
+def _alternate(moves: Iterable[Move | None]) -> bool:
+    """Whether each pulse is the inverse of the one before it."""
+    return all(second == first.inverse for first, second in pairwise(filter(None, moves)))
 
 
 def _controls(system: System, run: Run) -> str:
@@ -32,9 +39,10 @@ def _controls(system: System, run: Run) -> str:
     words = "" if source.is_standard and source.group.size == 2 else source.description
     if words or count == 1:
         return (words or "{}").format(counted(count, noun))
+    signs = " of alternating sign" if system.has_pulses and _alternate(run.protocol.moves) else ""
     if _evenly_spaced(source.durations, run.protocol.pulses_after):
-        return f"{count} evenly spaced {noun}s"
-    return f"{counted(count, noun)} at specially chosen times"
+        return f"{count} evenly spaced {noun}s{signs}"
+    return f"{counted(count, noun)}{signs} at specially chosen times"
 
 
 def describe(system: System, run: Run) -> str:

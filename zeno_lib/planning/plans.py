@@ -167,6 +167,14 @@ class Searched(NamedTuple):
     choices_tried: int = 0
 
 
+def _usual(question: Question) -> Run | None:
+    """Plain measurements, a steady field, or else CPMG. Pulses have their standard sequences instead."""
+    plain = question.run(plainest(question.mode))
+    if plain.field or plain.protocol.measurements:
+        return plain
+    return None if question.system.has_pulses else question.run("suzuki2")
+
+
 def _searched(
     question: Question, request: Request, free: Trials, idle_excess: float, progress: Progress
 ) -> Searched:
@@ -176,8 +184,8 @@ def _searched(
     chosen = any(question.backward or not question.run(name).backward for name in missing)
     listed, allowance = list(searches.values()), max(SHARE, EFFORT / len(searches))
     race(listed, math.inf if chosen else allowance, idle_excess, progress)
-    baseline, plain = None, question.run(plainest(question.mode))
-    if plain.field or plain.protocol.measurements:
+    baseline = None
+    if plain := _usual(question):
         baseline = searches.get(plain.source.name) or Search(free.instead(plain))
         follow([baseline], max(EFFORT, spent(listed)))
         complete(baseline, SHARE)

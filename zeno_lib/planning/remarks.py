@@ -48,7 +48,7 @@ def default_metric(question: Question, request: Request) -> Attributes:
 
 
 def comparison(baseline: Search) -> Attributes:
-    """What plain measurements, or a steady field, need for the same goal."""
+    """What the usual method needs for the same goal."""
     found: Attributes = {"baseline_status": status(baseline, beaten=True)}
     if baseline.met_at and baseline.found_crossing:
         run, point = baseline.trials.run(baseline.met_at), baseline.trials.reported(baseline.met_at)

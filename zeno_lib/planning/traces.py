@@ -23,8 +23,8 @@ COLUMNS = ("steps", "operations", "elapsed", "error", "uncertainty", "failure_pr
 # A table is drawn whole if it has no more rows than there are colours.
 MOST_DRAWN, LEADERS = 8, 4
 FAMILIAR = ("standard", "echo", "xy4", "xy8", "suzuki4", "constant", "sine", "square")
-# A curve goes on to this many times the steps of its row.
-BEYOND = 8
+# A curve goes on to this many times the steps of its row. It keeps about one count for each such ratio.
+BEYOND, NEAREST = 8, 1.1
 
 
 def worth_drawing(table: xr.Dataset, also: Collection[str] = ()) -> list[str]:
@@ -40,7 +40,8 @@ def _points(row: Row, effort: float) -> dict[int, Point]:
     trials, steps = row.search.trials, int(row.cells["steps"])
     counts = range(row.search.counts.allowed.start, min(row.search.counts.allowed.stop, BEYOND * steps + 1))
     found = {n: p for n, p in trials.points.items() if n in counts and p.from_below <= row.point.from_below}
-    found[steps] = row.point
+    bins = {round(math.log(n, NEAREST)): n for n in sorted(found)}
+    found = {n: found[n] for n in bins.values()} | {steps: row.point}
     probe = replace(trials.probe, failure=trials.probe.final_check)
     doublings = (counts.start << power for power in range(counts.stop.bit_length()))
     for count in sorted((n for n in doublings if n in counts), key=lambda n: abs(math.log(n / steps))):

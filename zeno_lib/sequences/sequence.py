@@ -72,8 +72,9 @@ class Sequence:
             taken as exact, and divided by their sum, which must be 1 to within 1e-9.
         name: What tables and figures call it.
         pulses: For each duration, the index in the system's `pulses` of the one that follows it, or `None`.
-            Their product must be a phase. Without it, a reflection stands between neighbours; on a system
-            with several pulses, each reflection becomes a walk through all their frames.
+            Their product must be a phase. Without it, a reflection stands between neighbours. On a system
+            with several pulses, each reflection then becomes a row of pulses that passes through all their
+            products: with X and Y, it becomes X Y X.
 
     Attributes:
         durations: The durations in doubles.
