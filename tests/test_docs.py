@@ -37,49 +37,60 @@ def blocks(page, *languages):
     return [(language, code) for language, code in found if language in languages]
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python", "yaml")])
+def examples(page):
+    """Each block of code, with the block of output that follows it at once, if one does."""
+    pattern = r"^```(python|yaml|sh)\n(.*?)^```(?:\n\n```(?:text|none)\n(.*?)^```)?"
+    return re.findall(pattern, PAGES[page], re.MULTILINE | re.DOTALL)
+
+
+def is_run(language, code, shown):
+    """Other commands install zeno, or take minutes."""
+    return language != "sh" or code.startswith(("zeno plan", "echo")) or (shown and "fewest" not in code)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if any(is_run(*each) for each in examples(page))])
 def test_examples(page, tmp_path, monkeypatch, capsys):
-    """A text block straight after Python is part of what that prints."""
+    """Python shows all that it prints, or the first lines of an answer. A command may show any part."""
     monkeypatch.chdir(tmp_path)
     namespace = {}
-    for language, code in blocks(page, "python", "yaml"):
+    for language, code, shown in (each for each in examples(page) if is_run(*each)):
         if language == "python":
             exec(compile(code, page, "exec"), namespace)
-            printed, (_, _, after) = capsys.readouterr().out, PAGES[page].partition(f"{code}```\n\n```text\n")
-            assert " ".join(after.partition("```")[0].split()) in " ".join(printed.split())
+            printed = capsys.readouterr().out.split()
+            assert printed[: len(shown.split())] == shown.split() and bool(shown) == bool(printed)
+            assert "assert " not in code and (printed == shown.split() or ".summary" in code)
+        elif language == "sh":
+            done = subprocess.run(["sh", "-ec", code], env=ENVIRONMENT, capture_output=True, text=True)
+            assert done.returncode == 0, done.stderr
+            assert " ".join(shown.split()) in " ".join(done.stdout.split())
         else:
             Path("zeno.yaml").write_text(code, encoding="utf-8")
             loaded = config.load(ROOT)
             assert searches.requested(loaded)
             for study in studies(loaded).values():
                 study.check()
+    assert (tmp_path / "report/studies/spins/schedule.qasm").is_file() == (page == "docs/tutorial.md")
 
 
-def follow(steps, folder):
-    """A text block is part of what the commands before it print."""
-    for language, code in steps:
-        if language == "sh":
-            done = subprocess.run(
-                ["sh", "-ec", code], cwd=folder, env=ENVIRONMENT, capture_output=True, text=True
-            )
-            assert done.returncode == 0, done.stderr
-        else:
-            assert " ".join(code.split()) in " ".join(done.stdout.split())
+def test_the_numbers_that_the_prose_adds_to_the_examples():
+    spins = zeno.System("Z0 Z1 + 0.8 Z1 Z2 + 0.4 X1 X2 + 0.3 X0 + 0.2 Y1", reflection="ZZZ")
+    noisy = zeno.sweep(spins, "cpmg16", time=10, steps=33, pulse_error=1e-3, measurement_error=1e-2)
+    assert f"would give an infidelity of {noisy.error.item():.2f}." in PAGES["docs/tutorial.md"]
+    single = zeno.extrapolate(spins, "Z0", time=10, tolerance=1e-6, overhead=1)
+    assert f"A single run would need {single.operations.item():,} reflections" in PAGES["docs/plans.md"]
 
 
-def test_the_question_in_the_readme(tmp_path):
-    _, command, output = blocks("README.md", "sh", "text")
-    assert command[1].startswith("zeno plan") and output[0] == "text"
-    follow([command, output], tmp_path)
+def test_the_catalogue_page_has_the_words_of_the_library():
+    rewritten = runpy.run_path(str(ROOT / "docs/site/catalogue.py"))["rewritten"]
+    page = PAGES["docs/catalogue.md"]
+    assert rewritten(page) == page and rewritten(page.replace("| `xy8` |", "| `xy9` |")) == page
 
 
-def test_the_command_for_several_pulses(tmp_path):
-    follow(blocks("docs/controls.md", "sh", "text")[:2], tmp_path)
-
-
-def test_the_tutorial(tmp_path):
-    follow(blocks("docs/tutorial.md", "sh", "text"), tmp_path)
-    assert (tmp_path / "report/studies/spins/schedule.qasm").is_file()
+@pytest.mark.parametrize("page", PAGES)
+def test_formulas_are_typeset_and_pictures_have_captions(page):
+    prose = re.sub(r"```.*?```|`[^`\n]*`|\$\$.*?\$\$|\$[^$]*\$", "", PAGES[page], flags=re.DOTALL)
+    assert re.findall(r"[Α-ω⁰-₟²³¹‖⟨⟩−]", prose) == []
+    assert re.findall(r"^!\[.*\)\n\n(?!\*[^* ])", PAGES[page], re.MULTILINE) == []
 
 
 def test_the_command_in_the_configuration_page(tmp_path):
@@ -148,6 +159,6 @@ def test_the_notebook(tmp_path, monkeypatch):
     notebook = nbformat.read(ROOT / "examples/first_plan.ipynb", as_version=4)
     NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    assert sum("image/png" in output.get("data", {}) for output in outputs) == 2
+    assert sum("image/png" in output.get("data", {}) for output in outputs) == 3
     assert "Use cpmg16 with 33 steps" in "".join(output.get("text", "") for output in outputs)
     assert (tmp_path / "schedule/schedule.csv").is_file()

@@ -3,6 +3,7 @@
 import io
 import json
 import os
+import re
 import shlex
 import shutil
 import subprocess
@@ -15,7 +16,7 @@ import numpy as np
 import pytest
 
 import zeno_lib as zeno
-from zeno_lib.cli import ABOUT_PLAN, main
+from zeno_lib.cli import ABOUT_PLAN
 from zeno_lib.evolution.evaluate import evaluate
 from zeno_lib.evolution.metrics import METRICS
 from zeno_lib.evolution.protocol import MODES
@@ -32,21 +33,6 @@ def error(printed):
     return json.loads(printed)["steps"]["rows"][0]["error"]
 
 
-@pytest.fixture
-def ask(monkeypatch, capsys, tmp_path):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("gc.freeze", lambda: None)
-
-    def printed(*arguments):
-        monkeypatch.setattr("sys.argv", ["zeno", "plan", *arguments])
-        main()
-        output = capsys.readouterr()
-        printed.warnings = output.err.splitlines()
-        return output.out
-
-    return printed
-
-
 def test_the_answer_is_short_needs_no_heavy_library_and_suits_any_terminal(tmp_path):
     command = [*COMMAND, "--observable", "Z0", "--state", "00", "--sequences", "echo", "udd3"]
     plain = os.environ | {"PYTHONIOENCODING": "cp1252"}
@@ -56,8 +42,8 @@ def test_the_answer_is_short_needs_no_heavy_library_and_suits_any_terminal(tmp_p
     table = zeno.plan(
         zeno.System(H, reflection="Z0 Z1"), 10, 1e-4, observable="Z0", state="00", sequences=["echo", "udd3"]
     )
-    assert "⟨O⟩" in table.summary and len(done.stdout.splitlines()) < 12
-    assert done.stdout.splitlines()[0] == table.summary.translate(str.maketrans("⟨⟩−", "<>-"))
+    assert "⟨O⟩" in table.summary and len(done.stdout.splitlines()) <= 24
+    assert done.stdout.startswith(table.summary.partition("\n\n")[0].translate(str.maketrans("⟨⟩−", "<>-")))
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "xarray" in imported and not imported & {"snakemake", "matplotlib", "numba", "qiskit"}
     assert not list(tmp_path.iterdir())
@@ -71,7 +57,8 @@ def test_json_holds_every_row(ask):
     record = json.loads(ask(*QUESTION, *noise, "--json"), parse_constant=refuse)
     system = zeno.System(H, reflection="Z0 Z1", jumps=["1e-3 σ-0"])
     table = zeno.plan(system, 10, 1e-4, sequences=["echo", "suzuki4"], pulse_error=1e-7)
-    assert record["summary"] == table.summary and record["format_version"] == 1
+    assert record["summary"].partition("\n\n")[0] == table.summary.partition("\n\n")[0]
+    assert record["format_version"] == 1 and "traces" not in record["plan"]
     assert [row["steps"] for row in record["plan"]["rows"]] == table.steps.values.tolist()
 
 
@@ -122,9 +109,10 @@ def test_an_ascii_terminal_gets_the_help_and_every_sign(ask, monkeypatch):
     assert "--qubit-order" in text and text.endswith("||-H|| >= Deltat beta2, \\u94fe\n")
 
 
-def test_the_example_in_the_help_runs(ask, tmp_path):
-    example = shlex.split(ABOUT_PLAN.split("\n\n")[1].replace("\\\n", ""))
-    assert ask(*example[2:]).startswith("Use ") and (tmp_path / "schedule/schedule.csv").is_file()
+@pytest.mark.parametrize("paragraph", [1, 3])
+def test_an_example_in_the_help_runs(ask, paragraph):
+    example = shlex.split(ABOUT_PLAN.split("\n\n")[paragraph].replace("\\\n", ""))
+    assert ask(*example[2:]).startswith("Use ")
 
 
 def test_a_new_mode_or_metric_needs_no_edit_here(ask, monkeypatch, capsys):
@@ -197,7 +185,7 @@ def test_a_bath_and_a_standard_sequence(ask):
 def test_a_target_that_the_pulses_cannot_reach(ask):
     run = ["0.157 Z0 + 0.094 Z1 + 0.05 Z0 Z1", "--pulses", "XX", "YY", "--mode", "kick", "--time", "20"]
     printed = ask(*run, "--target", "0", "--metric", "infidelity", "--sequences", "xy4", "--steps", "1")
-    assert "by 0.05 Z0 Z1, so no number of steps will help" in " ".join(printed.split())
+    assert "by 0.05 Z0 Z1, so more steps will not help" in " ".join(printed.split())
     assert "0.708" in printed
 
 
@@ -220,7 +208,7 @@ def test_noise_with_a_memory(ask):
     assert error(drift) == pytest.approx(7.762863e-2, rel=1e-6)
     for table in ("flux.csv", "[[0.001, 1], [100, 1e-5]]"):
         printed = ask(*run, "--time", "50", "--noise", f"{{operator: 0.5 Z, spectrum: {table}}}")
-        assert error(printed) == pytest.approx(1.038e-2, rel=0.02) and "an rms of 0.0656" in printed
+        assert error(printed) == pytest.approx(1.038e-2, rel=0.02) and "the rms is 0.0656" in printed
     assert ask(*QUESTION, "--no", "--sequences", "echo") == ask(
         *QUESTION, "--no-backward", "--sequences", "echo"
     )
@@ -229,8 +217,8 @@ def test_noise_with_a_memory(ask):
 def test_a_coincidence_is_marked_beside_its_leakage(ask):
     spins = ["Z0 Z1 + 0.8 Z1 Z2 + 0.4 X1 X2 + 0.3 X0 + 0.2 Y1", "--reflection", "ZZZ", "--mode", "kick"]
     goal = ["--time", "5", "--tolerance", "1e-2", "--observable", "Z2", "--state", "000"]
-    heading, first = ask(*spins, *goal, "--sequences", "echo", "suzuki2").splitlines()[2:4]
-    cells = dict(zip(heading.split(), first.split(maxsplit=len(heading.split()) - 1), strict=True))
+    heading, first = ask(*spins, *goal, "--sequences", "echo", "suzuki2").split("\n\n")[2].split("\n")[:2]
+    cells = dict(zip(re.split("  +", heading), re.split("  +", first), strict=True))
     assert (cells["sequence"], cells["steps"], cells["status"]) == ("echo", "2", "met by coincidence")
     assert float(cells["leakage"]) == pytest.approx(0.57, abs=0.005) and "failure" not in cells
 

@@ -103,7 +103,7 @@ def test_each_recorded_solution_has_order_five_on_matrices_and_its_reverse_is_th
 
 
 def test_the_manual_s_tables_are_the_record_s():
-    page = (ROOT / "docs/fewest.md").read_text(encoding="utf-8").replace("−", "-")
+    page = (ROOT / "docs/fewest.md").read_text(encoding="utf-8")
     counts = re.findall(r"^\| (\d) \| (\d+) \| `(\w+)`", page, re.MULTILINE)
     assert len(counts) == 5
     for order, count, name in counts:

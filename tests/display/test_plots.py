@@ -5,6 +5,7 @@ import io
 import matplotlib
 import numpy as np
 import pytest
+import xarray as xr
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
@@ -82,11 +83,44 @@ def test_a_sweep_is_a_curve(ax, sweeps, against):
     assert x.tolist() == sweeps[1][against].values.tolist() and set(y) == set(sweeps[1].error.values)
 
 
-def test_a_plan_is_its_rows_and_its_tolerance(ax):
+def test_a_plan_is_curves_with_its_tolerance_and_its_winner(ax, tmp_path):
+    """It needs nothing but its table, and so is drawn from a file too."""
+    zeno.plan(SYSTEM, 5, 1e-4, backward=False).to_netcdf(tmp_path / "plan.nc")
+    plan = xr.load_dataset(tmp_path / "plan.nc")
+    drawn, winner = lines(zeno.plot_errors(plan, ax=ax)), plan.sequence[0].item()
+    for name in (winner, "echo", "standard"):
+        operations, errors = drawn[name].get_data()
+        steps = np.round(operations / (zeno.sequence(name).reflections + 1)).astype(int)
+        assert errors == pytest.approx(zeno.sweep(SYSTEM, name, time=5, steps=steps).error.values, rel=1e-4)
+        assert steps[0] == 1 and errors[-1] < 1e-4 / 2 and (steps[1:] <= 4 * steps[:-1]).all()
+    assert drawn["tolerance"].get_ydata()[0] == 1e-4
+    assert drawn[f"cheapest: {winner}"].get_xydata().tolist() == [[plan.operations[0], plan.error[0]]]
+
+
+def test_the_star_is_at_the_best_of_the_rows_that_are_chosen(ax):
+    chosen = zeno.plan(SYSTEM, 5, 1e-4).sel(sequence=["standard", "udd3", "echo"])
+    drawn = lines(zeno.plot_errors({"mine": chosen}, ax=ax))
+    assert "cheapest: mine: udd3" in drawn and len(drawn["mine: echo"].get_xdata()) > 3
+
+
+def test_a_run_below_the_tolerance_that_misses_the_goal_is_crossed_out(ax):
+    asked = {"time": 5, "metric": "infidelity"}
+    drawn = lines(zeno.plot_errors(zeno.plan(SYSTEM, tolerance=1e-3, sequences=["standard"], **asked), ax=ax))
+    crossed = zeno.sweep(SYSTEM, "standard", steps=drawn["fails too often"].get_xdata().astype(int), **asked)
+    assert (crossed.error <= 1e-3).all() and (crossed.failure_probability > 1e-3).all()
+
+
+def test_a_plan_that_misses_marks_its_nearest_run_and_doing_nothing(ax):
+    plan = zeno.plan(SYSTEM, 5, 1e-6, "kick", sequences=["suzuki2"], pulse_error=1e-3)
+    drawn = lines(zeno.plot_errors(plan, ax=ax))
+    assert "nearest: suzuki2" in drawn and drawn["doing nothing"].get_ydata()[0] == plan.idle_error
+
+
+def test_a_plan_of_an_earlier_release_is_drawn_as_its_rows(ax):
     plan = zeno.plan(SYSTEM, 1, 1e-3, sequences=NAMES[:2])
+    del plan.attrs["traces"]
     drawn, row = lines(zeno.plot_errors(plan, ax=ax)), plan.sel(sequence="standard")
     assert drawn["standard"].get_xydata().tolist() == [[row.operations, row.error]]
-    assert drawn["tolerance"].get_ydata()[0] == 1e-3
 
 
 def test_a_sequence_keeps_its_colour_in_a_figure_and_with_a_list_across_figures(ax, sweeps):

@@ -283,7 +283,7 @@ def test_noise_that_is_too_strong_gets_no_number(tmp_path, monkeypatch):
     table = zeno.plan(system, 1, 0.9, "kick", sequences=["standard"])
     assert not table.met.any() and table.status[0] == "not converged"
     assert (
-        "the noise is too strong for the calculation to converge" in table.summary
+        "The noise is too strong for the calculation to converge" in table.summary
         and "nan" not in table.summary
     )
 
@@ -326,7 +326,7 @@ def test_a_plan_says_when_the_fit_hides_cheaper_runs():
     table = [(1, 10), (10, 0.02)]
     found = zeno.plan(qubit(Noise("0.5 Z", spectrum=table)), 2, 1e-5, "kick", sequences=["suzuki2"])
     assert dephasing.under_spectrum(table, 2, int(found.operations[0]) - 2) < 1e-5
-    assert "are within the uncertainty of the spectrum's fit and count as misses" in found.summary
+    assert "count as misses only because the fit of the spectrum is too rough" in found.summary
 
 
 def test_a_resonance_in_the_tail_of_a_constant_noise_is_not_passed_as_met():

@@ -37,12 +37,10 @@ def test_doing_nothing_must_hold_over_the_calibration():
     system = zeno.System("X", reflection="Z", jumps=[f"{(1 / 2e6) ** 0.5} Z"])
     asked = {"time": 31.4, "tolerance": 1e-3, "mode": "kick", "sequences": ["standard", "suzuki2"]}
     table = zeno.plan(system, calibration=0.01, **asked)
-    assert table.summary.startswith("Use suzuki2") and "nothing" not in table.summary
+    assert table.summary.startswith("Use suzuki2") and "Doing nothing would give" in table.summary
     assert table.idle_error == pytest.approx(np.sin(0.99 * 31.4) ** 2, rel=1e-3)
     lucky = zeno.plan(system, **asked)
-    assert (
-        lucky.summary.startswith("Doing nothing") and lucky.coincidence and lucky.robust_sequence == "suzuki2"
-    )
+    assert lucky.summary.startswith("Do nothing") and lucky.coincidence and lucky.robust_sequence == "suzuki2"
 
 
 def test_a_coincidence_is_called_that_and_the_leakage_shown(spins):
@@ -52,7 +50,7 @@ def test_a_coincidence_is_called_that_and_the_leakage_shown(spins):
     assert "coincidence" in table.summary and table.leakage[0] == pytest.approx(0.57, abs=0.005)
     assert table.next_excess == pytest.approx(2.0, abs=0.05)
     steps = table.robust_steps
-    assert f"not one is {table.robust_sequence} with {steps} steps" in table.summary
+    assert f"no such luck is {table.robust_sequence} with {steps} steps" in table.summary
     assert (zeno.sweep(spins, table.robust_sequence, steps=range(steps, 30), **asked).error <= 1e-2).all()
 
 
@@ -91,7 +89,7 @@ def test_the_saving_is_given_even_where_the_baseline_has_no_row(spins):
     table = zeno.plan(spins, 10, 1e-3, sequences=["cpmg16"])
     assert "16 evenly spaced reflections and then a measurement" in table.summary
     assert table.baseline_operations == zeno.plan(spins, 10, 1e-3, sequences=["standard"]).steps.item()
-    assert "counts a discarded run against the goal" in table.summary
+    assert "The error includes the runs that are discarded" in table.summary
 
 
 def test_over_rotations_that_add_up_to_whole_turns_are_a_coincidence():
@@ -112,7 +110,7 @@ def test_a_long_plan_tries_every_run_that_could_win():
     problem = Problem(30 * Z + 0.1 * X, 1, [], {"mode": "projective", "time": 70, "tolerance": 1e-5})
     table = problem.plan()
     each = table.operations / table.steps
-    assert ((table.tried + 1) * each >= table.operations[0]).all() and "sampled" not in table.summary
+    assert ((table.tried + 1) * each >= table.operations[0]).all() and "was tried" not in table.summary
 
 
 def test_the_code_with_its_generators_as_pulses():
@@ -121,14 +119,17 @@ def test_the_code_with_its_generators_as_pulses():
     needed = table.operations.to_series()[["periodic", "suzuki2", "weak4", "weak4_mirror"]]
     known = np.array([20_340, 168, 22_356, 384])  # enough in an independent prototype
     assert (0.98 * known <= needed).all() and (needed <= known).all()
-    assert " pulses for " in table.summary and "reflection" not in table.summary
+    assert " pulses in all" in table.summary and "reflection" not in table.summary
     assert "also cancel" not in table.summary
 
 
 def test_pulses_that_also_remove_a_term_within_p():
     system = zeno.System(STARTER, reflection="ZZZ", pulses=["Z0", "Z1", "Z2"])
     table = zeno.plan(system, 1, 1e-2, "kick", sequences=["suzuki2"])
-    assert table.removed_within_p == pytest.approx(0.4) and "also cancel terms of H within P" in table.summary
+    assert (
+        table.removed_within_p == pytest.approx(0.4)
+        and "also cancel terms of H within the subspace" in table.summary
+    )
 
 
 def test_a_penalty_is_given_by_its_peak_beside_the_static_one():
@@ -136,13 +137,14 @@ def test_a_penalty_is_given_by_its_peak_beside_the_static_one():
     table = zeno.plan(system, tolerance=6.03e-6, mode="control", sequences=["square"], **asked)
     assert (
         table.steps.item() == 23
-        and "peak strength of 28.9. The strength must be right to within" in table.summary
+        and "peak strength of 28.9.\n" in table.summary
+        and "- The strength must be right to within" in table.summary
     )
     periods = round(table.baseline_peak * 10 / (2 * np.pi))
     before, at = zeno.sweep(system, "constant", "control", steps=[periods - 1, periods], **asked).error
     assert (
         at <= 6.03e-6 < before
-        and f"static penalty would need a strength of {table.baseline_peak:.4g}" in table.summary
+        and f"static penalty would need a strength of {table.baseline_peak:,.4g}" in table.summary
     )
 
 

@@ -57,7 +57,7 @@ def test_a_field_for_a_qubit_in_hertz():
     system = zeno.System("1.57e10 Z + 1e6 X", reflection="Z")
     row = zeno.plan(system, 1e-5, 1e-3, "control").isel(sequence=0)
     assert row.met and row.steps <= 16 and not row.tried and row.untried_from < row.operations
-    assert row.summary.startswith("Doing nothing is best") and "only sampled" not in row.summary
+    assert row.summary.startswith("Do nothing") and "was tried" not in row.summary
     assert zeno.sweep(system, "sine", "control", 1e-5, 16, precision="double").error.item() == pytest.approx(
         3.2e-4, rel=0.02
     )
@@ -66,7 +66,11 @@ def test_a_field_for_a_qubit_in_hertz():
 def test_a_global_phase_is_named_and_can_be_ignored():
     system, asked = zeno.System("Z + 0.3 X", states=[0]), {"time": 10, "tolerance": 1e-6, "backward": False}
     plain, within = zeno.plan(system, **asked), zeno.plan(system, metric="subspace", **asked)
-    assert plain.operations[0] == 4131 and "global phase" in plain.summary and "'subspace'" in plain.summary
+    assert (
+        plain.operations[0] == 4131
+        and "global phase" in plain.summary
+        and 'metric="subspace"' in plain.summary
+    )
     assert within.operations[0] <= 42 and "global phase" not in within.summary
     step = np.eye(2)
     for duration in zeno.sequence(within.sequence[0].item()).durations * 10 / int(within.steps[0]):
@@ -79,7 +83,7 @@ def test_an_error_outside_p_is_named():
     system = zeno.System([[0, 0.02, 0], [0.02, 0, 0], [0, 0, 1]], states=[0])
     table = zeno.plan(system, 10, 0.1, "kick", sequences=["echo"], over_rotation=0.01)
     assert table.error.item() == pytest.approx(2 * np.pi * 0.01, rel=0.01)
-    assert "lies outside P" in table.summary and "'subspace'" in table.summary
+    assert "start outside the subspace" in table.summary and 'metric="subspace"' in table.summary
 
 
 def scaled_errors(row, spread):
@@ -91,9 +95,11 @@ def scaled_errors(row, spread):
 def test_a_narrow_minimum_is_warned_of_and_a_calibration_avoids_it():
     system, spread = zeno.System("30 Z + 0.1 X", reflection="Z"), np.linspace(-0.01, 0.01, 201)
     lucky, safe = (zeno.plan(system, 7, 1e-4, "randomized", False, calibration=c) for c in (0, 0.01))
-    assert "narrow minimum" in lucky.summary and scaled_errors(lucky.isel(sequence=0), spread).max() > 2e-4
+    assert (
+        "only by coincidence" in lucky.summary and scaled_errors(lucky.isel(sequence=0), spread).max() > 2e-4
+    )
     errors = scaled_errors(safe.isel(sequence=0), spread)
-    assert "narrow minimum" not in safe.summary and errors.max() <= 1e-4
+    assert "only by coincidence" not in safe.summary and errors.max() <= 1e-4
     assert safe.worst_error[0] == pytest.approx(errors.max(), rel=1e-3)
 
 
@@ -129,7 +135,7 @@ def test_with_noise_each_sequence_has_a_best_number_of_steps(mode):
 def test_where_operations_do_more_harm_than_good_doing_nothing_is_best():
     system = zeno.System("Z + 0.01 X", states=[0])
     table = zeno.plan(system, 1, 1e-5, "nonselective", pulse_error=0.01, measurement_error=0.01)
-    assert "Doing nothing is best" in table.summary
+    assert "Doing nothing comes nearest" in table.summary
     assert table.idle_error == pytest.approx(abs(expm(-1j * system.hamiltonian)[1, 0]) ** 2)
 
 

@@ -7,7 +7,9 @@ import pytest
 from brute_force import Problem, string
 
 import zeno_lib as zeno
+from zeno_lib._numbers import number
 from zeno_lib.planning import luck
+from zeno_lib.planning.causes import EXPLANATIONS
 from zeno_lib.studies.tables import cells
 
 Q = 0.3 * string("ZZ") + 0.1 * string("XX") + 0.1 * string("YY") + 0.2 * string("ZI") + 0.5 * string("IX")
@@ -61,14 +63,14 @@ def test_doing_nothing_is_considered_in_every_mode(mode, metric, literal):
         true = 2 * np.sin(np.ptp(np.angle(np.linalg.eigvals(ideal.conj().T @ free))) / 2)
     else:
         true = np.linalg.norm((free - ideal) @ (case.p if mode == "projective" else case.one), 2)
-    assert table.summary.startswith("Doing nothing is best") and f" of {true:.3g}" in table.summary
+    assert table.summary.startswith("Do nothing") and f" of {number(true)}" in table.summary
     assert table.idle_error == pytest.approx(true, rel=1e-3) and "would need" not in table.summary
-    assert ("baseline_status" in table.attrs) == (mode not in ("kick", "randomized"))
+    assert "baseline_status" in table.attrs
 
 
 def test_doing_nothing_is_considered_where_no_pulse_fits():
     table = zeno.plan(zeno.System("Z + 1e-4 X", reflection="Z"), 1, 1e-3, width=0.9, sequences=["suzuki2"])
-    assert table.status == "pulses overlap" and table.summary.startswith("Doing nothing is best")
+    assert table.status == "pulses overlap" and table.summary.startswith("Do nothing")
 
 
 def test_a_strength_that_is_just_right_is_a_coincidence():
@@ -118,7 +120,10 @@ def test_doing_nothing_shows_the_failure_that_makes_it_miss():
     system = zeno.System("0.01 X0 + 0.3 Z0 + 0.2 Z1", reflection="ZZ")
     table = zeno.plan(system, 1, 1e-3, max_failure=1e-6, measurement_error=1e-3, sequences=["echo"])
     leak = (0.01 / np.hypot(0.3, 0.01) * np.sin(np.hypot(0.3, 0.01))) ** 2
-    assert f"an infidelity of {leak:.3g}, with a failure probability of {leak:.3g}." in table.summary
+    assert (
+        f"of {number(leak)} over the whole subspace, with a failure probability of {number(leak)}."
+        in table.summary
+    )
 
 
 def test_a_field_comes_with_the_accuracy_that_it_needs():
@@ -161,7 +166,7 @@ def test_the_cause_that_is_named_is_the_one_whose_removal_helps(faults, cause):
         each.errors("suzuki2", counts)[0].min() <= 1e-5
         for each in (problem.without_noise(), problem.with_ideal_pulses())
     ]
-    assert table.status == cause and f"({cause})" in table.summary
+    assert table.status == cause and EXPLANATIONS[cause].format(table.sequence.item()) in table.summary
     assert helps == [cause == "limited by noise", cause == "limited by pulses"]
 
 

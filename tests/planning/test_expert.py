@@ -33,9 +33,7 @@ def test_a_run_is_not_called_exact_without_saying_for_what():
 
 def test_doing_nothing_is_not_called_best_without_saying_for_what():
     table = plan(zeno.System("2 ZZ - XX - YY + 0.01 ZI", pulses=["XX", "YY"]), 1, 1e-3)
-    assert (
-        table.summary.startswith("Doing nothing") and "a stored state an infidelity of 0.57" in table.summary
-    )
+    assert table.summary.startswith("Do nothing") and "a stored state an infidelity of 0.57" in table.summary
 
 
 def test_pulses_that_remove_everything_say_so():
@@ -48,7 +46,7 @@ def test_what_is_not_the_target_is_named(options):
     system = zeno.System(CROSSTALK, pulses=["XX", "YY"], target=0)
     table = plan(system, 20, 1e-3, sequences=["xy8", "suzuki2"], **options)
     assert set(table.status.values) == {"off target"} and table.limit_error == pytest.approx(np.sin(1) ** 2)
-    assert "differs from the target by 0.05 Z0 Z1, so no number of steps will help" in table.summary
+    assert "differs from the target by 0.05 Z0 Z1, so more steps will not help" in table.summary
 
 
 @pytest.mark.parametrize(
@@ -69,14 +67,14 @@ def test_unwanted_terms_of_each_kind(options, terms):
     system = zeno.System(**options)
     metric = "operator" if system.dimension > 8 else "infidelity"
     table = plan(system, 2, 1e-3, metric, sequences=["suzuki2"])
-    assert bool(table.met[0]) == (terms is None) == ("no number of steps" not in table.summary)
+    assert bool(table.met[0]) == (terms is None) == ("will not help" not in table.summary)
     assert table.unwanted_terms.startswith(terms or "0.1 Z0")
 
 
 def test_a_term_that_is_too_small_to_matter_is_not_blamed():
     system = zeno.System("0.3 Z0 + 1e-6 Z0 Z1", pulses=["XX"], target=0, jumps=["0.1 Z0"])
     table = plan(system, 10, 1e-4, sequences=["cpmg4"])
-    assert table.status[0] == "limited by noise" and "no number of steps" not in table.summary
+    assert table.status[0] == "limited by noise" and "will not help" not in table.summary
 
 
 def test_a_user_s_own_sequence_is_judged_by_the_frames_that_it_visits():
@@ -118,7 +116,7 @@ def test_no_dearer_than_xy8(system, time, tolerance, options, pulses):
 def test_of_exact_runs_at_equal_cost_the_standard_one_is_advised():
     system = zeno.System("0.157 Z0 + 0.094 Z1 + 0.05 Z0 Z1", pulses=["XX", "YY", "XI", "YI"], target=0)
     table = zeno.plan(system, 20, 1e-4, "kick", metric="infidelity", sequences=["periodic", "xy4"])
-    assert table.summary.startswith("Use xy4 with 1 step: it is exact")
+    assert table.summary.startswith("Use xy4 with 1 step") and "\nIt is exact" in table.summary
     assert "It uses only pulses 0 (XX) and 2 (XI) of your list." in table.summary
 
 
@@ -135,7 +133,7 @@ def test_the_order_of_the_checks_does_not_matter():
 def test_pulses_that_are_not_needed_cost_nothing():
     pulses = ["IZI", "XII", "ZZZ", "IXI", "ZII", "XXX"]
     few, many = (plan(zeno.System(FIELDS, pulses=each), 10, 1e-3) for each in (["XXX", "ZZZ"], pulses))
-    assert many.operations[0] <= few.operations[0] <= 20 and "fewest pulses first" in many.summary
+    assert many.operations[0] <= few.operations[0] <= 20 and "Not every selection and order" in many.summary
 
 
 def test_a_pulse_that_makes_endless_frames_costs_nothing():
@@ -231,13 +229,13 @@ def test_the_pulses_are_not_blamed_for_what_other_times_could_do():
     for h, may_help in (("2 Z0 Z1 - X0 X1 - Y0 Y1 + 0.3 Z0", True), ("Z0 Z1 + 0.3 Z0", False)):
         system = zeno.System(h, pulses=quarters, target="0.1 (X0 + Y0 + Z0)")
         table = zeno.plan(system, 2, 1e-4, "kick", sequences=["periodic"])
-        assert table.off_target and ("Another sequence" in table.summary) == may_help
+        assert table.off_target and ("Other timings" in table.summary) == may_help
 
 
 def test_an_extrapolation_that_is_off_target_does_not_blame_round_off():
     system = zeno.System("0.2 Z0 + 0.3 Z0 Z1 + 0.1 X0", pulses=["XX", "YY"], target=0)
     summary = zeno.extrapolate(system, "X0", 5, 1e-5).summary
-    assert "precision" not in summary and "by 0.3 Z0 Z1, so no number of steps will help" in summary
+    assert "precision" not in summary and "by 0.3 Z0 Z1, so more steps will not help" in summary
 
 
 def test_what_is_removed_and_what_is_left_add_up_to_h():
@@ -255,7 +253,7 @@ def test_a_term_that_vanishes_on_p_is_said_to_do_no_harm():
 def test_what_only_one_sequence_leaves_is_not_blamed_on_the_pulses():
     system = zeno.System("0.05 Z0 Z1 + 0.04 Z1 Z2 + 0.01 Z2", pulses=["X0", "X1", "X2"], target=0)
     summary = zeno.plan(system, 20, 1e-4, "kick", sequences=["xy4[0,1]"]).summary
-    assert summary.startswith("No named sequence") and "Another sequence of the same pulses" in summary
+    assert summary.startswith("No named sequence") and "Other timings of the same pulses" in summary
     assert "The pulses of xy4[0,1] remove 0.05 Z0 Z1 + 0.04 Z1 Z2, and leave 0.01 Z2." in summary
 
 

@@ -125,7 +125,9 @@ def test_pulses_with_no_room(system):
 
 def test_an_exact_system():
     table = zeno.plan(zeno.System("Z", reflection="Z"))
-    assert table.sequence[0] == "standard" and table.steps[0] == 1 and "exact" in table.summary
+    assert (
+        table.sequence[0] == "standard" and table.steps[0] == 1 and "no protection is needed" in table.summary
+    )
 
 
 def test_a_large_system_follows_one_state():

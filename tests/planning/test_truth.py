@@ -329,6 +329,10 @@ class Judge:
         assert steps == 1 or self.excess(name, steps - 1) > 0.998 - slack
         assert (ratio or 1) == pytest.approx(cost / float(self.first.operations), rel=0.05)
 
+    def says_cheaper(self, cost):
+        assert cost < self.first.operations and "suzuki2" not in self.problem.sequences
+        self.says_saving(cost, cost / float(self.first.operations))
+
     def says_discards(self, share):
         steps = int(self.table.steps.sel(sequence="standard"))
         assert share == pytest.approx(
@@ -439,6 +443,7 @@ SENTENCES = {
     "says_no_robust": r"Nothing else was found to meet the goal, except by coincidence\.",
     "says_saving": rf"(?:Plain measurements|The CPMG sequence) would "
     rf"(?:cost the same|need {COST}, (?:{NUMBER} times|about) as many)\.",
+    "says_cheaper": rf"The CPMG sequence would be cheaper, at {COST}\.",
     "says_discards_count": r"The (?:error includes the|(tolerance) also limits the share of) runs that .*",
     "says_discards": rf"The error leaves out the runs that are discarded, .* a share of {NUMBER}\.",
     "says_steady": rf"(?:A steady field|The static penalty) would need a strength of {NUMBER}"

@@ -69,7 +69,7 @@ def row(page, first):
 
 def test_no_hamiltonian_is_exact(answered):
     done = answered(SPINS | {"hamiltonian": "0 ZZ", "tolerance": 1e-3})
-    assert "a: H does not couple P and Q" in done.output and "is exact" in done.page
+    assert "a: Do nothing: H does not lead out" in done.output and "no protection is needed" in done.page
 
 
 def test_a_noisy_page_names_the_causes_of_the_error_and_every_setting(answered):
@@ -83,13 +83,13 @@ def test_a_noisy_page_names_the_causes_of_the_error_and_every_setting(answered):
 
 def test_where_nothing_is_best_nothing_is_scheduled(answered):
     done = answered(SPINS | {"tolerance": 1e-3, "time": 0.01, "mode": "kick", "pulse_error": 0.1})
-    assert "a: Doing nothing is best" in done.output
+    assert "a: Do nothing" in done.output
     assert json.loads(Path("report/studies/a/schedule.json").read_bytes())["operations"] == 0
 
 
 def test_doing_nothing_is_scheduled_in_a_mode_that_measures_and_is_judged_within_p(answered):
     done = answered(SPINS | {"hamiltonian": "ZZ + 1e-5 XI + 0.4 XX", "tolerance": 1e-3})
-    assert "a: Doing nothing is best" in done.output and done.schedule["operations"] == 0
+    assert "a: Do nothing" in done.output and done.schedule["operations"] == 0
     assert done.schedule["error"] == pytest.approx(done.data["plan"].idle_error, rel=1e-4)
 
 
@@ -154,7 +154,7 @@ def test_each_noise_gets_its_share_and_its_filter(answered):
     noise = [{"operator": "0.5 Z", "spectrum": "flux.csv"}, {"operator": "0.5 Z", "rms": 0.2, "memory": 9}]
     asked = {"hamiltonian": "0 Z", "pulses": ["X"], "mode": "kick", "time": 3, "tolerance": 0.01}
     found = answered(asked | {"noise": noise, "T2_star": 5, "T2": 500, "sequences": ["suzuki2"]})
-    assert found.data["plan"].steps[0] == 1 and "the spectrum has an rms of 0.0459" in found.output
+    assert found.data["plan"].steps[0] == 1 and "the rms is 0.0459" in found.output
 
     def infidelity(rms):
         drift = dephasing.phase_variance([(rms, 9, 0)], dephasing.echoes(3, 2))
@@ -175,3 +175,10 @@ def test_a_page_for_constant_noise_and_measurements(answered):
     found = answered(SPINS | {"tolerance": 1e-3, "noise": [{"operator": "X0", "rms": 0.1}]})
     assert found.data["plan"].met[0] and "what suzuki2 lets through" in found.page
     assert found.data["curves"]["filter"].max() > 0.1  # the runs that are discarded count
+
+
+def test_a_page_leads_with_its_answer_and_its_picture_and_ends_with_the_settings(answered):
+    answered(SPINS | {"tolerance": 1e-6, "sequences": ["suzuki2", "suzuki4"]})
+    html = Path(layout.STUDY_PAGE.format(study="a")).read_text(encoding="utf-8").partition("<main>")[2]
+    order = ["Use suzuki4", "set <code>backward: false</code>", "<img", "<h2>Ranking", 'class="settings"']
+    assert sorted(order, key=html.index) == order and html.index("<img") < html.index("<h2>")

@@ -30,8 +30,8 @@ def wait_for_the_end_of(pid):
 
 def test_a_run_takes_a_few_lines_and_a_second_repeats_the_result(finished, project):
     first = [line for line in finished.output.splitlines() if not line.startswith(("jobs:", "finding"))]
-    assert len(first) <= 15 and any("UserWarning: mind the qubits" in line for line in first)
-    assert f"first: {zeno.load_result(project / PLAN).summary}" in first
+    assert len(first) <= 30 and any("UserWarning: mind the qubits" in line for line in first)
+    assert f"first: {zeno.load_result(project / PLAN).summary}" in "\n".join(first)
     assert first[-1] == f"Page: {finished / 'report/studies/s.html'}"
     (log,) = (project / ".snakemake/log").iterdir()
     assert "rule plan_study:" in log.read_text() and "12 of 12 steps" in log.read_text()
@@ -52,7 +52,7 @@ def test_plain_snakemake_answers_on_a_terminal_that_is_not_utf_8(finished, tmp_p
         (["--force", "--full-output"], ["rule studies:"]),
         (["--list-rules"], ["gather_sweep"]),
         (["--dag"], ["digraph"]),
-        (["--help"], ["--rerun-triggers", "--slurm-status-command"]),  # the manual names the second
+        (["--help"], ["usage: zeno run", "`snakemake --help`"]),
     ],
     ids=["full", "rules", "dag", "help"],
 )

@@ -41,7 +41,7 @@ def rounding(plan: "xr.Dataset | None", schedule: Schedule | str) -> str:
     failure, grid = schedule["failure_probability"], schedule["grid"]
     where = f"With all times rounded to {grid:g}," if grid else "As written in the files,"
     size = stated(schedule["error"], schedule["uncertainty"])
-    words = f"{where} the {metric_noun(schedule['metric'])} is {size}"
+    words = f"{where} the {metric_noun(schedule.get('metric', 'operator'))} is {size}"
     if failure:
         words += f" and the failure probability {number(failure)}"
     if plan is None:
