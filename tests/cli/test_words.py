@@ -43,7 +43,7 @@ def test_an_answer_says_what_to_run_what_that_is_and_what_it_saves_and_then_its_
 def test_advice_can_be_typed_as_it_stands_and_is_not_given_twice(ask, flags):
     assert f"add `{flags}`" in ask(*ADVISED[flags])
     advice = " ".join(re.findall("`(--.*?)`", ask(*ADVISED[flags], *shlex.split(flags))))
-    assert not set(re.findall(r"--\S+", flags)) & set(advice.split())
+    assert [each for each in re.split(" (?=--)", flags) if each in advice] == []
 
 
 def test_a_flag_that_was_given_is_to_be_changed_and_not_added(ask):
