@@ -4,51 +4,51 @@ import re
 from pathlib import Path
 
 import zeno_lib as zeno
-from zeno_lib.cli.catalogue import about, kind_of
-from zeno_lib.sequences import field_catalogue, registry, solutions
+from zeno_lib.cli.catalogue import kind_of
+from zeno_lib.sequences import field_catalogue, registry
 
 PAGE = Path(__file__).parents[1] / "catalogue.md"
 
 
-def _typeset(words):
-    return re.sub(r"\bH\b", "$H$", words).replace("#", "$k$")
+def _sentence(words):
+    words = (
+        re.sub(r"\bH\b", "$H$", words).replace("1e-#", "$10^{-k}$").replace("#", "$k$")
+    )
+    return f"{words[0].upper()}{words[1:]}."
 
 
-def _row(pattern, family):
-    """A family with a number has one row for all its names."""
-    names = [pattern.replace("#", str(k)) for k in family.listed or [""]]
-    words = _typeset(family.about if family.listed else about(pattern))
-    name = f"`{pattern}`".replace("#", "`$k$`").replace("``", "")
-    if family.for_pulses or pattern in solutions.published():
-        words += f" ({family.source})"
-    if family.listed:
-        words += f". A plan tries $k$ = {', '.join(map(str, family.listed))}"
-    cells = [name, f"{words[0].upper()}{words[1:]}.", family.number]
+def _row(family, names):
+    """Names that differ only in their number, or in their authors, share a row."""
+    words = _sentence(family.about + f" ({family.source})" * family.for_pulses)
+    if family.number:
+        words += f" The number{' $k$' * ('#' in family.about)} is {family.number}."
+    shown = [f"`{name}`" for name in names]
+    cells = [
+        ", ".join([*shown[:2], "…", shown[-1]] if family.listed[4:] else shown),
+        words,
+    ]
     if not family.for_pulses:
-        backward = {zeno.sequence(each).backward for each in names}
-        cells.append(str(family.order or "$k$"))
+        backward = {zeno.sequence(name).backward for name in names}
+        orders = dict.fromkeys(int(zeno.order(name)) for name in names)
+        cells.append(", ".join(map(str, orders)))
         cells.append(
-            "above order 2" if len(backward) > 1 else "yes" if backward.pop() else "no"
+            "above order 2" if len(backward) > 1 else "yes" if any(backward) else "no"
         )
     return cells
 
 
 def _table(kind):
+    rows, named = (
+        [["name", "what it is"] + ["order", "needs $-H$"] * (kind == "reflections")],
+        {},
+    )
+    for name in registry.listed(lambda family: kind_of(family) == kind):
+        named.setdefault(registry.family(name).about, []).append(name)
+    rows += [_row(registry.family(names[0]), names) for names in named.values()]
     if kind == "fields":
-        rows = [["name", "what it is"]]
         rows += [
-            [f"`{name}`", field_catalogue.ABOUT[name].capitalize() + "."]
+            [f"`{name}`", _sentence(field_catalogue.ABOUT[name])]
             for name in zeno.field_names()
-        ]
-    else:
-        rows = [
-            ["name", "what it is", "the number is"]
-            + ["order", "needs $-H$"] * (kind == "reflections")
-        ]
-        rows += [
-            _row(*entry)
-            for entry in registry.FAMILIES.items()
-            if kind_of(entry[1]) == kind
         ]
     lines = [f"| {' | '.join(cells)} |" for cells in rows]
     return "\n".join([lines[0], "|---" * len(rows[0]) + "|", *lines[1:]])

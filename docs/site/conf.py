@@ -100,6 +100,24 @@ def _hold_punctuation(formula):
             siblings[index] = nodes.Text(re.sub(pattern, "", siblings[index]))
 
 
+def _keep_numbers_whole(text):
+    """A browser would end a line at the minus sign of 1e-4."""
+    parts = re.split(r"(\b[\d.]+e-\d+)", text)
+    if parts[1:] and not isinstance(
+        text.parent, nodes.FixedTextElement | nodes.literal | nodes.math
+    ):
+        pieces = [
+            nodes.inline("", part, classes=["formula"])
+            if place % 2
+            else nodes.Text(part)
+            for place, part in enumerate(parts)
+        ]
+        place = next(
+            at for at, child in enumerate(text.parent.children) if child is text
+        )
+        text.parent[place : place + 1] = pieces
+
+
 def _holds_only(node, kind):
     return (
         isinstance(node, nodes.paragraph)
@@ -157,6 +175,8 @@ def _lay_out(app, page, name):
         _label_cells(table)
     for formula in list(page.findall(nodes.math)):
         _hold_punctuation(formula)
+    for text in list(page.findall(nodes.Text)):
+        _keep_numbers_whole(text)
 
 
 def setup(app):
