@@ -76,6 +76,8 @@ def test_the_numbers_that_the_prose_adds_to_the_examples():
     spins = zeno.System("Z0 Z1 + 0.8 Z1 Z2 + 0.4 X1 X2 + 0.3 X0 + 0.2 Y1", reflection="ZZZ")
     noisy = zeno.sweep(spins, "cpmg16", time=10, steps=33, pulse_error=1e-3, measurement_error=1e-2)
     assert f"would give an infidelity of {noisy.error.item():.2f}." in PAGES["docs/tutorial.md"]
+    plain = zeno.plan(spins, 10, 1e-4, metric="infidelity", max_failure=0.01, sequences=["standard"])
+    assert f"plain measurements would need only {plain.operations.item():,}." in PAGES["docs/tutorial.md"]
     single = zeno.extrapolate(spins, "Z0", time=10, tolerance=1e-6, overhead=1)
     assert f"A single run would need {single.operations.item():,} reflections" in PAGES["docs/plans.md"]
 

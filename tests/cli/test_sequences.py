@@ -34,7 +34,9 @@ def test_what_is_said_of_a_name_is_so(command, name):
         assert zeno.sweep(QUBIT, name, "kick", steps=1).operations == number
 
 
-@pytest.mark.parametrize("name", ["echo", "cpmg4", "udd3", "xy16", "kdd", "ur6", "nudd3", "weak3_mirror"])
+@pytest.mark.parametrize(
+    "name", ["echo", "cpmg4", "suzuki2[1]", "xy16", "kdd", "ur6", "nudd3[1,0]", "weak3_mirror"]
+)
 def test_the_step_that_is_printed_is_the_one_that_runs(command, name):
     """With an over-rotation, the sign and the axis of each pulse show in the error."""
     step, (written,) = np.eye(2), re.findall(r"X and Y, .*:\n(.*)", command("sequences", name).out)
@@ -52,6 +54,7 @@ def test_the_step_that_is_printed_is_the_one_that_runs(command, name):
 
 def test_other_names_that_a_plan_takes(command):
     assert "only pulse 1, then 0." in command("sequences", "qdd4[1,0]").out
+    assert "If pulse 2 is X and pulse 0 is Y, a step has 8" in command("sequences", "xy8[2,0]").out
     assert "two steps of udd3 as one" in command("sequences", "udd3x2").out
     assert "A step has 5,000 reflections." in command("sequences", "cpmg5000").out
 

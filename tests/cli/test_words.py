@@ -81,7 +81,26 @@ def test_reflections_alone_are_compared_with_cpmg():
     before, at = (
         zeno.sweep(system, f"cpmg{n}", "kick", 10, steps=1).error.item() for n in (count - 2, count)
     )
-    assert at <= 1e-3 < before and f"The CPMG sequence would need {count} operations" in table.summary
+    assert at <= 1e-3 < before and f"The CPMG sequence suzuki2 would need {count} operations" in table.summary
+
+
+def test_cpmg_is_not_compared_with_itself():
+    """Over-rotations of 2% add up to whole turns at 2,600 reflections, which not every row's search finds."""
+    asked = {"mode": "kick", "time": 10, "tolerance": 1e-4, "over_rotation": 0.02}
+    table = zeno.plan(zeno.System(H, reflection="ZZZ"), backward=False, **asked)
+    assert table.sequence[0].item().startswith("cpmg") and "CPMG" not in table.summary
+
+
+def test_the_advice_to_name_a_bath_says_what_else_must_change(ask):
+    question = ["Z0 Z1 + 0.3 X1 + 0.2 Z0", "--pulses", "X0", "Y0", *KICKED, "--sequences", "xy4"]
+    said = ask(*question, "--state", "00", "--metric", "operator")
+    assert "add `--bath 1`, and use `--metric infidelity`, and give the starting state of the rest" in said
+    assert "gives a stored state" not in said
+    assert ask(*question, "--state", "0", "--metric", "infidelity", "--bath", "1")
+
+
+def test_a_randomized_run_says_what_is_random(ask):
+    assert "In half of all runs" in ask(*SPINS, "--mode", "randomized", "--sequences", "suzuki2")
 
 
 def test_the_signs_of_the_pulses_are_said_where_they_alternate():
@@ -111,6 +130,11 @@ def test_columns_say_what_they_hold_and_stored_names_stay(ask, tmp_path, more, c
     printed = ask(*SPINS, *more, "--out", "out")
     assert heading(printed)[: len(columns)] == columns and f"\n{columns[-1]}: " in printed
     assert {"steps", "operations", "error"} <= set((tmp_path / "out/plan.csv").read_text().split(","))
+
+
+def test_a_sequence_of_the_user_s_is_in_the_table_however_it_ranks(ask):
+    printed = ask(*SPINS, "--custom", "mine", "[0.2, 0.5, 0.3]")
+    assert re.search(r"\nmine +275 +825 .*\nand 30 more", printed)
 
 
 def test_a_name_with_a_line_break_starts_no_caveat():

@@ -116,6 +116,30 @@ def test_a_plan_that_misses_marks_its_nearest_run_and_doing_nothing(ax):
     assert "nearest: suzuki2" in drawn and drawn["doing nothing"].get_ydata()[0] == plan.idle_error
 
 
+def test_a_run_that_only_a_calibration_spoils_is_crossed_out(ax):
+    rabi = zeno.System("X", reflection="Z")  # at one step, its leak has come back
+    plan = zeno.plan(rabi, 2 * np.pi, 1e-2, sequences=["standard"], metric="leakage", calibration=0.05)
+    assert lines(zeno.plot_errors(plan, ax=ax))["misses with H scaled"].get_xdata().tolist() == [1, 2]
+
+
+def test_several_plans_keep_their_own_curves(ax):
+    plans = [zeno.plan(SYSTEM, time, 1e-4) for time in (1, 5)]
+    drawn = lines(zeno.plot_errors(plans, ax=ax))
+    assert drawn["1: echo"].get_xdata().max() < drawn["2: echo"].get_xdata().max()
+
+
+def test_any_part_of_a_plan_can_be_drawn():
+    plan, exact = zeno.plan(SYSTEM, 1, 1e-3), zeno.plan(zeno.System("ZZ", reflection="ZZ"))
+    parts = [
+        plan[["error", "resolved", "operations", "met"]],
+        plan.where(~plan.met, drop=True).isel(sequence=[]),
+    ]
+    for part in [*parts, plan.where(plan.met, drop=True), plan.isel(sequence=0), exact]:
+        drawn = zeno.plot_errors(part, ax=Figure().add_subplot())
+        drawn.figure.savefig(io.BytesIO())
+        assert "tolerance" in lines(drawn)
+
+
 def test_a_plan_of_an_earlier_release_is_drawn_as_its_rows(ax):
     plan = zeno.plan(SYSTEM, 1, 1e-3, sequences=NAMES[:2])
     del plan.attrs["traces"]

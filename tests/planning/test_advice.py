@@ -50,7 +50,7 @@ def test_a_coincidence_is_called_that_and_the_leakage_shown(spins):
     assert "coincidence" in table.summary and table.leakage[0] == pytest.approx(0.57, abs=0.005)
     assert table.next_excess == pytest.approx(2.0, abs=0.05)
     steps = table.robust_steps
-    assert f"no such luck is {table.robust_sequence} with {steps} steps" in table.summary
+    assert f"not so delicate is {table.robust_sequence} with {steps} steps" in table.summary
     assert (zeno.sweep(spins, table.robust_sequence, steps=range(steps, 30), **asked).error <= 1e-2).all()
 
 
@@ -89,14 +89,14 @@ def test_the_saving_is_given_even_where_the_baseline_has_no_row(spins):
     table = zeno.plan(spins, 10, 1e-3, sequences=["cpmg16"])
     assert "16 evenly spaced reflections and then a measurement" in table.summary
     assert table.baseline_operations == zeno.plan(spins, 10, 1e-3, sequences=["standard"]).steps.item()
-    assert "The error includes the runs that are discarded" in table.summary
+    assert "that counts as error here" in table.summary
 
 
 def test_over_rotations_that_add_up_to_whole_turns_are_a_coincidence():
     table = zeno.plan(
         zeno.System("Z + 0.3 X", states=[0]), 3, 1e-3, "kick", sequences=["suzuki2"], over_rotation=0.01
     )
-    assert table.steps.item() == 100 and table.coincidence and "except by coincidence" in table.summary
+    assert table.steps.item() == 100 and table.coincidence and "delicate too" in table.summary
 
 
 def test_a_row_that_was_cut_short_claims_no_limit():
@@ -140,11 +140,11 @@ def test_a_penalty_is_given_by_its_peak_beside_the_static_one():
         and "peak strength of 28.9.\n" in table.summary
         and "- The strength must be right to within" in table.summary
     )
+    robust = table.attrs.get("baseline_robust_peak", table.baseline_peak)
     periods = round(table.baseline_peak * 10 / (2 * np.pi))
     before, at = zeno.sweep(system, "constant", "control", steps=[periods - 1, periods], **asked).error
     assert (
-        at <= 6.03e-6 < before
-        and f"static penalty would need a strength of {table.baseline_peak:,.4g}" in table.summary
+        at <= 6.03e-6 < before and f"static penalty would need a strength of {robust:,.4g}" in table.summary
     )
 
 

@@ -187,6 +187,9 @@ class Judge:
     def says_exact(self, failure):
         self._outcome(*self._top, 0, failure)
 
+    def says_random(self):
+        assert self.table.mode == "randomized"
+
     def says_backward(self):
         assert self.problem.layout(self._top[0])[0].min() < 0
 
@@ -242,7 +245,7 @@ class Judge:
         problem = self.problem
         ideal = expm(-1j * problem.time * problem._kept_part(problem.h))
         true = 1 - abs(np.trace(problem.p @ ideal) / problem.rank) ** 2
-        assert infidelity == pytest.approx(true, rel=0.06, abs=1e-12)
+        assert infidelity == (None if "state" in problem.asked else pytest.approx(true, rel=0.06, abs=1e-12))
 
     def says_unpulsed(self):
         assert self.table.unpulsed_qubits == ", ".join("12"[: len(self.problem.pulses[0]) - 1])
@@ -314,6 +317,11 @@ class Judge:
         assert cost == pytest.approx(self.problem.operations(name, steps), rel=1e-3)
         self._holds_without_luck(name, int(steps))
 
+    def says_robust_strength(self, peak):
+        steps = self.table.robust_steps
+        assert peak == pytest.approx(2 * np.pi * steps / self.problem.time, rel=1e-3)
+        self.says_robust("constant", steps, self.problem.operations("constant", steps))
+
     def says_no_robust(self):
         for name, counts in self.counts.items():
             for steps in counts[self._excess(self.grid[name]) < 0.99][::-1][:2] if len(counts) else []:
@@ -322,7 +330,7 @@ class Judge:
                         self._holds_without_luck(name, steps)
 
     def says_saving(self, cost, ratio):
-        name, cost = "standard" if self.problem.measures else "suzuki2", cost or float(self.first.operations)
+        name, cost = self.table.baseline_sequence, cost or float(self.first.operations)
         steps = round(cost / self.problem.operations(name, 1))
         slack = self.slack * max(1, steps / 1e6)
         assert cost == self.problem.operations(name, steps) and self.excess(name, steps) <= 1.002 + slack
@@ -348,6 +356,13 @@ class Judge:
     def says_steady(self, peak, robust, lucky):
         steps = self.table.steps.sel(sequence="constant")
         assert self.table.met.sel(sequence="constant")
+        if not (robust or lucky):  # a strength that is within 1% of the least, and no coincidence
+            least, steps = (
+                int(steps),
+                round(self.table.attrs.get("baseline_robust_peak", 0) / self.table.baseline_peak * int(steps))
+                or steps,
+            )
+            assert least <= steps <= 1.01 * least
         assert peak == pytest.approx(2 * np.pi * int(steps) / self.problem.time, rel=1e-3)
         with pytest.raises(AssertionError) if robust or lucky else nullcontext():
             self._holds_without_luck("constant", int(steps), margin=1.45 if robust or lucky else 1.55)
@@ -357,7 +372,7 @@ class Judge:
             )
 
     def says_no_baseline(self, status):
-        name = self.problem.sequences[0] if self.problem.measures or "peak" in self.table else "suzuki2"
+        name = self.table.baseline_sequence
         assert self.table.baseline_status == (status or "dropped as too dear")
         assert (
             name not in self.table.sequence
@@ -413,6 +428,7 @@ SENTENCES = {
     "says_use": rf"Use {RUN}: {COST} in all\.",
     "says_outcome": rf"This gives {OUTCOME}\.",
     "says_exact": rf"It is exact for this system(?:, with a [\w ]+ of {NUMBER})?\.",
+    "says_random": r"(?:In half of all runs, at random,|Start each run with a random) .*",
     "says_backward": r"It needs evolution under −H\.",
     "says_step": r"(?:Each|That) step is (?:(\d+)( evenly spaced)? [\w ,]+?|free evolution)"
     r"( and then a measurement)?\.",
@@ -423,7 +439,7 @@ SENTENCES = {
     "says_idle_outcome": rf"(?:It gives|Doing nothing would give) {OUTCOME}(?:, at the worst scale of H)?\.",
     "says_other": rf"The (cheapest|nearest)(?: sequence| field)? is {RUN}, which gives {OUTCOME}\.",
     "says_cause": "|".join(re.escape(words).replace(r"\{\}", r"\S+") for words in EXPLANATIONS.values()),
-    "says_lucky": r"(This run|Doing nothing) meets the goal only by coincidence\.",
+    "says_lucky": r"(This run|Doing nothing) meets the goal only (?:by coincidence|if its strength .*)\.",
     "says_coincidence": rf"It misses by a factor (?:of {NUMBER} with one more \w+)?"
     rf"(?:, and )?(?:of {NUMBER} with H scaled by up to 1%)?"
     rf"(?:, and )?(?:of {NUMBER} with the over-rotation changed by 1%)?"
@@ -435,26 +451,27 @@ SENTENCES = {
     "says_removed": rf"The pulses also cancel terms of H within the subspace, of a size of about {NUMBER}\.",
     "says_without_them": r"The error is measured against the evolution without them\.",
     "says_terms": r"The pulses remove .*, and leave .*",
-    "says_stored": rf"What the pulses leave is not counted as an error, .* stored state .* of {NUMBER}\.",
+    "says_stored": rf"What the pulses leave is not counted as an error(?:, .* state .* of {NUMBER})?\.",
     "says_unpulsed": r"No pulse turns qubits? [\d, ]+\.",
     "says_standard": r"(?:The best|The|No) standard sequence.*",
     "says_is_standard": rf"{NAME} is one of the standard sequences that laboratories use\.",
-    "says_robust": rf"The cheapest run found that needs no such luck is {RUN}: {COST}\.",
-    "says_no_robust": r"Nothing else was found to meet the goal, except by coincidence\.",
-    "says_saving": rf"(?:Plain measurements|The CPMG sequence) would "
+    "says_robust": rf"The cheapest run found that is not so delicate is {RUN}: {COST}\.",
+    "says_robust_strength": rf"The cheapest run found that .* is constant: a strength of {NUMBER}\.",
+    "says_no_robust": r"Every other run that was found to meet the goal is delicate too\.",
+    "says_saving": rf"(?:Plain measurements|The CPMG sequence \w+) would "
     rf"(?:cost the same|need {COST}, (?:{NUMBER} times|about) as many)\.",
-    "says_cheaper": rf"The CPMG sequence would be cheaper, at {COST}\.",
-    "says_discards_count": r"The (?:error includes the|(tolerance) also limits the share of) runs that .*",
+    "says_cheaper": rf"The CPMG sequence \w+ would be cheaper, at {COST}\.",
+    "says_discards_count": r"A run is discarded if .*|The (tolerance) also limits the share of runs .*",
     "says_discards": rf"The error leaves out the runs that are discarded, .* a share of {NUMBER}\.",
     "says_steady": rf"(?:A steady field|The static penalty) would need a strength of {NUMBER}"
     rf"(?:, or {NUMBER} to rely on no coincidence|(, and that would be a coincidence))?\.",
-    "says_no_baseline": r"(?:Plain measurements|The CPMG sequence|A steady field|The static penalty) "
+    "says_no_baseline": r"(?:Plain measurements|The CPMG sequence \w+|A steady field|The static penalty) "
     r"(?:did not reach this goal \((.*)\)|could not be compared.*)\.",
     "says_mostly_outside": r"Most of this error comes from states that start outside the subspace\.",
     "says_outside": rf"Those inside err by {NUMBER}\.",
     "says_phase": rf"Most of this error is a global phase, without which it is {NUMBER}\.",
     "says_sampled": rf"From {COST} on, not every number of \w+ was tried, so a \w+ run may exist\.",
-    "says_no_memory": r"T1, T2 or a jump sets the limit\.|Such noise has no memory, .*",
+    "says_no_memory": r"Noise that has no memory, .* sets the limit\.|An echo cannot undo it\.",
     "says_switched": r"Since there is noise, the tolerance is on the infidelity\.|That is roughly .*",
     "says_noise_left": r"The controls do not average away all of noise 0\.",
     "says_advice": r"(?:If .*|To judge only .*), pass `([^`]*)`(?: to `System`)?\.",

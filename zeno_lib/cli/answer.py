@@ -3,7 +3,7 @@
 import json
 import math
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 
 import numpy as np
 import xarray as xr
@@ -24,14 +24,19 @@ DETAILS = ("elapsed", "best_error", "best_steps")
 FORMAT_VERSION = 1
 
 
-def _table(table: xr.Dataset, shown: int) -> Iterator[str]:
+def _table(table: xr.Dataset, shown: int, own: Collection[str]) -> Iterator[str]:
+    """Its first rows, and those of a plan that are the user's `own` sequences."""
+    total = table.operations.size
+    if "met" in table:
+        table = table.isel(sequence=(np.arange(total) < shown) | table.sequence.isin(list(own)).values)
+        shown = table.operations.size
     lines = cells(table, shown, without=DETAILS)
     widths = {name: max(len(name), *(len(line[name]) for line in lines)) for name in lines[0]}
     for line in [{name: name for name in widths}, *lines]:
         words = (line[k].ljust(n) if k in TEXT_COLUMNS else line[k].rjust(n) for k, n in widths.items())
         yield "  ".join(words).rstrip()
-    if table.operations.size > shown:
-        yield f"and {table.operations.size - shown:,} more; --json has them all"
+    if total > shown:
+        yield f"and {total - shown:,} more; --json has them all"
     if key := meanings(table, lines):
         yield "\n" + terminal.wrapped("\n".join(f"{name}: {meaning}" for name, meaning in key.items()))
 
@@ -55,10 +60,10 @@ def _record(tables: Mapping[str, xr.Dataset], schedule: Schedule | str | None) -
     return record
 
 
-def _text(tables: Mapping[str, xr.Dataset], schedule: Schedule | str | None) -> str:
+def _text(tables: Mapping[str, xr.Dataset], schedule: Schedule | str | None, own: Collection[str]) -> str:
     paragraphs = []
     for words, (name, table) in zip(answers(tables, schedule or ""), tables.items(), strict=True):
-        paragraphs += [terminal.wrapped(words), "\n".join(_table(table, SHOWN[name]))]
+        paragraphs += [terminal.wrapped(words), "\n".join(_table(table, SHOWN[name], own))]
     hint = ["To learn what a name means, run `zeno sequences NAME`."] * ("plan" in tables)
     return "\n\n".join(filter(None, [*paragraphs, "\n".join(numbering(tables) + hint)]))
 
@@ -87,7 +92,7 @@ def answer(settings: Mapping[str, object], as_json: bool, out: str | None) -> No
     print(
         json.dumps(_record(tables, schedule), indent=1, allow_nan=False)
         if as_json
-        else _text(tables, schedule)
+        else _text(tables, schedule, study.settings.get("custom", ()))
     )
     if isinstance(schedule, str):
         raise InputError(f"there is no schedule: {schedule}")

@@ -102,6 +102,8 @@ def _facts(made: Sequence) -> Iterator[str]:
     if made.reflections <= MOST_FOR_ORDER:
         yield f"With a measurement after each of N steps, its error {_falls(order(made, 'projective'))}."
         yield f"Without measurements, it {_falls(order(made, 'kick'))}."
+    if made.reflections % 2:
+        yield "Without measurements, one more reflection closes each step."
     if made.backward:
         yield f"It needs evolution under −H, which makes a run {number(made.elapsed)} times as long."
 
@@ -146,11 +148,16 @@ def explained(text: str) -> str:
 
 
 def _on_pulses(name: Name, family: Family) -> Iterator[str]:
+    """With X and Y for the first two pulses of a list, or for any other one or two that the name chooses."""
+    subject = "With the pulses X and Y, a step"
+    if len(name.chosen) > 2:
+        return
+    if max(name.chosen, default=0) > 1:
+        roles = (f"pulse {place} is {letter}" for place, letter in zip(name.chosen, "XY", strict=False))
+        subject, name = f"If {' and '.join(roles)}, a step", Name(name.entry, (0, 1)[: len(name.chosen)])
     try:
-        yield from _step(
-            sequence(name.entry, _qubit()), "XY", f"With the pulses X and Y, a step of {name.entry}"
-        )
+        yield from _step(sequence(str(name), _qubit()), "XY", subject)
     except InputError:
-        if family.for_pulses:
+        if family.for_pulses or name.chosen:
             raise
-        yield "With the pulses X and Y, a step would be too long to run."
+        yield f"{subject} would be too long to run."

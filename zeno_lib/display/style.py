@@ -29,6 +29,8 @@ _CYCLE = matplotlib.rc_params_from_file(STYLE, use_default_template=False)["axes
 PALETTE: list[str] = _CYCLE.by_key()["color"]
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 MOST_TICKS = 8
+# The labels of runs that miss a part of their goal.
+FAILS, SCALED = "fails too often", "misses with H scaled"
 NO_DATE = {"pdf": {"CreationDate": None}, "png": {}}
 
 
@@ -93,7 +95,7 @@ def legend_entries(axes: Iterable[Axes]) -> dict[str, Line2D]:
     """Each label once."""
     entries = {line.get_label(): line for ax in axes for line in ax.lines}
     shown = {str(label).strip(): line for label, line in entries.items() if not str(label).startswith("_")}
-    marks = ("unresolved", "fails too often")  # their key follows the curves
+    marks = ("unresolved", FAILS, SCALED)  # their key follows the curves
     return dict(sorted(shown.items(), key=lambda entry: entry[0] in marks))
 
 
@@ -110,11 +112,17 @@ def power(value: float, _: float | None = None) -> str:
     return decade if digit == "1" else f"{digit}×{decade}"
 
 
+def label_empty(ax: Axes) -> None:
+    """Give a range to a logarithmic axis with nothing on it, as for a system with no error."""
+    for axis, limit in ((ax.xaxis, ax.set_xlim), (ax.yaxis, ax.set_ylim)):
+        if axis.get_scale() == "log" and not math.isfinite(axis.get_minpos()):
+            limit(1, 10, auto=None)
+
+
 def _label_decades(ax: Axes) -> None:
-    for name, axis in (("x", ax.xaxis), ("y", ax.yaxis)):
+    label_empty(ax)
+    for axis in (ax.xaxis, ax.yaxis):
         if axis.get_scale() == "log":
-            if not math.isfinite(axis.get_minpos()):  # nothing to draw, as for a system with no error
-                ax.set(**{f"{name}lim": (1, 10)})
             _place_ticks(axis)
 
 

@@ -20,6 +20,8 @@ MAX_INITIAL_LOSS = 1e-6
 ACCURACY = 1e-7
 # In a dry run, no longer state is built.
 DRY_DIMENSION = 2**16
+# A result's attribute `state`, where one was given.
+STATED_STATE = "the stated state"
 
 
 class Subject(NamedTuple):
@@ -58,7 +60,7 @@ def choose_subject(
         probe = replace(probe, within_p=run.protocol.discards)  # so that doing nothing is judged alike
         return Subject(probe, chosen.covers)
 
-    words = "one random state in P" if name == "random" else "the stated state"
+    words = "one random state in P" if name == "random" else STATED_STATE
     if dry and system.dimension > DRY_DIMENSION and isinstance(state, str | int):
         if name != "random":
             basis_index("state", state, system.dimension)

@@ -9,10 +9,10 @@ from collections.abc import Iterator
 import xarray as xr
 
 from zeno_lib._numbers import number
-from zeno_lib.planning import leftovers
+from zeno_lib.planning import leftovers, luck
 from zeno_lib.planning.causes import DROPPED, EXPLANATIONS, NOT_CONVERGED
 from zeno_lib.planning.caveats import caveats
-from zeno_lib.planning.first_row import FirstRow, first_row_is_advised, idle_is_best
+from zeno_lib.planning.first_row import FirstRow, first_row_is_advised, idle_is_best, idle_meets
 from zeno_lib.planning.wording import Asker, laid_out
 
 
@@ -22,6 +22,10 @@ def _use(plan: FirstRow) -> Iterator[str]:
         yield f"It is {plan.description}, with a peak strength of {number(plan.peak, 4)}."
     else:
         yield f"{'That' if plan.steps == 1 else 'Each'} step is {plan.description}."
+    if plan.plain.coin and plan.control == "pulses":
+        yield "Start each run with a random product of the pulses, and undo that product at the end."
+    elif plan.plain.coin:
+        yield "In half of all runs, at random, add one reflection at the start and one at the end."
     if plan.has("pulses_used"):
         yield f"It uses only {plan.pulses_used} of your list."
     if plan.exact:
@@ -36,7 +40,7 @@ def _use(plan: FirstRow) -> Iterator[str]:
 
 def _do_nothing(plan: FirstRow, none: str) -> Iterator[str]:
     is_first_row = plan.steps and not plan.operations
-    if plan.idle_meets if plan.has("idle_error") else plan.met:
+    if idle_meets(plan.table) if plan.has("idle_error") else plan.met:
         yield "Do nothing: free evolution meets the goal."
         yield f"It gives {plan.outcome if is_first_row else plan.idle_outcome}."
     else:
@@ -72,16 +76,18 @@ def _recommendation(plan: FirstRow) -> Iterator[str]:
         yield from (_do_nothing if idle else _miss)(plan, none)
 
 
-def _without_luck(plan: FirstRow) -> str:
-    if not plan.has("baseline_robust_peak"):
-        return ""
-    if math.isnan(plan.baseline_robust_peak):
-        return ", and that would be a coincidence"
-    return f", or {number(plan.baseline_robust_peak, 4)} to rely on no coincidence"
+def _steady_strength(plan: FirstRow) -> str:
+    """With the one that relies on no coincidence, if that is another."""
+    least, robust = plan.baseline_peak, vars(plan).get("baseline_robust_peak", plan.baseline_peak)
+    if math.isnan(robust):
+        return f"{number(least, 4)}, and that would be a coincidence"
+    if least * (1 + luck.SPREAD) < robust:
+        return f"{number(least, 4)}, or {number(robust, 4)} to rely on no coincidence"
+    return number(robust, 4)
 
 
 def _against_plain(plan: FirstRow) -> str:
-    names = {0: "The CPMG sequence", 1: "Plain measurements"}
+    names = {0: f"The CPMG sequence {plan.baseline_sequence}", 1: "Plain measurements"}
     plain = names.get(plan.plain.measurements, "The same mode without pulses")
     if plan.has("peak"):
         plain = "The static penalty" if plan.control == "penalty" else "A steady field"
@@ -90,7 +96,7 @@ def _against_plain(plan: FirstRow) -> str:
     if plan.baseline_status != "met":
         return f"{plain} did not reach this goal ({plan.baseline_status})."
     if plan.has("peak"):
-        return f"{plain} would need a strength of {number(plan.baseline_peak, 4)}{_without_luck(plan)}."
+        return f"{plain} would need a strength of {_steady_strength(plan)}."
     if plan.baseline_operations < plan.operations:
         return f"{plain} would be cheaper, at {plan.cost(plan.baseline_operations)}."
     if plan.baseline_operations == plan.operations:
@@ -115,7 +121,7 @@ def _against_standard(plan: FirstRow) -> Iterator[str]:
 
 def _savings(plan: FirstRow) -> Iterator[str]:
     """Over the usual choices: a standard sequence, the plain method, and doing nothing."""
-    if plan.has("best_standard") and not plan.idle_meets and (plan.operations or not plan.met):
+    if plan.has("best_standard") and not idle_meets(plan.table) and (plan.operations or not plan.met):
         yield from _against_standard(plan)
     if idle_is_best(plan.table):
         return

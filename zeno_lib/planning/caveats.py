@@ -10,12 +10,12 @@ import numpy as np
 
 from zeno_lib._numbers import number
 from zeno_lib.planning import leftovers, luck, noise_remarks
-from zeno_lib.planning.first_row import FirstRow, first_row_is_advised, idle_is_best
+from zeno_lib.planning.first_row import FirstRow, first_row_is_advised, idle_is_best, idle_meets
 from zeno_lib.planning.wording import Asker
 
 # The shares of discarded runs that are suggested, where the goal allows fewer.
 AFFORDABLE = (0.01, 0.1)
-INCLUDED = "The error includes the runs that are discarded, which is hard on plain measurements."
+INCLUDED = "A run is discarded if a measurement finds a leak, and that counts as error here."
 
 
 def _backward(plan: FirstRow, asker: Asker) -> Iterator[str]:
@@ -31,7 +31,9 @@ def _coincidence(plan: FirstRow, asker: Asker) -> Iterator[str]:
     words = luck.explanation(vars(plan), plan.unit, subject)
     if plan.has("robust_steps"):
         run, cost = plan.run(plan.robust_sequence, plan.robust_steps), plan.cost(plan.robust_operations)
-        words += f" The cheapest run found that needs no such luck is {run}: {cost}."
+        if plan.has("peak") and plan.robust_sequence == "constant":
+            run, cost = "constant", f"a strength of {number(2 * math.pi * plan.robust_steps / plan.time, 4)}"
+        words += f" The cheapest run found that is not so delicate is {run}: {cost}."
     else:
         words += f" {luck.ALL_COINCIDENCES}"
     if vars(plan).get("scaled_excess", 0) > luck.MARGIN and not plan.calibration:
@@ -59,7 +61,7 @@ def _changed_metric(plan: FirstRow) -> Iterator[str]:
     if plan.has("noise_chose_metric"):
         yield (
             "Since there is noise, the tolerance is on the infidelity. That is roughly the square of the "
-            "error that is used without noise, so the same tolerance is a much looser goal."
+            "error that is used without noise, so the same tolerance is usually a much looser goal."
         )
 
 
@@ -77,7 +79,7 @@ def _discards(plan: FirstRow, asker: Asker) -> Iterator[str]:
     elif "max_failure" not in asker.stated:
         yield from _afford(plan, asker, plan.baseline_failure if compared else plan.max_failure)
     elif compared and plan.metric not in ("infidelity", "observable"):
-        yield f"{INCLUDED} To judge only those that are kept, {asker.change(metric='infidelity')}."
+        yield f"{INCLUDED} To judge only the runs that are kept, {asker.change(metric='infidelity')}."
 
 
 def _afford(plan: FirstRow, asker: Asker, discarded: float) -> Iterator[str]:
@@ -153,7 +155,7 @@ def caveats(plan: FirstRow, asker: Asker) -> Iterator[str]:
         yield from _discards(plan, asker)
         yield from _whole_turns(plan)
         yield from _other_metrics(plan, asker)
-    if not (plan.idle_meets or off_target):
+    if not (idle_meets(plan.table) or off_target):
         yield from _doubts(plan)
     if plan.has("left_out"):
         yield f"These were left out, as they need evolution under −H: {plan.left_out}."

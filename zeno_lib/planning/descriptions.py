@@ -11,6 +11,7 @@ from zeno_lib.evolution.metrics import Metric, metric_words
 from zeno_lib.evolution.metrics.base import WORST_STATE
 from zeno_lib.evolution.protocol import plainest, protocol, takes_fields
 from zeno_lib.evolution.run import Run
+from zeno_lib.evolution.subject import STATED_STATE
 from zeno_lib.sequences.group import Move
 from zeno_lib.sequences.sequence import Sequence
 from zeno_lib.systems.system import System
@@ -21,6 +22,16 @@ def _evenly_spaced(durations: np.ndarray, pulses_after: np.ndarray) -> bool:
     joined = [2 * durations[0], *durations[1:-1], 2 * durations[-1]]
     equal = np.allclose(durations, durations[0]) or (not pulses_after[-1] and np.allclose(joined, joined[0]))
     return bool(equal and (pulses_after[:-1] == 1).all() and pulses_after[-1] <= 1)
+
+
+def is_cpmg(run: Run) -> bool:
+    """An even number of evenly spaced reflections, with half a gap at each end, and no measurement."""
+    source, step = run.source, run.protocol
+    if not (isinstance(source, Sequence) and source.is_splitting) or step.measurements or not step.pulses:
+        return False
+    return not step.pulses_after[-1] and np.allclose(
+        source.durations * step.pulses, [0.5, *[1] * (step.pulses - 1), 0.5]
+    )
 
 
 def _alternate(moves: Iterable[Move | None]) -> bool:
@@ -74,7 +85,7 @@ def states_judged(found: Mapping[str, Any]) -> str:
     """As in "an error of 0.01 for the worst starting state", from a result's attributes."""
     if found["state"] == Metric.covers:
         return "over the whole subspace" if found["rank"] < found["dimension"] else "over all states"
-    words = {WORST_STATE: "the worst starting state", "the stated state": "your starting state"}
+    words = {WORST_STATE: "the worst starting state", STATED_STATE: "your starting state"}
     return f"for {words.get(found['state'], found['state'])}"
 
 

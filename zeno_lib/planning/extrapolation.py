@@ -273,7 +273,7 @@ def _warning(table: xr.Dataset) -> Iterator[str]:
     if table.attrs.get("coincidence"):
         steps = ", ".join(f"{count:,}" for count in table.attrs.get("robust_steps", []))
         other = (
-            f"The shallowest choice found that needs no such luck is {steps} steps, "
+            f"The shallowest choice found that is not so delicate is {steps} steps, "
             "with the weights in robust_weights."
         )
         yield f"{luck.explanation(table.attrs, 'step', 'This')} {other if steps else luck.ALL_COINCIDENCES}"

@@ -32,10 +32,6 @@ class FirstRow(SimpleNamespace):
     def unit(self) -> str:
         return "period" if self.has("peak") else "step"
 
-    @property
-    def idle_meets(self) -> bool:
-        return self.has("idle_error") and _idle_excess(self.table) <= 1
-
     def run(self, name: str, steps: int) -> str:
         return f"{name} with {counted(int(steps), self.unit)}"
 
@@ -80,6 +76,11 @@ class FirstRow(SimpleNamespace):
 
 def _idle_excess(table: xr.Dataset) -> float:
     return float(max(table.idle_error / table.tolerance, table.idle_failure / table.max_failure))
+
+
+def idle_meets(table: xr.Dataset) -> bool:
+    """Whether free evolution was found to meet the goal."""
+    return "idle_error" in table.attrs and _idle_excess(table) <= 1
 
 
 def idle_is_best(table: xr.Dataset) -> bool:

@@ -20,6 +20,7 @@ from zeno_lib.evolution.metrics import metric_words
 from zeno_lib.evolution.probe import Point, Probe
 from zeno_lib.evolution.protocol import takes_fields
 from zeno_lib.evolution.run import IDEAL, Run
+from zeno_lib.evolution.subject import STATED_STATE
 from zeno_lib.planning.goal import EFFORT
 from zeno_lib.planning.trials import Trials
 from zeno_lib.planning.wording import Asker
@@ -150,8 +151,8 @@ def attributes(system: System, runs: Iterable[Run], probe: Probe) -> dict[str, s
         if point := limit(system, run, probe):
             found |= {"limit_error": point.error, "limit_uncertainty": point.uncertainty}
     elif not system.has_target and system.has_pulses and (left or (left is None and system.beta)):
-        small = system.dimension <= DENSE_NORMS
-        found["stored_infidelity"] = _stored_infidelity(system, run.time) if small else math.nan
+        known = system.dimension <= DENSE_NORMS and probe.state is None  # the number is for all states
+        found["stored_infidelity"] = _stored_infidelity(system, run.time) if known else math.nan
     if system.bath:
         found["bath_levels"] = system.bath.levels
     elif probe.metric.name != "observable" and (unpulsed := _unpulsed(system)):
@@ -209,4 +210,9 @@ def caveats(found: Mapping[str, Any], is_hopeless: bool, asker: Asker) -> Iterat
     if qubits := found.get("unpulsed_qubits"):
         bath = [int(qubit) for qubit in qubits.split(",")]
         noun = "qubits" if bath[1:] else "qubit"
-        yield f"No pulse turns {noun} {qubits}. If only the rest matters, {asker.change(bath=bath)}."
+        changes = [asker.change(bath=bath)]
+        if "metric" in asker.stated and found["metric"] != "infidelity":
+            changes.append(asker.change(metric="infidelity"))
+        if found["state"] == STATED_STATE:
+            changes.append("give the starting state of the rest alone")
+        yield f"No pulse turns {noun} {qubits}. If only the rest matters, {', and '.join(changes)}."

@@ -31,7 +31,7 @@ PHASE_SPACING = 0.25
 # So many factors at scattered phases all miss the upper third of an oscillation once in some 8,000 times.
 MOST_NEEDED = 18
 GOLDEN = (math.sqrt(5) - 1) / 2
-ALL_COINCIDENCES = "Nothing else was found to meet the goal, except by coincidence."
+ALL_COINCIDENCES = "Every other run that was found to meet the goal is delicate too."
 
 
 def verdict(excesses: Mapping[str, float]) -> dict[str, float]:
@@ -43,7 +43,8 @@ def explanation(found: Mapping[str, Any], unit: str, subject: str) -> str:
     """What is lucky about a run: that it misses its goal after one of the changes."""
     spoilt = [key for key in CHANGES if found.get(key, 0) > MARGIN]
     misses = (f"of {number(found[key])} with {CHANGES[key].format(unit=unit)}" for key in spoilt)
-    return f"{subject} meets the goal only by coincidence. It misses by a factor {', and '.join(misses)}."
+    how = "if its strength is very accurate" if spoilt == ["strength_excess"] else "by coincidence"
+    return f"{subject} meets the goal only {how}. It misses by a factor {', and '.join(misses)}."
 
 
 def is_same_run(operations: Any, error: Any, other_operations: float, other_error: float) -> Any:

@@ -55,7 +55,7 @@ def caveats(found: Mapping[str, Any], asker: Asker) -> Iterator[str]:
     if found.get("limited_by_jumps"):
         keys = f"{asker.name('T2_star')} or {asker.name('noise')}"
         advice = f" If your noise is slow, such as a drift or 1/f noise, describe it with {keys} instead."
-        fact = "T1, T2 or a jump sets the limit. Such noise has no memory, so no sequence can undo it."
+        fact = "Noise that has no memory, such as T1 and T2, sets the limit. An echo cannot undo it."
         yield fact if "noises" in found else fact + advice
     if names := found.get("noise_left"):
         yield f"The controls do not average away all of {names}."

@@ -25,7 +25,7 @@ from zeno_lib.evolution.sweeps import LONG_NAMES, labelled, point_variables, run
 from zeno_lib.planning import leftovers, noise_remarks, remarks, robustness
 from zeno_lib.planning.advice import summary
 from zeno_lib.planning.choices import Choices, sequence_of
-from zeno_lib.planning.descriptions import control_of
+from zeno_lib.planning.descriptions import control_of, is_cpmg
 from zeno_lib.planning.first_row import first_row_is_advised
 from zeno_lib.planning.goal import EFFORT, SHARE, Goal
 from zeno_lib.planning.question import Question, Request, check
@@ -196,6 +196,9 @@ def _searched(
 
     for each in listed:
         finish(each)
+    if baseline and is_cpmg(baseline.trials.first):  # a row may have found a lucky count that it did not
+        alike = [baseline, *(each for each in listed if is_cpmg(each.trials.first))]
+        baseline = min(alike, key=lambda each: cheapest([each]))
     if not question.system.has_pulses:
         return Searched(listed, listed, baseline)
     choices, effort = Choices(question, free, listed, not chosen), max(EFFORT, spent(listed))
@@ -241,7 +244,10 @@ def _add_remarks(table: xr.Dataset, rows: list[Row], free: Trials, found: Search
     elif doubtful:
         table.attrs |= robustness.coincidence(trials, steps, searches)
         table.attrs |= robustness.strength_accuracy(trials, steps) if trials.first.field else {}
-    if doubtful and baseline and baseline is not first.search:
+    is_usual = baseline is first.search or (
+        baseline and is_cpmg(trials.first) and cheapest([first.search]) <= cheapest([baseline])
+    )
+    if doubtful and baseline and not is_usual:
         table.attrs |= remarks.comparison(baseline)
     if steps:
         table.attrs |= remarks.other_metrics(first) | remarks.pulses_used(trials.system, trials.first)

@@ -50,6 +50,7 @@ def default_metric(question: Question, request: Request) -> Attributes:
 def comparison(baseline: Search) -> Attributes:
     """What the usual method needs for the same goal."""
     found: Attributes = {"baseline_status": status(baseline, beaten=True)}
+    found["baseline_sequence"] = baseline.trials.first.source.name
     if baseline.met_at and baseline.found_crossing:
         run, point = baseline.trials.run(baseline.met_at), baseline.trials.reported(baseline.met_at)
         found |= {"baseline_operations": run.operations, "baseline_failure": point.failure_probability}

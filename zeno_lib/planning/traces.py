@@ -30,7 +30,7 @@ BEYOND, NEAREST = 8, 1.1
 def worth_drawing(table: xr.Dataset, also: Collection[str] = ()) -> list[str]:
     """The cheapest few, the cheapest that runs forward, the best of `also`, and those that a reader knows."""
     names = table.sequence.values.tolist()
-    forward = [name for name, backward in zip(names, table.backward.values, strict=True) if not backward]
+    forward = table.sequence.values[table.backward.values == 0].tolist() if "backward" in table else []
     chosen = {*names[:LEADERS], *forward[:1], *[name for name in names if name in also][:LEADERS], *FAMILIAR}
     return [name for name in names if name in chosen or len(names) <= MOST_DRAWN]
 

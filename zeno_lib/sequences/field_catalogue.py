@@ -22,7 +22,7 @@ ABOUT = {
     "constant": "a steady field, which is the usual static penalty",
     "square": "a fixed strength whose sign changes every half period",
     "sine": "the paper's sine wave, with the amplitude that cancels the leak",
-    "optimal2": "a smooth field that beats a sine wave of its peak for a strong leak",
+    "optimal2": "a smooth field with the peak strength of sine, better for a strong leak",
     "smooth4": "a smooth field that cancels a weak leak up to power 4 of the period",
     "smooth6": "a smooth field that cancels a weak leak up to power 6 of the period",
     "pulses": "suzuki2 with narrow square pulses of the field as its reflections",

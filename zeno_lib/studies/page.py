@@ -16,7 +16,7 @@ from zeno_lib.pipeline import layout
 from zeno_lib.pipeline.study_keys import ASKED_BY, KEYS, explained
 from zeno_lib.planning.causes import DROPPED
 from zeno_lib.planning.descriptions import cost_heading, states_judged
-from zeno_lib.planning.first_row import FirstRow, idle_is_best
+from zeno_lib.planning.first_row import idle_is_best, idle_meets
 from zeno_lib.planning.wording import parts
 from zeno_lib.studies.handover import rows
 from zeno_lib.studies.summary import Schedule, answers, misses_goal, numbering, warnings_of
@@ -100,7 +100,7 @@ def _sweep(table: xr.Dataset) -> dict[str, object]:
 def _planned(data: Mapping[str, xr.Dataset], schedule: Schedule | str) -> dict[str, object]:
     plan, has_bath = data["plan"], "bath_levels" in data["plan"].attrs
     lines = cells(plan, plan.sizes["sequence"])
-    met = plan.met[0] or FirstRow(plan).idle_meets
+    met = plan.met[0] or idle_meets(plan)
     spoilt = plan.attrs.get("coincidence") or (not isinstance(schedule, str) and misses_goal(plan, schedule))
     ranking = [
         row
@@ -116,6 +116,7 @@ def _planned(data: Mapping[str, xr.Dataset], schedule: Schedule | str) -> dict[s
         "idle": idle_is_best(plan),
         "noisy": "noiseless_error" in data["curves"],
         "drawn": bool((data["curves"].error > 0).any()),
+        "hollow": bool((~data["curves"].resolved & (data["curves"].error > 0)).any()),
         "budget": _budget(data["curves"]),
         "noises": _noises(data["curves"]),
     }

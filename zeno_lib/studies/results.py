@@ -80,7 +80,7 @@ def stated_steps(inputs: StudyInputs) -> xr.Dataset:
     table.attrs |= leftovers.attributes(system, described, probe)
     hopeless = table.attrs.get("limit_error", 0) > table.attrs.get("limit_uncertainty", 0)
     lead = [*_lead(table), *(leftovers.removed(table.attrs) if system.has_pulses else [])]
-    asker = Asker(inputs.spelling)
+    asker = Asker(inputs.spelling, frozenset(inputs.settings))
     caveats = [*leftovers.caveats(table.attrs, hopeless, asker), *noise_remarks.caveats(table.attrs, asker)]
     table.attrs["summary"] = laid_out(lead, caveats)
     return labelled(table, plans.PLAN_NAMES | LONG_NAMES | {"sequence": "sequence or field"})

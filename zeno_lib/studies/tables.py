@@ -8,13 +8,14 @@ import xarray as xr
 
 from zeno_lib._numbers import ROUGHLY, THREE_DIGITS, number, with_uncertainty
 from zeno_lib.evolution.metrics import Leakage, metric_meaning, metric_noun
+from zeno_lib.evolution.probe import ZERO
 from zeno_lib.evolution.protocol import takes_fields
 from zeno_lib.planning.causes import DROPPED
 from zeno_lib.planning.descriptions import cost_heading
 from zeno_lib.planning.first_row import lucky_rows
 from zeno_lib.studies.handover import Row, rows
 
-NOTHING = "–"
+NOTHING, LUCKY = "–", "met by coincidence"
 # The headings of the columns that hold words, and not numbers.
 TEXT_COLUMNS = ("sequence", "field", "status")
 COSTS = {
@@ -33,8 +34,10 @@ class Column(NamedTuple):
 
 def _estimate(value: float, uncertainty: float) -> str:
     """As `stated` gives it in a sentence."""
+    if value + uncertainty < ZERO:
+        return "0"
     if uncertainty <= THREE_DIGITS * value:
-        return f"{value:.2e}" if value else "0"
+        return f"{value:.2e}"
     if uncertainty <= ROUGHLY * value:
         return with_uncertainty(value, uncertainty, "e")
     return f"< {1.05 * (value + uncertainty):.1e}" if math.isfinite(uncertainty) else NOTHING
@@ -100,7 +103,7 @@ def cells(table: xr.Dataset, most: int, without: Iterable[str] = ()) -> list[dic
     listed, words = rows(table)[:most], _words(table)
     if "status" in table:
         for row, lucky in zip(listed, lucky_rows(table), strict=False):
-            row["status"] = "met by coincidence" if lucky else row["status"]
+            row["status"] = LUCKY if lucky else row["status"]
     if "leakage" in table or words["error"] == "leakage":  # which the failure probability then repeats
         without = [*without, "failure_probability"]
     names = [name for name in COLUMNS if name in listed[0] and name not in without]
@@ -120,6 +123,7 @@ def meanings(table: xr.Dataset, lines: list[dict[str, str]]) -> dict[str, str]:
     known |= COSTS | {words["error"]: metric_meaning(table.attrs.get("metric", "observable"))}
     found = {heading: known[heading] for heading in lines[0] if known.get(heading)}
     marks = {"(−H)": "needs evolution under −H", "≥": "an estimate from below"}
+    marks[LUCKY] = "a small change spoils this run; the other rows were not tested for that"
     return found | {
         mark: meaning
         for mark, meaning in marks.items()
