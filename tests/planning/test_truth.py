@@ -187,6 +187,10 @@ class Judge:
     def says_exact(self, failure):
         self._outcome(*self._top, 0, failure)
 
+    def says_choices(self):
+        """`test_expert.py` checks what is said of a choice of pulses."""
+        assert len(self.problem.pulses) > 1
+
     def says_random(self):
         assert self.table.mode == "randomized"
 
@@ -331,7 +335,8 @@ class Judge:
 
     def says_saving(self, cost, ratio):
         name, cost = self.table.baseline_sequence, cost or float(self.first.operations)
-        steps = round(cost / self.problem.operations(name, 1))
+        one, two = (self.problem.operations(name, steps) for steps in (1, 2))
+        steps = 1 + round((cost - one) / (two - one))
         slack = self.slack * max(1, steps / 1e6)
         assert cost == self.problem.operations(name, steps) and self.excess(name, steps) <= 1.002 + slack
         assert steps == 1 or self.excess(name, steps - 1) > 0.998 - slack
@@ -474,7 +479,8 @@ SENTENCES = {
     "says_no_memory": r"Noise that has no memory, .* sets the limit\.|An echo cannot undo it\.",
     "says_switched": r"Since there is noise, the tolerance is on the infidelity\.|That is roughly .*",
     "says_noise_left": r"The controls do not average away all of noise 0\.",
-    "says_advice": r"(?:If .*|To judge only .*), pass `([^`]*)`(?: to `System`)?\.",
+    "says_advice": r"(?:If [^`]*|To judge only .*), pass `([^`]*)`(?: to `System`)?(?:, and .*)?\.",
+    "says_choices": r"It uses only pulses? .*|The pulses of \S+ remove .*|Not every selection and order .*",
     "says_where": r"If your noise is slow, .* `noise` instead\.|You can limit that with `max_failure`\.",
 }
 
