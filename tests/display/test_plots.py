@@ -122,6 +122,12 @@ def test_a_run_that_only_a_calibration_spoils_is_crossed_out(ax):
     assert lines(zeno.plot_errors(plan, ax=ax))["misses with H scaled"].get_xdata().tolist() == [1, 2]
 
 
+def test_a_sequence_of_the_user_s_is_drawn_however_it_ranks(ax):
+    mine = zeno.Sequence([0.3, 0.7], "mine")
+    plan = zeno.plan(SYSTEM, 1, 1e-4, sequences=[mine, *zeno.sequence_names()])
+    assert "mine" not in plan.sequence[:8] and "mine" in lines(zeno.plot_errors(plan, ax=ax))
+
+
 def test_several_plans_keep_their_own_curves(ax):
     plans = [zeno.plan(SYSTEM, time, 1e-4) for time in (1, 5)]
     drawn = lines(zeno.plot_errors(plans, ax=ax))

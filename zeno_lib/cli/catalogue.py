@@ -34,13 +34,9 @@ HEADINGS = {
 
 def kind_of(family: Family) -> str:
     """Its key in `HEADINGS`."""
-    return (
-        "reflections"
-        if not family.for_pulses
-        else "standard"
-        if family.is_standard(_qubit().group)
-        else "other"
-    )
+    if not family.for_pulses:
+        return "reflections"
+    return "standard" if family.is_standard(_qubit().group) else "other"
 
 
 def _qubit() -> System:
@@ -60,9 +56,8 @@ def listing() -> str:
     groups: dict[str, dict[str, str]] = {kind: {} for kind in HEADINGS}
     for name in registry.listed():
         family = registry.family(name)
-        groups[kind_of(family)][name] = about(name) + " (−H)" * (
-            not family.for_pulses and sequence(name).backward
-        )
+        backward = not family.for_pulses and sequence(name).backward
+        groups[kind_of(family)][name] = about(name) + " (−H)" * backward
     groups["fields"] = {name: field_catalogue.ABOUT[name] for name in field_catalogue.field_names()}
     lines = []
     for kind, named in groups.items():

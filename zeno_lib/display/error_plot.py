@@ -31,7 +31,7 @@ def plot_errors(
 ) -> Axes:
     """Draw the errors of sweeps or of a plan, on logarithmic axes.
 
-    A sweep is a curve. A plan has a curve for each of its best few rows and for some familiar sequences.
+    A sweep is a curve. A plan has a curve for each of its best few rows, your own and some familiar ones.
     Choose up to eight yourself with `plan.sel(sequence=[...])`; those that lost early have few points.
 
     A plan also has a line for the tolerance, a large dot at each row's own run, and a star at the cheapest.

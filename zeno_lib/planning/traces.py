@@ -7,7 +7,6 @@ since a second dimension would change what the table's `to_pandas` gives.
 
 import json
 import math
-from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +17,7 @@ from zeno_lib.evolution.evaluate import evaluate
 from zeno_lib.evolution.probe import Point
 from zeno_lib.planning.goal import SHARE
 from zeno_lib.planning.rows import Row
+from zeno_lib.sequences import field_catalogue, registry
 
 COLUMNS = ("steps", "operations", "elapsed", "error", "uncertainty", "failure_probability")
 # A table is drawn whole if it has no more rows than there are colours.
@@ -27,11 +27,12 @@ FAMILIAR = ("standard", "echo", "xy4", "xy8", "suzuki4", "constant", "sine", "sq
 BEYOND, NEAREST = 8, 1.1
 
 
-def worth_drawing(table: xr.Dataset, also: Collection[str] = ()) -> list[str]:
-    """The cheapest few, the cheapest that runs forward, the best of `also`, and those that a reader knows."""
-    names = table.sequence.values.tolist()
+def worth_drawing(table: xr.Dataset) -> list[str]:
+    """The cheapest few, the cheapest that runs forward, the user's best, and those that a reader knows."""
+    names, listed = table.sequence.values.tolist(), {*registry.listed(), *field_catalogue.ABOUT}
     forward = table.sequence.values[table.backward.values == 0].tolist() if "backward" in table else []
-    chosen = {*names[:LEADERS], *forward[:1], *[name for name in names if name in also][:LEADERS], *FAMILIAR}
+    own = [name for name in names if name.partition("[")[0] not in listed]
+    chosen = {*names[:LEADERS], *forward[:1], *own[:LEADERS], *FAMILIAR}
     return [name for name in names if name in chosen or len(names) <= MOST_DRAWN]
 
 

@@ -61,7 +61,7 @@ def costs(inputs: StudyInputs, table: xr.Dataset) -> xr.Dataset:
     small = system.dimension <= (SMALL_NOISY if best.mixes else SMALL)
     # A field's long periods are dear, and show nothing.
     first = max(1, _reach(inputs) // FIRST_PERIOD) if best.field else 1
-    shown = [inputs.run(name, first) for name in worth_drawing(table, inputs.settings.get("custom", ()))]
+    shown = [inputs.run(name, first) for name in worth_drawing(table)]
     planned = {name: [int(steps)] for name, steps in table.steps.to_series().items() if steps}
     most = max(10.0, float(table.operations[0])) * (100 if small else 3)
     found = curves(system, shown, probe, most, 1.3 if small else 2, also=planned)
