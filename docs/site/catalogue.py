@@ -23,10 +23,8 @@ def _row(family, names):
     if family.number:
         words += f" The number{' $k$' * ('#' in family.about)} is {family.number}."
     shown = [f"`{name}`" for name in names]
-    cells = [
-        ", ".join([*shown[:2], "…", shown[-1]] if family.listed[4:] else shown),
-        words,
-    ]
+    shown = [*shown[:2], "…", shown[-1]] if family.listed[4:] else shown
+    cells = ["<br>".join(shown), words]
     if not family.for_pulses:
         backward = {zeno.sequence(name).backward for name in names}
         orders = dict.fromkeys(int(zeno.order(name)) for name in names)
