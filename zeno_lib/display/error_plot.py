@@ -16,7 +16,7 @@ from zeno_lib.display.style import FAILS, SCALED, as_axes, label_empty, logarith
 from zeno_lib.evolution.metrics import metric_noun
 from zeno_lib.planning.descriptions import cost_heading
 from zeno_lib.planning.first_row import idle_meets
-from zeno_lib.planning.traces import curves_of, worth_drawing
+from zeno_lib.planning.traces import curve_of, worth_drawing
 
 AXES = {"operations": "operations", "steps": marks.STEPS, "elapsed": "elapsed time"}
 
@@ -103,7 +103,7 @@ def _draw(ax: Axes, row: xr.Dataset, against: str, place: int, swept: list[str])
         ax.plot(run[against], run.error.where(run.error > 0), **alone)
         if name in swept:
             return
-        curve = curves_of(row).get(name.removeprefix(row.attrs.get("prefix", "")), run)
+        curve = curve_of(row, name.removeprefix(row.attrs.get("prefix", ""))) or run
     marks.curve(ax, curve[against], curve, marks.sequence_label(row), **style)
     for label, misses in _misses(row, curve).items():
         if (crossed := misses & (curve.error <= row.tolerance)).any():

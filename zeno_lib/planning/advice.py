@@ -12,7 +12,7 @@ from zeno_lib._numbers import number
 from zeno_lib.planning import leftovers, luck
 from zeno_lib.planning.causes import DROPPED, EXPLANATIONS, NOT_CONVERGED
 from zeno_lib.planning.caveats import caveats
-from zeno_lib.planning.first_row import FirstRow, first_row_is_advised, idle_is_best, idle_meets
+from zeno_lib.planning.first_row import FirstRow, idle_is_best, idle_meets
 from zeno_lib.planning.wording import Asker, laid_out
 
 
@@ -40,12 +40,13 @@ def _use(plan: FirstRow) -> Iterator[str]:
 
 def _do_nothing(plan: FirstRow, none: str) -> Iterator[str]:
     is_first_row = plan.steps and not plan.operations
+    outcome = plan.outcome if is_first_row else plan.idle_outcome
     if idle_meets(plan.table) if plan.has("idle_error") else plan.met:
         yield "Do nothing: free evolution meets the goal."
-        yield f"It gives {plan.outcome if is_first_row else plan.idle_outcome}."
+        yield f"It gives {outcome}."
     else:
         yield f"{none}."
-        yield f"Doing nothing comes nearest. It gives {plan.outcome if is_first_row else plan.idle_outcome}."
+        yield f"Doing nothing comes nearest. It gives {outcome}."
     if plan.steps and not (is_first_row or math.isnan(plan.error)):
         which = f"{'cheapest' if plan.met else 'nearest'} {'field' if plan.has('peak') else 'sequence'}"
         yield f"The {which} is {plan.run(plan.sequence, plan.steps)}, which gives {plan.outcome}."
@@ -127,7 +128,7 @@ def _savings(plan: FirstRow) -> Iterator[str]:
         return
     if plan.has("first_is_standard"):
         yield f"{plan.sequence} is one of the standard sequences that laboratories use."
-    if plan.has("baseline_status") and first_row_is_advised(plan.table):
+    if plan.has("baseline_status"):
         yield _against_plain(plan)
     if plan.has("idle_error") and math.isfinite(plan.idle_error) and not plan.plain.measurements:
         yield f"Doing nothing would give {plan.idle_outcome}."

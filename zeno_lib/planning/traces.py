@@ -71,11 +71,11 @@ def traces(table: xr.Dataset, rows: list[Row]) -> str:
     return json.dumps(found, separators=(",", ":"))
 
 
-def curves_of(table: xr.Dataset) -> dict[str, xr.Dataset]:
-    """The traces of a plan, by name. A plan that was stored by an earlier release has none."""
-    found = {}
-    for name, lines in json.loads(table.attrs.get("traces", "{}")).items():
-        columns = np.reshape(lines, (-1, len(COLUMNS))).T
-        curve = xr.Dataset({key: ("point", column) for key, column in zip(COLUMNS, columns, strict=True)})
-        found[name] = curve.assign(resolved=curve.uncertainty <= ROUGHLY * curve.error)
-    return found
+def curve_of(table: xr.Dataset, name: str) -> xr.Dataset | None:
+    """The trace of one row of a plan. A plan that was stored by an earlier release has none."""
+    lines = json.loads(table.attrs.get("traces", "{}")).get(name)
+    if lines is None:
+        return None
+    columns = np.reshape(lines, (-1, len(COLUMNS))).T
+    curve = xr.Dataset({key: ("point", column) for key, column in zip(COLUMNS, columns, strict=True)})
+    return curve.assign(resolved=curve.uncertainty <= ROUGHLY * curve.error)
