@@ -6,6 +6,7 @@ import matplotlib
 import numpy as np
 import pytest
 import xarray as xr
+from checkout import ROOT
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
@@ -144,6 +145,18 @@ def test_any_part_of_a_plan_can_be_drawn():
         drawn = zeno.plot_errors(part, ax=Figure().add_subplot())
         drawn.figure.savefig(io.BytesIO())
         assert "tolerance" in lines(drawn)
+
+
+@pytest.mark.parametrize("folder", ["format1", "b2b0d8f/results", "b69d45d/results"])
+def test_what_the_study_of_a_release_stored_can_be_drawn(ax, folder):
+    plan, sweep = (
+        zeno.load_result(ROOT / "tests/data" / folder / f"{name}.nc") for name in ("plan", "sweep")
+    )
+    assert "tolerance" in lines(zeno.plot_errors(plan, ax=Figure().add_subplot()))
+    row = sweep.isel(sequence=0)
+    drawn = lines(zeno.plot_errors(sweep, ax=ax))
+    (line,) = [line for label, line in drawn.items() if label.split(" ")[0] == row.sequence]
+    assert line.get_xdata().tolist() == sorted(row.operations.values)
 
 
 def test_a_plan_of_an_earlier_release_is_drawn_as_its_rows(ax):

@@ -16,7 +16,7 @@ from zeno_lib.display.style import FAILS, SCALED, as_axes, label_empty, logarith
 from zeno_lib.evolution.metrics import metric_noun
 from zeno_lib.planning.descriptions import cost_heading
 from zeno_lib.planning.first_row import idle_meets
-from zeno_lib.planning.traces import curve_of, worth_drawing
+from zeno_lib.planning.traces import MOST_DRAWN, curve_of, worth_drawing
 
 AXES = {"operations": "operations", "steps": marks.STEPS, "elapsed": "elapsed time"}
 
@@ -151,7 +151,7 @@ def _labelled(results: object) -> list[tuple[object, object]]:
     plans = [
         at
         for at, each in enumerate(listed)
-        if isinstance(each, xr.Dataset) and "met" in each and each.met.ndim
+        if isinstance(each, xr.Dataset) and "met" in each and each.met.ndim == 1
     ]
     return [
         (plans.index(at) + 1 if at in plans and plans[1:] else None, each) for at, each in enumerate(listed)
@@ -177,7 +177,9 @@ def _tables(results: object, against: str) -> Iterator[xr.Dataset]:
             table = table.assign(backward=backward).drop_vars("sequence", errors="ignore")
             yield table.expand_dims(sequence=[str(name if label is None else label)])
             continue
-        if "met" in table:
+        if "met" in table and table.met.ndim > 1:  # a study's sweep, whose rows are curves along its axis
+            table = table.drop_vars("met").isel(sequence=slice(MOST_DRAWN))
+        elif "met" in table:
             table = table.isel(sequence=table["sequence"].isin(worth_drawing(table)).values)
         prefix = "" if label is None else f"{label}: "
         names = [f"{prefix}{name}" for name in table["sequence"].values]
