@@ -42,7 +42,7 @@ def test_the_answer_is_short_needs_no_heavy_library_and_suits_any_terminal(tmp_p
     table = zeno.plan(
         zeno.System(H, reflection="Z0 Z1"), 10, 1e-4, observable="Z0", state="00", sequences=["echo", "udd3"]
     )
-    assert "⟨O⟩" in table.summary and len(done.stdout.splitlines()) <= 24
+    assert "⟨O⟩" in table.summary and len(done.stdout.splitlines()) <= 17
     assert done.stdout.startswith(table.summary.partition("\n\n")[0].translate(str.maketrans("⟨⟩−", "<>-")))
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "xarray" in imported and not imported & {"snakemake", "matplotlib", "numba", "qiskit"}

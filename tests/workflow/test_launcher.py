@@ -30,7 +30,7 @@ def wait_for_the_end_of(pid):
 
 def test_a_run_takes_a_few_lines_and_a_second_repeats_the_result(finished, project):
     first = [line for line in finished.output.splitlines() if not line.startswith(("jobs:", "finding"))]
-    assert len(first) <= 30 and any("UserWarning: mind the qubits" in line for line in first)
+    assert len(first) <= 28 and any("UserWarning: mind the qubits" in line for line in first)
     assert f"first: {zeno.load_result(project / PLAN).summary}" in "\n".join(first)
     assert first[-1] == f"Page: {finished / 'report/studies/s.html'}"
     (log,) = (project / ".snakemake/log").iterdir()
@@ -39,6 +39,11 @@ def test_a_run_takes_a_few_lines_and_a_second_repeats_the_result(finished, proje
     again = project.zeno("studies").replace(str(project.folder), str(finished.folder))
     _, *result = again.partition("Nothing to be done")[2].splitlines()
     assert result == first[-len(result) :] and len(result) >= 4
+
+
+def test_snakemake_s_help_has_the_options_that_zeno_leaves_to_it(project):
+    output = project.run("--help")
+    assert "--rerun-triggers" in output and "--slurm-status-command" in output  # the manual names the second
 
 
 def test_plain_snakemake_answers_on_a_terminal_that_is_not_utf_8(finished, tmp_path):
